@@ -1,0 +1,82 @@
+// The last pass that every backend shares: what no instrument could play is refused.
+import { InputError } from '../common/errors.js';
+import { durationOf } from './points.js';
+import { type ActionEvent, actionsIn, type Program, type ProgramEvent, pointCount, type Segment } from './program.js';
+import { at, highest, lowest, type Swept } from './swept.js';
+
+interface Claim {
+  readonly start: Swept;
+  readonly duration: Swept;
+}
+
+/** A line plays one pulse at a time, and records one acquisition at a time. */
+function resourceOf(action: ActionEvent): string | undefined {
+  if (action.kind === 'pulse') return `pulses on ${action.port} at the clock ${action.clock}`;
+  return action.kind === 'acquire' ? `acquisitions on ${action.port} at the clock ${action.clock}` : undefined;
+}
+
+function checkOverlaps(events: readonly ProgramEvent[], points: number): void {
+  const claims = new Map<string, Claim[]>();
+  for (const event of events) {
+    if ('body' in event) checkOverlaps(event.body, points);
+    for (const resource of 'body' in event ? new Set(actionsIn(event.body).map(resourceOf)) : [resourceOf(event)]) {
+      if (resource === undefined) continue;
+      const list = claims.get(resource) ?? [];
+      list.push({ start: event.start, duration: durationOf(event) });
+      claims.set(resource, list);
+    }
+  }
+  for (const [resource, list] of claims) {
+    if (list.length < 2) continue;
+    const isSwept = list.some(({ start, duration }) => typeof start !== 'number' || typeof duration !== 'number');
+    for (let point = 0; point < (isSwept ? points : 1); point++) {
+      let end = 0;
+      for (const claim of list.sort((a, b) => at(a.start, point) - at(b.start, point))) {
+        const [start, duration] = [at(claim.start, point), at(claim.duration, point)];
+        if (duration === 0) continue;
+        if (start < end) {
+          const where = isSwept ? ` at point ${point} of the sweep` : '';
+          throw new InputError(
+            `${resource} overlap${where}: one starts at ${start} ns, and another lasts until ${end} ns`,
+          );
+        }
+        end = start + duration;
+      }
+    }
+  }
+}
+
+const magnitude = (swept: Swept): number => Math.max(highest(swept), -lowest(swept));
+
+function peakOf(action: ActionEvent): number {
+  if (action.kind === 'offset') return Math.max(magnitude(action.i), magnitude(action.q));
+  if (action.kind !== 'pulse') return 0;
+  const { envelope, amplitude } = action;
+  const samplePeak = envelope.shape === 'samples' ? Math.max(magnitude(envelope.i), magnitude(envelope.q ?? 0)) : 1;
+  return magnitude(amplitude) * samplePeak;
+}
+
+function checkSegment(segment: Segment, channelKinds: Map<string, string>): void {
+  checkOverlaps(segment.events, pointCount(segment));
+  for (const action of actionsIn(segment.events)) {
+    if ('port' in action && peakOf(action) > 1 + 1e-12) {
+      throw new InputError(
+        `an amplitude of ${Number(peakOf(action).toPrecision(6))} on ${action.port} is above full scale (1)`,
+      );
+    }
+    if (action.kind !== 'acquire') continue;
+    if (lowest(action.duration) < 1) throw new InputError(`an acquisition on ${action.port} has no duration`);
+    if (action.channel === null) continue;
+    const kind = `${action.protocol}, ${action.binMode}, on ${action.port}`;
+    const known = channelKinds.get(action.channel) ?? kind;
+    if (known !== kind)
+      throw new InputError(`the channel ${action.channel} mixes acquisitions: (${known}) and (${kind})`);
+    channelKinds.set(action.channel, kind);
+  }
+}
+
+export function checkProgram(program: Program): Program {
+  const channelKinds = new Map<string, string>();
+  for (const segment of program.segments) checkSegment(segment, channelKinds);
+  return program;
+}

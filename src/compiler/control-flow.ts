@@ -1,0 +1,37 @@
+// The third pass: loops and conditionals are checked, and loops that need none are taken apart.
+import { InputError } from '../common/errors.js';
+import { valuesOf } from './swept.js';
+import type { TimedNode, Tree } from './tree.js';
+
+function resolve(node: TimedNode, feedbacks: Set<string>, isConditional: boolean): TimedNode {
+  const { content } = node;
+  if (content.kind === 'acquire') {
+    if (isConditional) throw new InputError('a conditional cannot hold an acquisition');
+    if (content.feedback) feedbacks.add(content.feedback);
+  }
+  if (!('body' in content)) return node;
+
+  if (content.kind === 'conditional') {
+    if (isConditional) throw new InputError('a conditional cannot hold another');
+    if (!feedbacks.has(content.on)) {
+      throw new InputError(`no thresholded acquisition earlier in the section gives the feedback "${content.on}"`);
+    }
+  }
+  if (content.kind === 'loop') {
+    const bad = valuesOf(content.count).find((count) => !Number.isSafeInteger(count) || count < 0);
+    if (bad !== undefined) throw new InputError(`a loop count must be a whole number from 0, not ${bad}`);
+    if (content.count === 0) return { ...node, content: { kind: 'idle', duration: 0 } };
+  }
+  const body = content.body.map((child) => resolve(child, feedbacks, isConditional || content.kind === 'conditional'));
+  if (content.kind === 'loop' && content.count === 1) return { ...node, content: { kind: 'block', body } };
+  return body.every((child, index) => child === content.body[index])
+    ? node
+    : { ...node, content: { ...content, body } };
+}
+
+export function resolveControlFlow(tree: Tree<TimedNode>): Tree<TimedNode> {
+  return {
+    ...tree,
+    sections: tree.sections.map((section) => ({ ...section, root: resolve(section.root, new Set(), false) })),
+  };
+}

@@ -1,0 +1,40 @@
+import { InputError } from '../common/errors.js';
+import type { Operand } from '../operations/arithmetic.js';
+import { evaluate, type Scope } from '../operations/evaluate.js';
+import type { Expression } from '../operations/expression.js';
+import type { AcquisitionOptions } from '../operations/operation.js';
+import { collapse, lowest, mapSwept, type Swept, valuesOf } from './swept.js';
+
+/** What the names in an operation mean at the place where it stands. */
+export interface LinkContext {
+  readonly scope: Scope;
+  /** Replaces `{target}` and `{control}`. */
+  readonly fill: (name: string) => string;
+  readonly acquisition?: AcquisitionOptions;
+  /** How many gates enclose this place. */
+  readonly depth: number;
+}
+
+export function toSwept(operand: Operand, what: string): Swept {
+  if (typeof operand !== 'number' && !(operand instanceof Float64Array)) {
+    throw new InputError(`${what} must be one real number`);
+  }
+  const swept = typeof operand === 'number' ? operand : collapse(Array.from(operand));
+  if (!valuesOf(swept).every(Number.isFinite)) throw new InputError(`${what} is not finite`);
+  return swept;
+}
+
+export function realOf(expression: Expression, scope: Scope, what: string): Swept {
+  return toSwept(evaluate(expression, scope), `${what} (${expression})`);
+}
+
+/** The one place where seconds are snapped to whole nanoseconds. */
+export function nanosecondsOf(expression: Expression, scope: Scope, what: string): Swept {
+  return mapSwept(realOf(expression, scope, what), (seconds) => Math.round(seconds * 1e9) + 0);
+}
+
+export function lengthOf(expression: Expression, scope: Scope, what: string): Swept {
+  const length = nanosecondsOf(expression, scope, what);
+  if (lowest(length) < 0) throw new InputError(`${what} (${expression}) is negative: ${lowest(length)} ns`);
+  return length;
+}

@@ -1,0 +1,146 @@
+// The first pass: gates become pulses, and expressions become numbers.
+import { type CalibrationSet, type Overrides, WHOLE_CHIP } from '../calibration/calibration-set.js';
+import { InputError } from '../common/errors.js';
+import { unknownName } from '../common/suggest.js';
+import type { Operand } from '../operations/arithmetic.js';
+import { evaluate, type Scope } from '../operations/evaluate.js';
+import { BASEBAND_CLOCK, pairName } from '../operations/names.js';
+import type { Gate, Operation } from '../operations/operation.js';
+import type { Schedule, Section } from '../schedule/schedule.js';
+import { linkAction } from './link-action.js';
+import { type LinkContext, lengthOf, nanosecondsOf, realOf, toSwept } from './link-context.js';
+import { sweepGrid } from './sweep-grid.js';
+import type { Swept } from './swept.js';
+import type { LinkedNode, NodeContent, Tree } from './tree.js';
+
+const DEEPEST_GATES = 16;
+
+type Content = NodeContent<LinkedNode>;
+
+class SectionLinker {
+  private readonly bindings = new Map<string, Operand>();
+  private readonly overrides: Overrides = (target, name) =>
+    this.bindings.get(`${target}.${name}`) ?? this.bindings.get(name);
+  private readonly clocksUsed = new Set<string>();
+  /** Long sequences repeat a few gates, so each is linked once. */
+  private readonly linkedGates = new Map<string, Content>();
+
+  constructor(private readonly set: CalibrationSet) {}
+
+  link(section: Section, schedule: Schedule): Tree<LinkedNode>['sections'][number] {
+    const { shape, softwareAxes, columns } = sweepGrid(section.sweep ?? []);
+    const scope = this.set.scope(WHOLE_CHIP, this.overrides);
+    for (const [name, column] of columns) this.bind(name, column, name.includes('.'));
+    for (const [name, value] of Object.entries(section.overlay ?? {})) this.bind(name, evaluate(value, scope), true);
+
+    const body = this.linkBody(section.body, { scope, fill: (name) => name, depth: 0 });
+    const given = new Map(Object.entries({ ...schedule.clocks, ...section.clocks }));
+    const clocks = [...this.clocksUsed].map((clock) => {
+      const frequency = given.get(clock);
+      return [
+        clock,
+        frequency === undefined ? this.standardClock(clock) : realOf(frequency, scope, `the clock ${clock}`),
+      ];
+    });
+    const root: LinkedNode = { content: { kind: 'block', body } };
+    return { name: section.name, shape, softwareAxes, clocks: Object.fromEntries(clocks), root };
+  }
+
+  private bind(name: string, value: Operand, isVariable: boolean): void {
+    // A misspelt variable would otherwise be swept to no effect.
+    if (isVariable) this.set.variable(name.slice(name.lastIndexOf('.') + 1));
+    this.bindings.set(name, value);
+  }
+
+  private standardClock(clock: string): Swept {
+    if (clock === BASEBAND_CLOCK) return 0;
+    const dot = clock.lastIndexOf('.');
+    const frequency = dot > 0 ? this.set.clockFrequency(clock.slice(dot + 1)) : undefined;
+    if (frequency === undefined) throw new InputError(`the clock ${clock} has no frequency; give one under "clocks"`);
+    return realOf(frequency, this.set.scope(clock.slice(0, dot), this.overrides), `the clock ${clock}`);
+  }
+
+  private linkBody(body: readonly Operation[], context: LinkContext): LinkedNode[] {
+    return body.map((operation) => ({
+      label: operation.label,
+      timing: operation.timing?.map((constraint) => ({
+        ...constraint,
+        offset: nanosecondsOf(constraint.offset ?? 0, context.scope, 'the timing offset'),
+      })),
+      content: this.linkContent(operation, context),
+    }));
+  }
+
+  private linkContent(operation: Operation, context: LinkContext): Content {
+    switch (operation.kind) {
+      case 'gate':
+        return context.depth === 0 ? this.linkGateOnce(operation, context) : this.linkGate(operation, context);
+      case 'idle':
+        return { kind: 'idle', duration: lengthOf(operation.duration, context.scope, 'the wait') };
+      case 'block':
+        return { kind: 'block', body: this.linkBody(operation.body, context) };
+      case 'loop': {
+        const count = realOf(operation.count, context.scope, 'the loop count');
+        return { kind: 'loop', count, body: this.linkBody(operation.body, context) };
+      }
+      case 'conditional':
+        return { kind: 'conditional', on: context.fill(operation.on), body: this.linkBody(operation.body, context) };
+      default: {
+        const action = linkAction(operation, context);
+        if ('clock' in action) this.clocksUsed.add(action.clock);
+        return action;
+      }
+    }
+  }
+
+  private linkGateOnce(gate: Gate, context: LinkContext): Content {
+    const key = JSON.stringify([gate.name, gate.targets, gate.parameters, gate.acquisition]);
+    const content = this.linkedGates.get(key) ?? this.linkGate(gate, context);
+    this.linkedGates.set(key, content);
+    return content;
+  }
+
+  private linkGate(gate: Gate, outer: LinkContext): Content {
+    if (outer.depth > DEEPEST_GATES) throw new InputError(`the linker of the gate "${gate.name}" leads back to itself`);
+    const targets = gate.targets.map(outer.fill);
+    const [control, target = control] = targets;
+    const owner = targets.length === 2 ? pairName(control, target) : target;
+    const linker = this.set.linkerFor(gate.name, owner);
+    if (linker.qubits !== targets.length) {
+      throw new InputError(`the gate "${gate.name}" acts on ${linker.qubits} qubit(s), not on ${targets.join(', ')}`);
+    }
+
+    const variables = this.set.scope(owner, this.overrides);
+    const parameters = new Map<string, Operand>();
+    const defaults = linker.parameters ?? {};
+    for (const [name, value] of Object.entries(gate.parameters ?? {})) {
+      if (!Object.hasOwn(defaults, name)) {
+        throw new InputError(`gate "${gate.name}": ${unknownName('parameter', name, Object.keys(defaults))}`);
+      }
+      parameters.set(name, evaluate(value, outer.scope));
+    }
+    for (const [name, value] of Object.entries(defaults)) {
+      if (!parameters.has(name)) parameters.set(name, evaluate(value, variables));
+    }
+
+    const scope: Scope = (name, role) => {
+      if (role === undefined) return parameters.get(name) ?? variables(name);
+      return variables(name, role === 'control' ? control : role === 'target' ? target : role);
+    };
+    const fill = (name: string): string => name.replace('{target}', () => target).replace('{control}', () => control);
+    const acquisition = outer.acquisition ? { ...gate.acquisition, ...outer.acquisition } : gate.acquisition;
+    const noted = [...parameters].map(([name, value]) => [name, toSwept(value, `${name} of the gate "${gate.name}"`)]);
+    return {
+      kind: 'block',
+      gate: { name: gate.name, targets, parameters: Object.fromEntries(noted) },
+      body: this.linkBody(linker.body, { scope, fill, acquisition, depth: outer.depth + 1 }),
+    };
+  }
+}
+
+export function link(schedule: Schedule, set: CalibrationSet): Tree<LinkedNode> {
+  const { name, shots } = schedule;
+  if (!Number.isSafeInteger(shots) || shots < 1)
+    throw new InputError(`shots must be a whole number from 1, not ${shots}`);
+  return { name, shots, sections: schedule.sections.map((section) => new SectionLinker(set).link(section, schedule)) };
+}
