@@ -1,0 +1,117 @@
+import type { z } from 'zod';
+import type { Capabilities } from '../backends/backend.js';
+import type { Entry } from '../calibration/calibration-set.js';
+import type { Plot } from '../fitting/plot.js';
+import type { Value } from '../operations/value.js';
+import type { VariableDeclaration } from '../operations/variable.js';
+import type { Schedule } from '../schedule/schedule.js';
+import type { Readings } from './readings.js';
+import type { TargetValues } from './target-values.js';
+
+export type Verdict<Options = Record<never, never>> = { readonly plots: readonly Plot[] } & (
+  | {
+      readonly kind: 'accept';
+      readonly values: Readonly<Record<string, Entry>>;
+      readonly metrics: Readonly<Record<string, number>>;
+    }
+  | {
+      readonly kind: 'rescan';
+      /** It becomes the reason for refusing, if no rescan is left. */
+      readonly reason: string;
+      readonly options: Partial<Options>;
+      /** Trial values of the target's variables for its later rounds. They are never committed. */
+      readonly overlay: Readonly<Record<string, Value>>;
+    }
+  | { readonly kind: 'refuse'; readonly reason: string }
+);
+
+interface Evidence {
+  readonly plots?: readonly Plot[];
+}
+
+export function accept(
+  values: Readonly<Record<string, Entry>>,
+  { plots = [], metrics = {} }: Evidence & { readonly metrics?: Readonly<Record<string, number>> } = {},
+): Verdict {
+  return { kind: 'accept', values, metrics, plots };
+}
+
+export function rescan<Options>(
+  reason: string,
+  options: Partial<Options>,
+  { plots = [], overlay = {} }: Evidence & { readonly overlay?: Readonly<Record<string, Value>> } = {},
+): Verdict<Options> {
+  return { kind: 'rescan', reason, options, overlay, plots };
+}
+
+/** The reason names the failed gate with its numbers, and what the physicist could do. */
+export function refuse(reason: string, { plots = [] }: Evidence = {}): Verdict {
+  return { kind: 'refuse', reason, plots };
+}
+
+/** One measurement of one target. */
+export interface Round<Options> {
+  readonly readings: Readings;
+  readonly values: TargetValues;
+  readonly options: Options;
+}
+
+export interface Context<Options> {
+  readonly capabilities: Capabilities;
+  /** This target's earlier rounds in this step, the oldest first. */
+  readonly earlier: readonly Round<Options>[];
+  /** The other qubits on the target's feedline, each with its rounds so far if it is in the batch. */
+  readonly feedline: readonly { readonly values: TargetValues; readonly rounds: readonly Round<Options>[] }[];
+  /** The largest standard error with which the graph counts this value as known; Infinity if it asks nothing. */
+  allowedError(variable: string, value: number): number;
+}
+
+export interface ExperimentDefinition<Schema extends z.ZodObject> {
+  readonly name: string;
+  readonly summary?: string;
+  /** `qubit` by default. */
+  readonly target?: 'qubit' | 'pair';
+  /** Whether coupled neighbours may share its batch; `together` by default. */
+  readonly neighbours?: 'together' | 'apart';
+  /** The variables that its result depends on. For a pair, `control.NAME` and `target.NAME` are its qubits'. */
+  readonly reads: readonly string[];
+  readonly writes: readonly string[];
+  /** Variables of its own, which are declared before it runs. */
+  readonly variables?: readonly VariableDeclaration[];
+  /** What the backend must be able to do. */
+  readonly needs?: readonly (keyof Capabilities)[];
+  /** The most measurements of one target, rescans included; 6 by default. */
+  readonly mostRounds?: number;
+  /** Every option needs a default, or must be optional. */
+  readonly options: Schema;
+  /** The schedule of one target. Those of a batch are merged into one program. */
+  schedule(
+    target: string,
+    values: TargetValues,
+    options: z.output<Schema>,
+    context: Context<z.output<Schema>>,
+  ): Schedule;
+  analyse(
+    readings: Readings,
+    values: TargetValues,
+    options: z.output<Schema>,
+    context: Context<z.output<Schema>>,
+  ): Verdict<z.output<Schema>>;
+}
+
+export type Experiment<Schema extends z.ZodObject = z.ZodObject> = Required<ExperimentDefinition<Schema>>;
+
+export function defineExperiment<Schema extends z.ZodObject>(
+  definition: ExperimentDefinition<Schema>,
+): Experiment<Schema> {
+  return {
+    summary: '',
+    target: 'qubit',
+    neighbours: 'together',
+    variables: [],
+    needs: [],
+    mostRounds: 6,
+    ...definition,
+    options: definition.options.strict() as unknown as Schema,
+  };
+}
