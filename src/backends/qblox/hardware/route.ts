@@ -1,0 +1,75 @@
+import { InputError } from '../../../common/errors.js';
+import { unknownName } from '../../../common/suggest.js';
+import { problemsIn } from '../../../common/validate.js';
+import {
+  type Channel,
+  type Connection,
+  channelPath,
+  DEFAULT_OPTIONS,
+  type Hardware,
+  type LocalOscillator,
+  type Module,
+  type ModuleType,
+  moduleName,
+  type PortClockOptions,
+} from './hardware.js';
+
+/** All that the hardware file says of one port and clock, which is what one sequencer serves. */
+export interface Route {
+  readonly port: string;
+  readonly clock: string;
+  readonly module: Module & { readonly type: ModuleType };
+  readonly output?: Channel;
+  /** None, one complex or real input, or both real ones. */
+  readonly inputs: readonly Channel[];
+  /** The external oscillator; an RF module uses its own. */
+  readonly oscillator?: LocalOscillator;
+  readonly options: PortClockOptions;
+}
+
+export function connectionsOf(hardware: Hardware, port: string, clock: string): Connection[] {
+  const connections = Object.hasOwn(hardware.ports, port) ? hardware.ports[port] : [];
+  return connections.filter(({ clocks }) => clocks?.includes(clock) ?? true);
+}
+
+function problemsWith(hardware: Hardware, portClock: string, channels: readonly Channel[]): string[] {
+  const [{ module }] = channels;
+  const problems = hardware.unsupported
+    .filter((key) => (key.portClock ?? portClock) === portClock && (key.cluster ?? module.cluster) === module.cluster)
+    .map(({ key, reason }) => `${key}: ${reason}, and ${portClock} needs it`);
+  const paths = channels.map(channelPath).join(' and ');
+  if (module.type === 'QTM' || module.type === 'QRC') {
+    problems.push(
+      `${portClock} is on ${moduleName(module)}, a ${module.type}; Tuneup drives QCM, QRM and their RF kinds`,
+    );
+  } else if (channels.some((channel) => moduleName(channel.module) !== moduleName(module))) {
+    problems.push(`${portClock} is wired to ${paths}, but one sequencer reaches only its own module`);
+  } else if (channels.filter(({ direction }) => direction === 'output').length > 1) {
+    problems.push(`${portClock} is wired to more than one output: ${paths}`);
+  }
+  return problems;
+}
+
+/** Throws an InputError when the port is not wired, or needs something that Tuneup cannot honour. */
+export function routeOf(hardware: Hardware, port: string, clock: string): Route {
+  const portClock = `${port}-${clock}`;
+  if (!Object.hasOwn(hardware.ports, port)) {
+    throw new InputError(`${hardware.source}: ${unknownName('port', port, Object.keys(hardware.ports))}`);
+  }
+  const connections = connectionsOf(hardware, port, clock);
+  if (connections.length === 0) {
+    throw new InputError(`${hardware.source}: ${port} has several channels, and none is for the clock ${clock}`);
+  }
+  const channels = connections.map(({ channel }) => channel);
+  const problems = problemsWith(hardware, portClock, channels);
+  if (problems.length) throw problemsIn(hardware.source, problems);
+  return {
+    port,
+    clock,
+    module: channels[0].module as Route['module'],
+    output: channels.find(({ direction }) => direction === 'output'),
+    inputs: channels.filter(({ direction }) => direction === 'input'),
+    oscillator: connections.find(({ oscillator }) => oscillator)?.oscillator,
+    options: Object.hasOwn(hardware.options, portClock) ? hardware.options[portClock] : DEFAULT_OPTIONS,
+  };
+}
