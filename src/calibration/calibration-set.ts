@@ -51,7 +51,8 @@ export class CalibrationSet {
   private readonly declared = new Map(STANDARD_VARIABLES.map((variable) => [variable.name, variable]));
   private readonly linkersByName = new Map(STANDARD_LINKERS.map((linker) => [linker.name, linker]));
   private readonly clocks = new Map<string, Expression>(Object.entries(STANDARD_CLOCKS));
-  private readonly entries = new Map<string, Map<string, Entry>>();
+  /** A target's map is replaced, never changed, so that clones can share it. */
+  private entries = new Map<string, ReadonlyMap<string, Entry>>();
   private inactive = new Set<string>();
 
   static fromData({ structure, values }: SetData): CalibrationSet {
@@ -75,18 +76,24 @@ export class CalibrationSet {
 
   toData(): SetData {
     return {
-      structure: {
-        variables: this.variables.filter((variable) => !STANDARD_VARIABLES.includes(variable)),
-        linkers: this.linkers.filter((linker) => !STANDARD_LINKERS.includes(linker)),
-        inactiveLinkers: [...this.inactive],
-        clocks: Object.fromEntries([...this.clocks].filter(([suffix, text]) => STANDARD_CLOCKS[suffix] !== text)),
-      },
+      structure: this.structure,
       values: Object.fromEntries(this.targets.map((target) => [target, this.entriesOf(target)])),
     };
   }
 
   clone(): CalibrationSet {
-    return CalibrationSet.fromData(this.toData());
+    const copy = CalibrationSet.fromData({ structure: this.structure, values: {} });
+    copy.entries = new Map(this.entries);
+    return copy;
+  }
+
+  get structure(): Structure {
+    return {
+      variables: this.variables.filter((variable) => !STANDARD_VARIABLES.includes(variable)),
+      linkers: this.linkers.filter((linker) => !STANDARD_LINKERS.includes(linker)),
+      inactiveLinkers: [...this.inactive],
+      clocks: Object.fromEntries([...this.clocks].filter(([suffix, text]) => STANDARD_CLOCKS[suffix] !== text)),
+    };
   }
 
   get targets(): string[] {
@@ -142,12 +149,12 @@ export class CalibrationSet {
     const entry = error === undefined ? { value } : { value, error };
     const problem = this.problemWith(target, name, entry);
     if (problem) throw new InputError(`${target}.${name}: ${problem}`);
-    const entries = this.entries.get(target) ?? new Map<string, Entry>();
-    this.entries.set(target, entries.set(name, entry));
+    this.entries.set(target, new Map(this.entries.get(target)).set(name, entry));
   }
 
   unset(target: string, name: string): void {
-    this.entries.get(target)?.delete(name);
+    const entries = new Map(this.entries.get(target));
+    if (entries.delete(name)) this.entries.set(target, entries);
   }
 
   /** The target's value, else the whole chip's, else the variable's default. */

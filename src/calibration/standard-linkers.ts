@@ -34,9 +34,9 @@ export const STANDARD_LINKERS: readonly Linker[] = [
   linker(
     'measure',
     1,
-    {},
+    { amplitude: 'readout_pulse_amplitudes' },
     resetPhase(READOUT.clock),
-    squarePulse({ ...READOUT, duration: 'readout_pulse_durations', amplitude: 'readout_pulse_amplitudes' }),
+    squarePulse({ ...READOUT, duration: 'readout_pulse_durations', amplitude: 'amplitude' }),
     timed(
       acquire({
         ...READOUT,

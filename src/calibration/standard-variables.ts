@@ -34,6 +34,7 @@ export const STANDARD_VARIABLES: readonly Variable[] = [
     default:
       'real(ref_pts[0] + ref_pts[1]) / 2 * cos(acquisition_rotations) + imag(ref_pts[0] + ref_pts[1]) / 2 * sin(acquisition_rotations)',
   }),
+  variable('readout_noises', 'Standard deviation of one shot about its cloud’s centre', { range: [0, 1e12] }),
   variable('assignment_fidelities', '1 − (P(1|0) + P(0|1)) / 2', PROBABILITY),
   variable('feedback_latencies', 'From the end of an acquisition to a pulse that depends on it', {
     ...DELAY,
@@ -53,6 +54,8 @@ export const STANDARD_VARIABLES: readonly Variable[] = [
   variable('t1', 'Energy relaxation time', { ...LIFETIME, default: 100e-6 }),
   variable('t2_star', 'Ramsey dephasing time', LIFETIME),
   variable('t2_echo', 'Hahn echo dephasing time', LIFETIME),
+  variable('t2_decoupled', 'Dephasing time under dynamical decoupling', LIFETIME),
+  variable('clifford_errors', 'Error per single-qubit Clifford, by randomized benchmarking', PROBABILITY),
 
   variable('cr_pulse_amplitudes', 'Amplitude of the cross-resonance pulse', AMPLITUDE),
   variable('cr_pulse_durations', 'Length of each half of the echoed cross-resonance gate', DURATION),

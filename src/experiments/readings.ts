@@ -1,7 +1,7 @@
 import { InputError } from '../common/errors.js';
 import { range, sum } from '../common/numbers.js';
 import { unknownName } from '../common/suggest.js';
-import { type ChannelLayout, channelsOf } from '../compiler/points.js';
+import { type ChannelLayout, channelsOf, shotNanoseconds } from '../compiler/points.js';
 import type { Program } from '../compiler/program.js';
 import type { ChannelData, JobData } from '../compiler/slice.js';
 import { sweepGrid } from '../compiler/sweep-grid.js';
@@ -20,6 +20,8 @@ export interface Selection {
 
 /** What one target's schedule measured. */
 export class Readings {
+  /** How long one shot of the schedule takes. */
+  readonly shotSeconds: number;
   private readonly channels: Map<string, ChannelLayout>;
 
   constructor(
@@ -30,6 +32,7 @@ export class Readings {
     readonly shots: number,
   ) {
     this.channels = channelsOf(program);
+    this.shotSeconds = shotNanoseconds(program) * 1e-9;
   }
 
   /** A sweep parameter's value at each point of a section. */
