@@ -102,14 +102,19 @@ export interface PortClockOptions {
   readonly ttlThreshold?: number;
 }
 
+export type ChannelOptions = Pick<
+  PortClockOptions,
+  'loFrequency' | 'outputAttenuation' | 'inputAttenuation' | 'inputGain'
+> &
+  Pick<MixerCorrections, 'dcOffsetI' | 'dcOffsetQ'>;
+
 /** A key of the file that Tuneup understands and cannot honour. */
 export interface Unsupported {
   /** Its path in the file. */
   readonly key: string;
   readonly reason: string;
-  /** What a schedule must use to need it: a port-clock, a cluster or, with neither, anything. */
-  readonly portClock?: string;
-  readonly cluster?: string;
+  /** The port-clock, port, module or cluster that a schedule must use to need it; without one, anything. */
+  readonly scope?: string;
 }
 
 export interface Hardware {
@@ -120,7 +125,11 @@ export interface Hardware {
   readonly ports: Readonly<Record<string, readonly Connection[]>>;
   /** By `PORT-CLOCK`, for those that the file names. */
   readonly options: Readonly<Record<string, PortClockOptions>>;
+  /** By channel path: what its port-clocks agree on of the settings that belong to the whole channel. */
+  readonly channelOptions: Readonly<Record<string, ChannelOptions>>;
   readonly unsupported: readonly Unsupported[];
+  /** Keys that have no effect, and other things that a user should hear of. */
+  readonly warnings: readonly string[];
 }
 
 export const DEFAULT_OPTIONS: PortClockOptions = {
@@ -138,4 +147,8 @@ export function moduleName({ cluster, slot }: Pick<Module, 'cluster' | 'slot'>):
 /** `cluster0.module4.complex_output_0` */
 export function channelPath(channel: Channel): string {
   return `${moduleName(channel.module)}.${channel.name}`;
+}
+
+export function isRf({ type }: Pick<Module, 'type'>): boolean {
+  return type === 'QCM_RF' || type === 'QRM_RF';
 }
