@@ -21,6 +21,8 @@ export interface BackendDescription {
   /** What the backend knows of the wiring. The lab's configuration comes first. */
   readonly layout?: Partial<ChipLayout>;
   readonly resources?: readonly SharedResource[];
+  /** How far a simulated chip's clock has been advanced. Results age by it. */
+  readonly advancedSeconds?: number;
 }
 
 export interface Job {

@@ -1,0 +1,72 @@
+// A graph made flat and bound to one chip. It is frozen when a run is requested.
+import type { Capabilities, SharedResource } from '../backends/backend.js';
+import type { ChipLayout } from '../calibration/layout.js';
+import type { Accuracy } from '../experiments/step.js';
+import type { Options, Repeat } from './graph.js';
+
+/** What decides when a node runs, and on which targets. */
+export interface NodeOrder {
+  /** A node of a nested graph is named `OUTER/INNER`. */
+  readonly name: string;
+  readonly experiment: string;
+  readonly target: 'qubit' | 'pair';
+  readonly after: readonly string[];
+  readonly only?: readonly string[];
+  /** Its refusal blocks the later nodes whose names start with this: all of them when it is empty, none with null. */
+  readonly blocksWithin: string | null;
+  /** It is part of that node's fallback, and runs where that node refused. */
+  readonly rescues?: string;
+}
+
+export interface PlanNode extends NodeOrder {
+  readonly options: Options;
+  readonly targetOptions: Readonly<Record<string, Options>>;
+  readonly writes: readonly string[];
+  readonly retries: number;
+  readonly maxAgeSeconds: number;
+  /** It runs even where its last result is fresh. */
+  readonly forced: boolean;
+  readonly repeat?: Repeat;
+}
+
+/** The part of a plan that the workflow walks. Every node comes after those that it waits for. */
+export interface Route<Node extends NodeOrder = NodeOrder> {
+  readonly nodes: readonly Node[];
+  readonly qubits: readonly string[];
+  readonly pairs: readonly (readonly [name: string, control: string, target: string])[];
+}
+
+export interface RunPlan extends Route<PlanNode> {
+  readonly name: string;
+  readonly accuracy: Accuracy;
+  /** False for an experiment run alone, which aims at the accuracy and is not refused for falling short. */
+  readonly mustReachAccuracy: boolean;
+  readonly dryRun: boolean;
+  readonly layout: ChipLayout;
+  readonly capabilities: Capabilities;
+  readonly resources: readonly SharedResource[];
+}
+
+/** A node that can run now. */
+export interface ReadyNode {
+  readonly node: string;
+  readonly iteration: number;
+  readonly targets: readonly string[];
+}
+
+/** The steps of all the nodes that are ready together. They read one revision, and commit in order. */
+export interface WavePlan {
+  readonly snapshot: number;
+  readonly nodes: readonly {
+    readonly node: string;
+    /** How many targets need no measurement, and those of them whose refusal still stands. */
+    readonly fresh: number;
+    readonly stillRefused: readonly string[];
+    readonly steps: readonly { readonly step: number; readonly targets: readonly string[] }[];
+  }[];
+}
+
+export interface StepVerdicts {
+  readonly refused: readonly string[];
+  readonly again: readonly string[];
+}

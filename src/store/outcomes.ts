@@ -1,0 +1,85 @@
+import type { Outcome } from '../experiments/step.js';
+import type { Database } from './database.js';
+import type { StepKey } from './ids.js';
+
+/** What a step made of one target. */
+export type TargetOutcome = Outcome & {
+  readonly target: string;
+  /** A digest of the node's name, experiment, options and accuracy: equal recipes give like results. */
+  readonly recipe: string;
+  /** The variables whose more precise values it confirmed, and did not replace. */
+  readonly confirmed?: readonly string[];
+  /** True when the node's `repeat` condition is not met yet. */
+  readonly again?: boolean;
+};
+
+export type OutcomeRecord = TargetOutcome &
+  StepKey & {
+    readonly node: string;
+    readonly experiment: string;
+    readonly reads: readonly string[];
+    /** The `clock` of its run. */
+    readonly clock: number;
+    /** The last run that measured it or found it fresh, and the revision at which it did. */
+    readonly upheldRun: number;
+    readonly upheldRevision: number;
+  };
+
+const OUTCOME = `json_set(detail, '$.run', outcomes.run, '$.step', outcomes.step, '$.target', target, '$.recipe', recipe,
+  '$.node', node, '$.experiment', experiment, '$.reads', json(reads), '$.clock', clock,
+  '$.upheldRun', coalesce(upheld_run, outcomes.run), '$.upheldRevision', coalesce(upheld_revision, snapshot)) AS json
+  FROM outcomes JOIN steps USING (run, step) JOIN runs ON runs.id = outcomes.run`;
+
+export class Outcomes {
+  constructor(private readonly database: Database) {}
+
+  save({ run, step }: StepKey, outcomes: readonly TargetOutcome[]): void {
+    this.database.run(
+      `INSERT OR REPLACE INTO outcomes (run, step, target, recipe, status, detail)
+       SELECT ?, ?, value ->> 0, value ->> 1, value ->> 2, value ->> 3 FROM json_each(?)`,
+      run,
+      step,
+      JSON.stringify(outcomes.map(({ target, recipe, ...detail }) => [target, recipe, detail.status, detail])),
+    );
+  }
+
+  ofStep({ run, step }: StepKey): OutcomeRecord[] {
+    return this.database.documents(`SELECT ${OUTCOME} WHERE run = ? AND step = ? ORDER BY outcomes.rowid`, run, step);
+  }
+
+  refusals(run: number): OutcomeRecord[] {
+    const sql = `SELECT ${OUTCOME} WHERE run = ? AND outcomes.status = 'refused' ORDER BY step, outcomes.rowid`;
+    return this.database.documents(sql, run);
+  }
+
+  /** How many targets each finished step of a run accepted and refused, without those that it will repeat. */
+  counts(run: number): { step: number; accepted: number; refused: number }[] {
+    const sql = `SELECT step, sum(status = 'accepted' AND detail ->> 'again' IS NOT 1) AS accepted,
+      sum(status = 'refused') AS refused FROM outcomes WHERE run = ? GROUP BY step`;
+    return this.database.all(sql, run);
+  }
+
+  /** The newest first. */
+  ofTarget(target: string, { experiment, limit = -1 }: { experiment?: string; limit?: number } = {}): OutcomeRecord[] {
+    const sql = `SELECT ${OUTCOME} WHERE target = ?1 AND (?2 IS NULL OR experiment = ?2)
+      ORDER BY run DESC, step DESC LIMIT ?3`;
+    return this.database.documents(sql, target, experiment ?? null, limit);
+  }
+
+  /** The last outcome of a recipe on a target, leaving out dry runs that were not applied. */
+  latest(target: string, recipe: string): OutcomeRecord | undefined {
+    const sql = `SELECT ${OUTCOME} WHERE target = ? AND recipe = ? AND applied ORDER BY run DESC, step DESC LIMIT 1`;
+    return this.database.documents<OutcomeRecord>(sql, target, recipe)[0];
+  }
+
+  /** Notes that a run found these outcomes fresh, so that its own refinements do not make them stale. */
+  uphold(outcomes: readonly OutcomeRecord[], run: number, revision: number): void {
+    this.database.run(
+      `UPDATE outcomes SET upheld_run = ?, upheld_revision = ?
+       WHERE (run, step, target) IN (SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(?))`,
+      run,
+      revision,
+      JSON.stringify(outcomes.map((outcome) => [outcome.run, outcome.step, outcome.target])),
+    );
+  }
+}
