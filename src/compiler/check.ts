@@ -1,8 +1,10 @@
 // The last pass that every backend shares: what no instrument could play is refused.
 import { InputError } from '../common/errors.js';
+import { checkSize } from './check-size.js';
+import { mapLocated } from './locate.js';
 import { durationOf } from './points.js';
 import { type ActionEvent, actionsIn, type Program, type ProgramEvent, pointCount, type Segment } from './program.js';
-import { at, highest, lowest, type Swept } from './swept.js';
+import { at, highest, lowest, magnitude, mapSwept, plus, type Swept, smaller, times, zipSwept } from './swept.js';
 
 interface Claim {
   readonly start: Swept;
@@ -12,6 +14,7 @@ interface Claim {
 /** A line plays one pulse at a time, and records one acquisition at a time. */
 function resourceOf(action: ActionEvent): string | undefined {
   if (action.kind === 'pulse') return `pulses on ${action.port} at the clock ${action.clock}`;
+  if (action.kind === 'marker') return `markers on ${action.port}`;
   return action.kind === 'acquire' ? `acquisitions on ${action.port} at the clock ${action.clock}` : undefined;
 }
 
@@ -46,18 +49,44 @@ function checkOverlaps(events: readonly ProgramEvent[], points: number): void {
   }
 }
 
-const magnitude = (swept: Swept): number => Math.max(highest(swept), -lowest(swept));
+/** Each conditional must start after some result that it tests is known. `origin` is infinite where nothing plays. */
+function checkFeedback(events: readonly ProgramEvent[], origin: Swept, known: Map<string, Swept>): void {
+  for (const event of events) {
+    if (event.kind === 'loop') {
+      const skipped = mapSwept(event.count, (count) => (count === 0 ? Infinity : 0));
+      checkFeedback(event.body, plus(plus(origin, event.start), skipped), known);
+    } else if (event.kind === 'acquire' && event.feedback) {
+      const end = plus(plus(origin, event.start), event.duration);
+      known.set(event.feedback, smaller(known.get(event.feedback) ?? Infinity, end));
+    } else if (event.kind === 'conditional') {
+      const isEarly = zipSwept(plus(origin, event.start), known.get(event.on) ?? Infinity, (a, b) => Number(a < b));
+      if (highest(isEarly)) throw new InputError(`a conditional starts before the result "${event.on}" is acquired`);
+    }
+  }
+}
+
+/** The largest value of a Gaussian's DRAG quadrature, for a coefficient of 1. */
+const DRAG_PEAK = Math.exp(-0.5);
 
 function peakOf(action: ActionEvent): number {
   if (action.kind === 'offset') return Math.max(magnitude(action.i), magnitude(action.q));
   if (action.kind !== 'pulse') return 0;
   const { envelope, amplitude } = action;
+  if (envelope.shape === 'gaussian') {
+    return magnitude(
+      times(
+        amplitude,
+        mapSwept(envelope.drag ?? 0, (drag) => Math.max(1, Math.abs(drag) * DRAG_PEAK)),
+      ),
+    );
+  }
   const samplePeak = envelope.shape === 'samples' ? Math.max(magnitude(envelope.i), magnitude(envelope.q ?? 0)) : 1;
   return magnitude(amplitude) * samplePeak;
 }
 
 function checkSegment(segment: Segment, channelKinds: Map<string, string>): void {
   checkOverlaps(segment.events, pointCount(segment));
+  checkFeedback(segment.events, 0, new Map());
   for (const action of actionsIn(segment.events)) {
     if ('port' in action && peakOf(action) > 1 + 1e-12) {
       throw new InputError(
@@ -77,6 +106,7 @@ function checkSegment(segment: Segment, channelKinds: Map<string, string>): void
 
 export function checkProgram(program: Program): Program {
   const channelKinds = new Map<string, string>();
-  for (const segment of program.segments) checkSegment(segment, channelKinds);
+  checkSize(program);
+  mapLocated('sections', program.segments, (segment) => checkSegment(segment, channelKinds));
   return program;
 }

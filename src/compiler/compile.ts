@@ -17,7 +17,11 @@ export const STANDARD_PASSES: Pipeline<Schedule, Program> = Pipeline.of({
   .followedBy({ name: 'timing', summary: 'Constraints become start times', run: (tree) => resolveTiming(tree) })
   .followedBy({ name: 'control-flow', summary: 'Loops and conditionals are checked', run: resolveControlFlow })
   .followedBy({ name: 'flatten', summary: 'Sub-schedules become one list of events', run: flatten })
-  .followedBy({ name: 'check', summary: 'Overlaps and amplitudes past full scale are refused', run: checkProgram });
+  .followedBy({
+    name: 'check',
+    summary: 'Overlaps, amplitudes past full scale and absurd sizes are refused',
+    run: checkProgram,
+  });
 
 export function deepFreeze<Data>(data: Data): Data {
   if (typeof data !== 'object' || data === null || Object.isFrozen(data) || ArrayBuffer.isView(data)) return data;

@@ -1,7 +1,8 @@
 // The third pass: loops and conditionals are checked, and loops that need none are taken apart.
 import { InputError } from '../common/errors.js';
+import { mapLocated } from './locate.js';
 import { valuesOf } from './swept.js';
-import type { TimedNode, Tree } from './tree.js';
+import { gateOf, type TimedNode, type Tree } from './tree.js';
 
 function resolve(node: TimedNode, feedbacks: Set<string>, isConditional: boolean): TimedNode {
   const { content } = node;
@@ -22,7 +23,8 @@ function resolve(node: TimedNode, feedbacks: Set<string>, isConditional: boolean
     if (bad !== undefined) throw new InputError(`a loop count must be a whole number from 0, not ${bad}`);
     if (content.count === 0) return { ...node, content: { kind: 'idle', duration: 0 } };
   }
-  const body = content.body.map((child) => resolve(child, feedbacks, isConditional || content.kind === 'conditional'));
+  const isInside = isConditional || content.kind === 'conditional';
+  const body = mapLocated('body', content.body, (child) => resolve(child, feedbacks, isInside), gateOf);
   if (content.kind === 'loop' && content.count === 1) return { ...node, content: { kind: 'block', body } };
   return body.every((child, index) => child === content.body[index])
     ? node
@@ -32,6 +34,9 @@ function resolve(node: TimedNode, feedbacks: Set<string>, isConditional: boolean
 export function resolveControlFlow(tree: Tree<TimedNode>): Tree<TimedNode> {
   return {
     ...tree,
-    sections: tree.sections.map((section) => ({ ...section, root: resolve(section.root, new Set(), false) })),
+    sections: mapLocated('sections', tree.sections, (section) => ({
+      ...section,
+      root: resolve(section.root, new Set(), false),
+    })),
   };
 }

@@ -1,11 +1,25 @@
 import { InputError } from '../common/errors.js';
 import type { Scope } from '../operations/evaluate.js';
 import type { Acquisition, ClockOperation, Envelope, Marker, Pulse, VoltageOffset } from '../operations/operation.js';
+import { MOST_SAMPLES } from './limits.js';
 import { type LinkContext, lengthOf, realOf } from './link-context.js';
 import type { AcquireAction, Action } from './program.js';
-import { lowest, minus, type Swept, times } from './swept.js';
+import { highest, lowest, minus, type Swept, times } from './swept.js';
+
+function checkSampleCount(duration: Swept, what: string): void {
+  if (highest(duration) <= MOST_SAMPLES) return;
+  throw new InputError(`${what} of ${highest(duration) / 1e9} s is over the limit of ${MOST_SAMPLES / 1e9} s`);
+}
+
+function copyOf(samples: readonly number[], what: string): number[] {
+  if (samples.length === 0 || !samples.every(Number.isFinite)) {
+    throw new InputError(`${what} must be one or more finite numbers`);
+  }
+  return [...samples];
+}
 
 function linkEnvelope(envelope: Envelope, duration: Swept, scope: Scope): Envelope<Swept> {
+  if (envelope.shape !== 'square') checkSampleCount(duration, 'a shaped pulse');
   switch (envelope.shape) {
     case 'gaussian':
       return { shape: 'gaussian', drag: realOf(envelope.drag ?? 0, scope, 'the DRAG coefficient') };
@@ -19,10 +33,10 @@ function linkEnvelope(envelope: Envelope, duration: Swept, scope: Scope): Envelo
       const { i, q } = envelope;
       if (duration !== i.length || (q && q.length !== i.length)) {
         throw new InputError(
-          `a sampled pulse needs one I and one Q sample a nanosecond; it has ${i.length} for ${duration} ns`,
+          `a sampled pulse needs one I and one Q sample a nanosecond; it has ${i.length} and ${(q ?? i).length} for ${highest(duration)} ns`,
         );
       }
-      return { shape: 'samples', i: [...i], q: q && [...q] };
+      return { shape: 'samples', i: copyOf(i, 'the samples'), q: q && copyOf(q, 'the samples') };
     }
     default:
       return { shape: envelope.shape };
@@ -32,7 +46,8 @@ function linkEnvelope(envelope: Envelope, duration: Swept, scope: Scope): Envelo
 function linkAcquisition(written: Acquisition, { scope, fill, acquisition }: LinkContext): AcquireAction {
   const given = Object.entries(acquisition ?? {}).filter(([, value]) => value !== undefined);
   const operation: Acquisition = { ...written, ...Object.fromEntries(given) };
-  const { protocol = 'integrated', binMode = 'average', channel = operation.port, weights, feedback } = operation;
+  const { weights, protocol = weights ? 'weighted' : 'integrated', feedback } = operation;
+  const { binMode = 'average', channel = operation.port } = operation;
   const action: AcquireAction = {
     kind: 'acquire',
     port: fill(operation.port),
@@ -42,6 +57,9 @@ function linkAcquisition(written: Acquisition, { scope, fill, acquisition }: Lin
     protocol,
     binMode,
   };
+  if (weights && protocol !== 'weighted')
+    throw new InputError(`only a weighted acquisition has weights; this one is ${protocol}`);
+  if (protocol === 'trace') checkSampleCount(action.duration, 'a trace');
   if (protocol === 'thresholded') {
     return {
       ...action,
@@ -55,7 +73,8 @@ function linkAcquisition(written: Acquisition, { scope, fill, acquisition }: Lin
   if (!weights || weights.i.length !== weights.q.length) {
     throw new InputError('a weighted acquisition needs I and Q weights of one length');
   }
-  return { ...action, duration: weights.i.length, weights: { i: [...weights.i], q: [...weights.q] } };
+  const [i, q] = [copyOf(weights.i, 'the weights'), copyOf(weights.q, 'the weights')];
+  return { ...action, duration: i.length, weights: { i, q } };
 }
 
 export function linkAction(
@@ -102,5 +121,7 @@ export function linkAction(
       return { kind: 'reset-phase', clock: fill(operation.clock) };
     case 'acquire':
       return linkAcquisition(operation, context);
+    default:
+      throw new InputError(`unknown kind of operation ${JSON.stringify((operation as { kind?: unknown }).kind)}`);
   }
 }

@@ -3,7 +3,8 @@ import type { Operand } from '../operations/arithmetic.js';
 import { evaluate, type Scope } from '../operations/evaluate.js';
 import type { Expression } from '../operations/expression.js';
 import type { AcquisitionOptions } from '../operations/operation.js';
-import { collapse, lowest, mapSwept, type Swept, valuesOf } from './swept.js';
+import { LONGEST_NANOSECONDS } from './limits.js';
+import { collapse, lowest, magnitude, mapSwept, type Swept, valuesOf } from './swept.js';
 
 /** What the names in an operation mean at the place where it stands. */
 export interface LinkContext {
@@ -25,12 +26,17 @@ export function toSwept(operand: Operand, what: string): Swept {
 }
 
 export function realOf(expression: Expression, scope: Scope, what: string): Swept {
+  if (typeof expression === 'number' && Number.isFinite(expression)) return expression;
   return toSwept(evaluate(expression, scope), `${what} (${expression})`);
 }
 
 /** The one place where seconds are snapped to whole nanoseconds. */
 export function nanosecondsOf(expression: Expression, scope: Scope, what: string): Swept {
-  return mapSwept(realOf(expression, scope, what), (seconds) => Math.round(seconds * 1e9) + 0);
+  const time = mapSwept(realOf(expression, scope, what), (seconds) => Math.round(seconds * 1e9) + 0);
+  if (magnitude(time) > LONGEST_NANOSECONDS) {
+    throw new InputError(`${what} (${expression}) is over the limit of ${LONGEST_NANOSECONDS / 1e9} s`);
+  }
+  return time;
 }
 
 export function lengthOf(expression: Expression, scope: Scope, what: string): Swept {

@@ -1,5 +1,5 @@
 // The first pass: gates become pulses, and expressions become numbers.
-import { type CalibrationSet, type Overrides, WHOLE_CHIP } from '../calibration/calibration-set.js';
+import type { CalibrationSet } from '../calibration/calibration-set.js';
 import { InputError } from '../common/errors.js';
 import { unknownName } from '../common/suggest.js';
 import type { Operand } from '../operations/arithmetic.js';
@@ -7,31 +7,46 @@ import { evaluate, type Scope } from '../operations/evaluate.js';
 import { BASEBAND_CLOCK, pairName } from '../operations/names.js';
 import type { Gate, Operation } from '../operations/operation.js';
 import type { Schedule, Section } from '../schedule/schedule.js';
+import { Bindings } from './bindings.js';
+import { Budget, DEEPEST_NESTING } from './limits.js';
 import { linkAction } from './link-action.js';
 import { type LinkContext, lengthOf, nanosecondsOf, realOf, toSwept } from './link-context.js';
+import { mapLocated } from './locate.js';
+import { pointCount } from './program.js';
 import { sweepGrid } from './sweep-grid.js';
-import type { Swept } from './swept.js';
+import { mapSwept, type Swept } from './swept.js';
 import type { LinkedNode, NodeContent, Tree } from './tree.js';
 
 const DEEPEST_GATES = 16;
 
 type Content = NodeContent<LinkedNode>;
 
+/** An even sweep of whole numbers may miss them by a rounding error. */
+const snapCount = (count: number): number => (Math.abs(count - Math.round(count)) < 1e-9 ? Math.round(count) : count);
+
 class SectionLinker {
-  private readonly bindings = new Map<string, Operand>();
-  private readonly overrides: Overrides = (target, name) =>
-    this.bindings.get(`${target}.${name}`) ?? this.bindings.get(name);
+  private readonly bindings: Bindings;
+  private points = 1;
+  private nesting = 0;
   private readonly clocksUsed = new Set<string>();
   /** Long sequences repeat a few gates, so each is linked once. */
-  private readonly linkedGates = new Map<string, Content>();
+  private readonly linkedGates = new Map<string, { content: Content; operations: number }>();
 
-  constructor(private readonly set: CalibrationSet) {}
+  constructor(
+    private readonly set: CalibrationSet,
+    private readonly budget: Budget,
+  ) {
+    this.bindings = new Bindings(set);
+  }
 
   link(section: Section, schedule: Schedule): Tree<LinkedNode>['sections'][number] {
-    const { shape, softwareAxes, columns } = sweepGrid(section.sweep ?? []);
-    const scope = this.set.scope(WHOLE_CHIP, this.overrides);
-    for (const [name, column] of columns) this.bind(name, column, name.includes('.'));
-    for (const [name, value] of Object.entries(section.overlay ?? {})) this.bind(name, evaluate(value, scope), true);
+    const { shape, softwareAxes, columns } = sweepGrid(section.sweep ?? [], this.budget);
+    const overlay = Object.entries(section.overlay ?? {});
+    const scope = this.bindings.sectionScope();
+    this.points = pointCount({ shape });
+    this.budget.spend(overlay.length, this.points);
+    for (const [name, column] of columns) this.bindings.bind(name, column, name.includes('.'));
+    for (const [name, value] of overlay) this.bindings.bind(name, evaluate(value, scope), true);
 
     const body = this.linkBody(section.body, { scope, fill: (name) => name, depth: 0 });
     const given = new Map(Object.entries({ ...schedule.clocks, ...section.clocks }));
@@ -46,29 +61,36 @@ class SectionLinker {
     return { name: section.name, shape, softwareAxes, clocks: Object.fromEntries(clocks), root };
   }
 
-  private bind(name: string, value: Operand, isVariable: boolean): void {
-    // A misspelt variable would otherwise be swept to no effect.
-    if (isVariable) this.set.variable(name.slice(name.lastIndexOf('.') + 1));
-    this.bindings.set(name, value);
-  }
-
   private standardClock(clock: string): Swept {
     if (clock === BASEBAND_CLOCK) return 0;
     const dot = clock.lastIndexOf('.');
     const frequency = dot > 0 ? this.set.clockFrequency(clock.slice(dot + 1)) : undefined;
     if (frequency === undefined) throw new InputError(`the clock ${clock} has no frequency; give one under "clocks"`);
-    return realOf(frequency, this.set.scope(clock.slice(0, dot), this.overrides), `the clock ${clock}`);
+    return realOf(frequency, this.bindings.targetScope(clock.slice(0, dot)), `the clock ${clock}`);
   }
 
   private linkBody(body: readonly Operation[], context: LinkContext): LinkedNode[] {
-    return body.map((operation) => ({
+    if (++this.nesting > DEEPEST_NESTING) throw new InputError(`operations are nested over ${DEEPEST_NESTING} deep`);
+    this.budget.spend(body.length, this.points);
+    const nodes = mapLocated(
+      'body',
+      body,
+      (operation) => this.linkNode(operation, context),
+      (operation) => (operation.kind === 'gate' ? operation : undefined),
+    );
+    this.nesting--;
+    return nodes;
+  }
+
+  private linkNode(operation: Operation, context: LinkContext): LinkedNode {
+    return {
       label: operation.label,
       timing: operation.timing?.map((constraint) => ({
         ...constraint,
         offset: nanosecondsOf(constraint.offset ?? 0, context.scope, 'the timing offset'),
       })),
       content: this.linkContent(operation, context),
-    }));
+    };
   }
 
   private linkContent(operation: Operation, context: LinkContext): Content {
@@ -80,7 +102,7 @@ class SectionLinker {
       case 'block':
         return { kind: 'block', body: this.linkBody(operation.body, context) };
       case 'loop': {
-        const count = realOf(operation.count, context.scope, 'the loop count');
+        const count = mapSwept(realOf(operation.count, context.scope, 'the loop count'), snapCount);
         return { kind: 'loop', count, body: this.linkBody(operation.body, context) };
       }
       case 'conditional':
@@ -95,8 +117,14 @@ class SectionLinker {
 
   private linkGateOnce(gate: Gate, context: LinkContext): Content {
     const key = JSON.stringify([gate.name, gate.targets, gate.parameters, gate.acquisition]);
-    const content = this.linkedGates.get(key) ?? this.linkGate(gate, context);
-    this.linkedGates.set(key, content);
+    const linked = this.linkedGates.get(key);
+    if (linked) {
+      this.budget.spend(linked.operations, this.points);
+      return linked.content;
+    }
+    const before = this.budget.operations;
+    const content = this.linkGate(gate, context);
+    this.linkedGates.set(key, { content, operations: this.budget.operations - before });
     return content;
   }
 
@@ -110,7 +138,9 @@ class SectionLinker {
       throw new InputError(`the gate "${gate.name}" acts on ${linker.qubits} qubit(s), not on ${targets.join(', ')}`);
     }
 
-    const variables = this.set.scope(owner, this.overrides);
+    if (targets.length === 2 && control === target) throw new InputError('a two-qubit gate needs two different qubits');
+
+    const variables = this.bindings.targetScope(owner);
     const parameters = new Map<string, Operand>();
     const defaults = linker.parameters ?? {};
     for (const [name, value] of Object.entries(gate.parameters ?? {})) {
@@ -127,7 +157,8 @@ class SectionLinker {
       if (role === undefined) return parameters.get(name) ?? variables(name);
       return variables(name, role === 'control' ? control : role === 'target' ? target : role);
     };
-    const fill = (name: string): string => name.replace('{target}', () => target).replace('{control}', () => control);
+    const fill = (name: string): string =>
+      name.replaceAll('{target}', () => target).replaceAll('{control}', () => control);
     const acquisition = outer.acquisition ? { ...gate.acquisition, ...outer.acquisition } : gate.acquisition;
     const noted = [...parameters].map(([name, value]) => [name, toSwept(value, `${name} of the gate "${gate.name}"`)]);
     return {
@@ -142,5 +173,10 @@ export function link(schedule: Schedule, set: CalibrationSet): Tree<LinkedNode> 
   const { name, shots } = schedule;
   if (!Number.isSafeInteger(shots) || shots < 1)
     throw new InputError(`shots must be a whole number from 1, not ${shots}`);
-  return { name, shots, sections: schedule.sections.map((section) => new SectionLinker(set).link(section, schedule)) };
+  if (schedule.sections.length === 0) throw new InputError('a schedule needs at least one section');
+  const budget = new Budget();
+  const sections = mapLocated('sections', schedule.sections, (section) =>
+    new SectionLinker(set, budget).link(section, schedule),
+  );
+  return { name, shots, sections };
 }

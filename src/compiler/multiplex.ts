@@ -1,5 +1,7 @@
 // Several targets run in parallel by sharing one program.
-import { type Program, pointCount, type Segment } from './program.js';
+import { InputError } from '../common/errors.js';
+import { BASEBAND_CLOCK } from '../operations/names.js';
+import { type Action, actionsIn, type Program, pointCount, type Segment } from './program.js';
 import { sliceProgram } from './slice.js';
 import { larger, minus, plus, type Swept } from './swept.js';
 
@@ -33,12 +35,35 @@ function overlaySegments(segments: readonly Segment[]): Segment {
   };
 }
 
+function claimsOf(action: Action): string[] {
+  const hasClock = 'clock' in action && action.clock !== BASEBAND_CLOCK;
+  const claims = hasClock ? [`the clock ${action.clock}`] : 'port' in action ? [`the port ${action.port}`] : [];
+  if (action.kind === 'acquire' && action.channel !== null) claims.push(`the channel ${action.channel}`);
+  if (action.kind === 'acquire' && action.feedback) claims.push(`the feedback ${action.feedback}`);
+  return claims;
+}
+
+function checkIndependent(programs: readonly Program[]): void {
+  if (programs.length === 0) throw new InputError('there is no program to multiplex');
+  const taken = new Set<string>();
+  for (const { segments } of programs) {
+    if (segments.some((segment) => segment.softwareAxes > 0)) {
+      throw new InputError('a program with a sweep in software time cannot be multiplexed');
+    }
+    for (const claim of new Set(segments.flatMap(({ events }) => actionsIn(events).flatMap(claimsOf)))) {
+      if (taken.has(claim)) throw new InputError(`two programs that use ${claim} cannot be multiplexed`);
+      taken.add(claim);
+    }
+  }
+}
+
 /**
  * Plays the k-th point of every program together, with the most shots that any asks for. The programs must use
  * different clocks and channels, and have no sweep in software time. Each channel keeps its order of bins.
  */
 export function multiplex(programs: readonly Program[]): Program {
   if (programs.length === 1) return programs[0];
+  checkIndependent(programs);
   const ends = new Set<number>();
   for (const { segments } of programs) {
     let end = 0;

@@ -11,7 +11,11 @@ export interface Pass<Input, Output = Input> {
 
 /** An immutable list of named passes, each fed by the one before. */
 export class Pipeline<Input, Output> {
-  private constructor(readonly passes: readonly Pass<never, unknown>[]) {}
+  private constructor(readonly passes: readonly Pass<never, unknown>[]) {
+    const repeated = passes.find(({ name }, index) => this.indexOf(name) !== index);
+    if (repeated) throw new InputError(`two passes are named "${repeated.name}"`);
+    Object.freeze(passes);
+  }
 
   static of<Input, Output>(pass: Pass<Input, Output>): Pipeline<Input, Output> {
     return new Pipeline([pass]);

@@ -1,6 +1,7 @@
 // Reading a program point by point.
 import { sum } from '../common/numbers.js';
 import type { BinMode, Envelope, Protocol } from '../operations/operation.js';
+import { MOST_ACTIONS_UNROLLED, refuseAbove } from './limits.js';
 import { type Action, type Program, type ProgramEvent, pointCount, type Segment } from './program.js';
 import { at, plus, type Swept, times } from './swept.js';
 
@@ -30,6 +31,14 @@ export function envelopeAt(envelope: Envelope<Swept>, point: number): Envelope<n
   return envelope.shape === 'flat-top' ? { shape: 'flat-top', rise: at(envelope.rise, point) } : envelope;
 }
 
+/** How many actions and turns of loops there are, with loops counted in full. `pick` can narrow counts to one point. */
+export function stepsIn(events: readonly ProgramEvent[], pick = (count: Swept): Swept => count): Swept {
+  return events.reduce<Swept>((total, event) => {
+    const once = 'body' in event ? plus(1, stepsIn(event.body, pick)) : 1;
+    return plus(total, event.kind === 'loop' ? times(pick(event.count), once) : once);
+  }, 0);
+}
+
 export interface Occurrence {
   /** Its swept fields are read with `at(field, point)`. */
   readonly action: Action;
@@ -41,6 +50,8 @@ export interface Occurrence {
 
 /** All that happens at one point, with loops unrolled, in time order. */
 export function occurrencesAt(events: readonly ProgramEvent[], point: number): Occurrence[] {
+  const steps = stepsIn(events, (count) => at(count, point));
+  refuseAbove(MOST_ACTIONS_UNROLLED, at(steps, point), 'too many operations to unroll in one point');
   const occurrences: Occurrence[] = [];
   const visit = (body: readonly ProgramEvent[], origin: number, condition?: string): void => {
     for (const event of body) {

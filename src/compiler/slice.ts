@@ -1,5 +1,6 @@
 // Cutting a program into jobs, and joining their data again.
-import { range } from '../common/numbers.js';
+import { InstrumentError } from '../common/errors.js';
+import { range, sum } from '../common/numbers.js';
 import type { Envelope } from '../operations/operation.js';
 import { channelsOf } from './points.js';
 import { type Program, type ProgramEvent, pointCount, type Segment } from './program.js';
@@ -89,10 +90,15 @@ export function splitSoftwareSweeps(program: Program): Program[] {
 
 /** The data that `program` would have given, from the data of its consecutive slices. */
 export function stitch(program: Program, parts: readonly JobData[]): JobData {
-  const channels = [...channelsOf(program)].map(([channel, { binMode }]): [string, ChannelData] => {
+  const channels = [...channelsOf(program)].map(([channel, { binMode, binsBySegment }]): [string, ChannelData] => {
     const pieces = parts.filter((part) => Object.hasOwn(part, channel)).map((part) => part[channel]);
     const rows = binMode === 'append' ? program.shots : 1;
-    const length = pieces.reduce((total, piece) => total + piece.i.length, 0);
+    const length = rows * sum(binsBySegment);
+    const lengths = pieces.map((piece) => piece.i.length);
+    if (sum(lengths) !== length || pieces.some(({ i, q }) => i.length !== q.length || i.length % rows !== 0)) {
+      const message = `the channel ${channel} needs ${rows} × ${length / rows} I/Q values, and its jobs gave ${sum(lengths)}`;
+      throw new InstrumentError(message, { retryable: false });
+    }
     const whole = { i: new Float64Array(length), q: new Float64Array(length) };
     let filled = 0;
     for (let row = 0; row < rows; row++) {

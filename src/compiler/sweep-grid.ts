@@ -1,8 +1,7 @@
 import { InputError } from '../common/errors.js';
-import type { SweepAxis } from '../schedule/schedule.js';
+import { MOST_SWEEP_POINTS, type SweepAxis } from '../schedule/schedule.js';
+import { Budget } from './limits.js';
 import { pointCount } from './program.js';
-
-export const MOST_SWEEP_POINTS = 1_000_000;
 
 export interface SweepGrid {
   readonly shape: number[];
@@ -22,7 +21,7 @@ function axisLength({ parameters }: SweepAxis): number {
   return length;
 }
 
-export function sweepGrid(axes: readonly SweepAxis[]): SweepGrid {
+export function sweepGrid(axes: readonly SweepAxis[], budget = new Budget()): SweepGrid {
   const shape = axes.map(axisLength);
   const points = pointCount({ shape });
   if (points > MOST_SWEEP_POINTS)
@@ -31,11 +30,13 @@ export function sweepGrid(axes: readonly SweepAxis[]): SweepGrid {
   if (axes.slice(softwareAxes).some((axis) => axis.time === 'software')) {
     throw new InputError('a sweep in software time cannot be nested inside one in hardware time');
   }
+  budget.spend(axes.flatMap((axis) => Object.keys(axis.parameters)).length, points);
   const columns = new Map<string, Float64Array>();
   axes.forEach(({ parameters }, axis) => {
     const stride = pointCount({ shape: shape.slice(axis + 1) });
     for (const [name, values] of Object.entries(parameters)) {
       if (columns.has(name)) throw new InputError(`${name} is swept by two axes`);
+      if (!values.every(Number.isFinite)) throw new InputError(`the sweep of ${name} has a value that is not finite`);
       const column = new Float64Array(points);
       for (let point = 0; point < points; point++) column[point] = values[Math.floor(point / stride) % values.length];
       columns.set(name, column);

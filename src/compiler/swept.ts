@@ -33,6 +33,8 @@ export function highest(swept: Swept): number {
   return valuesOf(swept).reduce((a, b) => Math.max(a, b));
 }
 
+export const magnitude = (swept: Swept): number => Math.max(highest(swept), -lowest(swept));
+
 export function lowest(swept: Swept): number {
   return valuesOf(swept).reduce((a, b) => Math.min(a, b));
 }

@@ -2,9 +2,10 @@
 import { InputError } from '../common/errors.js';
 import { unknownName } from '../common/suggest.js';
 import type { Anchor, Constraint } from '../operations/operation.js';
+import { mapLocated } from './locate.js';
 import { durationOf } from './points.js';
 import { larger, mapSwept, minus, plus, type Swept, smaller, times } from './swept.js';
-import type { LinkedNode, NodeContent, TimedNode, Tree } from './tree.js';
+import { gateOf, type LinkedNode, type NodeContent, type TimedNode, type Tree } from './tree.js';
 
 /** In `ideal` time each gate and pulse lasts one unit and offsets are ignored, as a circuit diagram needs. */
 export type TimeUnit = 'physical' | 'ideal';
@@ -47,7 +48,7 @@ class Timer {
     const labelled = new Map<string, Span>();
     let previous = ORIGIN;
     let earliest: Swept = 0;
-    const placed = body.map(({ label, timing, content }): TimedNode => {
+    const placeNext = ({ label, timing, content }: LinkedNode): TimedNode => {
       const sized = this.size(content);
       const start = timing?.length
         ? timing.map((constraint) => this.startBy(constraint, sized.duration, previous, labelled)).reduce(larger)
@@ -60,7 +61,8 @@ class Timer {
       previous = node;
       earliest = smaller(earliest, start);
       return node;
-    });
+    };
+    const placed = mapLocated('body', body, placeNext, gateOf);
     // An operation placed before the first one moves the whole block later.
     return earliest === 0 ? placed : placed.map((node) => ({ ...node, start: minus(node.start, earliest) }));
   }
@@ -78,6 +80,9 @@ export function resolveTiming(tree: Tree<LinkedNode>, unit: TimeUnit = 'physical
   const timer = new Timer(unit);
   return {
     ...tree,
-    sections: tree.sections.map((section) => ({ ...section, root: { start: 0, ...timer.size(section.root.content) } })),
+    sections: mapLocated('sections', tree.sections, (section) => ({
+      ...section,
+      root: { start: 0, ...timer.size(section.root.content) },
+    })),
   };
 }

@@ -31,6 +31,10 @@ export interface TimedNode {
   readonly content: NodeContent<TimedNode>;
 }
 
+export function gateOf({ content }: LinkedNode | TimedNode): GateNote | undefined {
+  return content.kind === 'block' ? content.gate : undefined;
+}
+
 export interface Tree<Node> {
   readonly name: string;
   readonly shots: number;

@@ -29,6 +29,7 @@ const OPERATORS = new Map<string, Operator>(
     '-': { operands: 2, real: (a, b) => a - b, complex: (a, b) => ({ real: a.real - b.real, imag: a.imag - b.imag }) },
     '*': { operands: 2, real: (a, b) => a * b, complex: times },
     '/': { operands: 2, real: (a, b) => a / b, complex: (a, b) => times(a, inverse(b)) },
+    '**': { operands: 2, real: (a, b) => a ** b },
     max: { operands: 'many', real: Math.max },
     min: { operands: 'many', real: Math.min },
     abs: { operands: 1, real: Math.abs, complex: (a) => Math.hypot(a.real, a.imag) },
@@ -81,6 +82,7 @@ export function applyOperator(name: string, operands: readonly Operand[]): Opera
     const compared = operands.length === 1 && isList(only) && only.length ? only : operands;
     return compared.reduce<Operand>((a, b) => combine(name, operator, a, b), compared[0]);
   }
-  if (operands.length !== operator.operands) throw new InputError(`"${name}" takes ${operator.operands} argument`);
+  if (operands.length !== operator.operands)
+    throw new InputError(`"${name}" takes one argument, not ${operands.length}`);
   return combine(name, operator, operands[0], operands[1] ?? 0);
 }

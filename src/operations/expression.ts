@@ -14,9 +14,12 @@ export type SyntaxNode =
   | { readonly kind: 'select'; readonly of: SyntaxNode; readonly selectors: readonly Selector[] }
   | { readonly kind: 'call'; readonly name: string; readonly args: readonly SyntaxNode[] };
 
-const TOKEN = /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[\p{L}_][\p{L}\p{N}_]*|"(?:[^"\\]|\\.)*"|\S/gu;
+const TOKEN = /(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[\p{L}_][\p{L}\p{N}_]*|"(?:[^"\\]|\\.)*"?|\*\*|\S/gu;
 const PLAIN_NAME = /^[\p{L}_][\p{L}\p{N}_]*$/u;
 const MOST_TOKENS = 20_000;
+/** Each of these can make the syntax tree, and so the recursion over it, one level deeper. */
+const OPERATORS = new Set(['+', '-', '*', '/', '**', '(', '[']);
+const MOST_OPERATORS = 500;
 const MOST_CACHED = 10_000;
 
 class Parser {
@@ -44,9 +47,10 @@ class Parser {
 
   private signed(): SyntaxNode {
     if (this.take('-')) return { kind: 'call', name: '-', args: [{ kind: 'number', value: 0 }, this.signed()] };
+    if (this.take('+')) return this.signed();
     let node = this.atom();
     while (this.take('[')) node = { kind: 'select', of: node, selectors: this.list(']', () => this.selector()) };
-    return node;
+    return this.take('**') ? { kind: 'call', name: '**', args: [node, this.signed()] } : node;
   }
 
   private atom(): SyntaxNode {
@@ -112,6 +116,9 @@ export function parseExpression(text: string): SyntaxNode {
   try {
     const tokens = text.match(TOKEN) ?? [];
     if (tokens.length > MOST_TOKENS) throw new Error(`it has over ${MOST_TOKENS} parts`);
+    if (tokens.filter((token) => OPERATORS.has(token)).length > MOST_OPERATORS) {
+      throw new Error(`it has over ${MOST_OPERATORS} operators and brackets`);
+    }
     node = new Parser(tokens).whole();
   } catch (error) {
     throw new InputError(`cannot read the expression ${JSON.stringify(text.slice(0, 200))}: ${messageOf(error)}`);
@@ -126,13 +133,16 @@ export function reference(target: string, variable: string): string {
   return [target, variable].map((name) => (PLAIN_NAME.test(name) ? name : JSON.stringify(name))).join('.');
 }
 
-export const expressionSchema = z.union([
-  z.number(),
-  z.string().superRefine((text, context) => {
-    try {
-      parseExpression(text);
-    } catch (error) {
-      context.addIssue({ code: 'custom', message: messageOf(error) });
-    }
-  }),
-]);
+export const expressionSchema = z.union(
+  [
+    z.number(),
+    z.string().superRefine((text, context) => {
+      try {
+        parseExpression(text);
+      } catch (error) {
+        context.addIssue({ code: 'custom', message: messageOf(error) });
+      }
+    }),
+  ],
+  { error: 'expected a number, or an expression as text' },
+);

@@ -61,9 +61,9 @@ export interface Weights {
 }
 
 export interface AcquisitionOptions {
-  /** `integrated` by default. */
+  /** `integrated` by default, or `weighted` if there are weights. */
   readonly protocol?: Protocol;
-  /** Where the result is stored. With `null` it is dropped, and serves feedback alone. */
+  /** Where the result is stored; by default, under the port's name. With `null` it is dropped, and serves feedback alone. */
   readonly channel?: string | null;
   /** `average` by default. */
   readonly binMode?: BinMode;

@@ -1,6 +1,8 @@
 import type { Expression } from '../operations/expression.js';
 import type { Block, Conditional, Constraint, Loop, Operation } from '../operations/operation.js';
 
+export const MOST_SWEEP_POINTS = 1_000_000;
+
 export interface SweepAxis {
   /** Lists of one length, stepped together. A parameter named like a variable (`q0.t1`) stands in for it. */
   readonly parameters: Readonly<Record<string, readonly number[]>>;
