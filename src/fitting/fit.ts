@@ -11,21 +11,37 @@ export interface Trace {
 /** What would most likely make a refused scan fit. */
 export type Remedy = 'more-shots' | 'widen' | 'shift-up' | 'shift-down' | 'zoom';
 
-/** `Certain` names the values that an accepted fit always has; an `Optional` one is left out unless determined. */
-export type Fit<Certain extends string, Optional extends string = never> =
-  | {
+/** Why a fit is not to be trusted. */
+export interface Refusal {
+  /** The name of the gate that failed. */
+  readonly gate: string;
+  /** That gate's numbers, in a physicist's words. */
+  readonly reason: string;
+  readonly remedy?: Remedy;
+  /** Where on the swept axis the remedy should look. It is never a value to write. */
+  readonly near?: number;
+}
+
+/**
+ * `Certain` names the values that an accepted fit always has; an `Optional` one is left out unless determined.
+ * `Details` is whatever else an accepted fit carries.
+ */
+export type Fit<Certain extends string, Optional extends string = never, Details = unknown> =
+  | ({
       readonly status: 'accepted';
       readonly values: Readonly<Record<Certain, Estimate> & Partial<Record<Optional, Estimate>>>;
       readonly plot: Plot;
-    }
-  | {
-      readonly status: 'refused';
-      /** The name of the gate that failed. */
-      readonly gate: string;
-      /** That gate's numbers, in a physicist's words. */
-      readonly reason: string;
-      readonly remedy?: Remedy;
-      /** Where on the swept axis the remedy should look. It is never a value to write. */
-      readonly near?: number;
-      readonly plot: Plot;
-    };
+    } & Details)
+  | (Refusal & { readonly status: 'refused'; readonly plot: Plot });
+
+/** By-products of a fit, which no gate vouches for. `contrast` and `noise` are in the signal's own units. */
+export interface Figures<Name extends string = never> {
+  readonly figures: Readonly<Record<'contrast' | 'noise' | Name, number>>;
+}
+
+export interface FitOptions {
+  /** The standard error of each point (of I and of Q alike), if known. Otherwise the residuals give it. */
+  readonly noise?: number | readonly number[];
+  /** Replaces the analysis's own limit on the relative error of its value. */
+  readonly largestError?: number;
+}

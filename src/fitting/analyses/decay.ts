@@ -1,0 +1,124 @@
+import type { Complex } from '../../common/numbers.js';
+import { formatQuantity } from '../../common/units.js';
+import { curvePlot, type PlotLabels } from '../curve-plot.js';
+import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
+import {
+  contrastGate,
+  errorGate,
+  type Gate,
+  pointsGate,
+  type Quantity,
+  refused,
+  shapeGate,
+  significanceOf,
+} from '../gates.js';
+import { decayStart, exponential } from '../models/exponential.js';
+import { principalAngle, projection, tidy } from '../preprocess.js';
+import { alternatives, estimateAcross, robustLeastSquares } from '../solver/robust.js';
+
+const { abs, exp } = Math;
+
+export interface DecayOptions extends FitOptions {
+  /** Where the signal ends, if that is known: 0 for the difference of two opposite sequences. */
+  readonly baseline?: number | Complex;
+}
+
+/** In decay times: the shortest sweep with the baseline unknown and known, and the latest start. */
+const SHORTEST_SWEEP = { free: 1.2, known: 0.25 };
+const LATEST_START = 2;
+
+/** The sweep sees the decay begin, fall over several points, and level off. */
+function coverageGate(
+  x: readonly number[],
+  time: number,
+  unit: string,
+  isBaselineKnown: boolean,
+  fewest: number,
+): Gate {
+  const show = (value: number) => formatQuantity(value, unit, 3);
+  const span = x[x.length - 1] - x[0];
+  if (!(span >= time * SHORTEST_SWEEP[isBaselineKnown ? 'known' : 'free'])) {
+    const reason = `the decay is unfinished: the sweep spans ${show(span)}, and the decay seems to take ${show(time)} or more`;
+    return { gate: 'window', reason, remedy: 'widen', near: time < 30 * span ? time : undefined };
+  }
+  if (x[0] > LATEST_START * time) {
+    const reason = `only the tail of the decay is seen: the sweep starts at ${show(x[0])}, and the decay seems to take ${show(time)}`;
+    return { gate: 'window', reason, remedy: 'shift-down', near: time };
+  }
+  if (new Set(x.filter((at) => at - x[0] < 2.5 * time)).size >= fewest) return undefined;
+  const reason = `the decay, of about ${show(time)}, is over within fewer than ${fewest} points`;
+  return { gate: 'resolution', reason, remedy: 'zoom', near: time };
+}
+
+/** The 1/e time of an exponential. A drift or a bend that the data favours widens its error. */
+function fitDecayTime(
+  trace: Trace,
+  labels: PlotLabels,
+  quantity: Quantity,
+  options: DecayOptions,
+): Fit<'time', never, Figures> {
+  const clean = tidy(trace, options);
+  const project = projection(principalAngle(clean));
+  const signal = project(clean);
+  const { x, y } = signal;
+  const end = typeof options.baseline === 'number' ? { real: options.baseline, imag: 0 } : options.baseline;
+  const baseline = end && project({ x: [0], i: [end.real], q: [end.imag] }).y[0];
+  const tooFew = pointsGate(x, y, (clean.noise ? 3 : 5) - (end ? 1 : 0));
+  if (tooFew) return refused(tooFew, curvePlot(labels, signal));
+
+  const solution = robustLeastSquares({
+    ...signal,
+    noise: clean.noise,
+    model: exponential,
+    starts: [decayStart(signal, baseline)],
+    fixed: end ? [...exponential.extras, 'baseline'] : exponential.extras,
+    bounds: { rate: [0.01 / (x[x.length - 1] - x[0]), Infinity], bend: [0, 1] },
+  });
+  const others = alternatives(solution, end ? ['bend'] : exponential.extras);
+  const time = estimateAcross({ solution, others }, ({ rate }) => 1 / rate);
+  const plot = curvePlot(labels, signal, solution.curve, [{ label: quantity.label, x: time.value }]);
+  const failure =
+    contrastGate('decay', significanceOf(solution), 6) ??
+    shapeGate('an exponential decay', solution, 0.06) ??
+    coverageGate(x, time.value, quantity.unit, end !== undefined, clean.noise ? 2 : 3) ??
+    errorGate(quantity, time, options.largestError ?? 0.15);
+  if (failure) return refused(failure, plot);
+  const figures = { contrast: abs(solution.values.amplitude), noise: solution.noise };
+  return { status: 'accepted', values: { time }, figures, plot };
+}
+
+const DECAYS = { t1: 'T1', t2Echo: 'T2 echo' };
+
+export function fitDecay<Name extends keyof typeof DECAYS>(
+  trace: Trace,
+  name: Name,
+  options: DecayOptions = {},
+): Fit<Name, never, Figures> {
+  const label = DECAYS[name];
+  const fit = fitDecayTime(trace, { title: label, x: { label: 'Delay', unit: 's' } }, { label, unit: 's' }, options);
+  if (fit.status === 'refused') return fit;
+  return { ...fit, values: { [name]: fit.values.time } } as Fit<Name, never, Figures>;
+}
+
+export interface BenchmarkingOptions extends DecayOptions {
+  /** 2 for one qubit (the default), 4 for a pair. */
+  readonly dimension?: number;
+}
+
+export function fitBenchmarking(
+  trace: Trace,
+  options: BenchmarkingOptions = {},
+): Fit<'errorPerClifford', never, Figures<'decayPerClifford'>> {
+  const labels = { title: 'Randomized benchmarking', x: { label: 'Cliffords', unit: 'none' } };
+  const fit = fitDecayTime(trace, labels, { label: 'the decay depth', unit: 'none' }, options);
+  if (fit.status === 'refused') return fit;
+  const { value: depth, error } = fit.values.time;
+  const decayPerClifford = exp(-1 / depth);
+  const share = 1 - 1 / (options.dimension ?? 2);
+  const errorPerClifford = {
+    value: share * (1 - decayPerClifford),
+    error: (share * decayPerClifford * error) / depth ** 2,
+  };
+  const plot = { ...fit.plot, marks: [{ label: '1/e', x: depth }] };
+  return { status: 'accepted', values: { errorPerClifford }, figures: { ...fit.figures, decayPerClifford }, plot };
+}

@@ -1,0 +1,144 @@
+import { type Estimate, linspace, range } from '../../common/numbers.js';
+import { formatQuantity } from '../../common/units.js';
+import { curvePlot } from '../curve-plot.js';
+import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
+import {
+  contrastGate,
+  contrastOf,
+  errorGate,
+  type Gate,
+  pointsGate,
+  refused,
+  rivalGate,
+  shapeGate,
+  significanceOf,
+  windowGate,
+} from '../gates.js';
+import { nyquistFrequency } from '../models/periodogram.js';
+import { polynomial, type ValleyParameter, valley } from '../models/shapes.js';
+import { principalAxis, type Signal, tidy } from '../preprocess.js';
+import type { Solution } from '../solver/least-squares.js';
+import type { Curve, Parameters } from '../solver/problem.js';
+import { estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
+import { extent, leastBy } from '../statistics.js';
+
+const { PI, abs, ceil, floor } = Math;
+
+export const DRAG_VARIANTS = ['extremum', 'minimum', 'zero-crossing'] as const;
+export type DragVariant = (typeof DRAG_VARIANTS)[number];
+
+export interface DragOptions extends FitOptions {
+  /** What marks the answer; `extremum` by default. I/Q has no up or down, so there `minimum` means `extremum`. */
+  readonly variant?: DragVariant;
+  /** Of several answers in the sweep, take the nearest to this. Without it, several are refused. */
+  readonly near?: number;
+}
+
+const LABELS = { title: 'DRAG', x: { label: 'DRAG coefficient', unit: 'none' } };
+const DRAG = { label: 'the DRAG coefficient', unit: 'none' };
+/** A turning point needs data on both sides: this share of the sweep. */
+const TURNING_MARGIN = 0.06;
+
+interface Reading {
+  readonly solution: Solution<string>;
+  readonly drag: Estimate;
+  /** Every answer in the sweep. */
+  readonly answers: readonly number[];
+  readonly window: readonly [number, number];
+  readonly failure?: Gate;
+}
+
+type NoisySignal = Signal & Pick<FitOptions, 'noise'>;
+
+function readTurningPoint(signal: NoisySignal, onlyMinima: boolean, near?: number): Reading {
+  const [low, high] = extent(signal.x);
+  const span = high - low;
+  const plain = robustLeastSquares({
+    ...signal,
+    model: valley,
+    starts: valley.starts(signal),
+    fixed: valley.extras,
+    bounds: { wavenumber: [0.3 / span, 2 * PI * nyquistFrequency(signal.x)], skew: [-0.8 / span, 0.8 / span] },
+  });
+  const models = refine(plain, valley.extras);
+  const { position, wavenumber, curvature } = models.solution.values;
+  const turnAt = (index: number) => position + (index * PI) / wavenumber;
+  const first = floor(((low - position) * wavenumber) / PI) - 1;
+  const indices = range(ceil((span * wavenumber) / PI) + 4)
+    .map((index) => first + index)
+    .filter((index) => !onlyMinima || (index % 2 === 0) === curvature > 0);
+  const chosen = leastBy(indices, (index) => abs(turnAt(index) - (near ?? (low + high) / 2)));
+  const wanted = (values: Parameters<ValleyParameter>) => values.position + (chosen * PI) / values.wavenumber;
+  const window = [low + TURNING_MARGIN * span, high - TURNING_MARGIN * span] as const;
+  return {
+    solution: models.solution,
+    drag: estimateAcross(models, wanted),
+    answers: indices.map(turnAt).filter((turn) => turn > window[0] && turn < window[1]),
+    window,
+    failure: rivalGate(DRAG, plain, wanted),
+  };
+}
+
+/** By the secant method. */
+function rootNear(curve: Curve, start: number, step: number): number {
+  let [before, x] = [start - step, start];
+  for (let round = 0; round < 8 && abs(x - before) > 1e-12 * step; round++) {
+    [before, x] = [x, x - (curve(x, 0) * (x - before)) / (curve(x, 0) - curve(before, 0))];
+  }
+  return x;
+}
+
+function readZeroCrossing(signal: NoisySignal, near?: number): Reading {
+  const window = extent(signal.x);
+  const model = polynomial(5, window);
+  const line = robustLeastSquares({ ...signal, model, starts: model.starts(signal), fixed: model.extras });
+  const models = refine(line, model.extras);
+  const { solution } = models;
+  const grid = linspace(...window, 200);
+  const step = grid[1] - grid[0];
+  const answers = grid.filter((x, k) => k > 0 && solution.curve(x, 0) > 0 !== solution.curve(grid[k - 1], 0) > 0);
+  const start = leastBy(answers, (x) => abs(x - (near ?? 0)));
+  const drag =
+    start === undefined
+      ? { value: rootNear(line.curve, window[1], step), error: Infinity }
+      : estimateAcross(models, (values) => rootNear(model.curve(values), start, step));
+  return { solution, drag, answers, window };
+}
+
+function uniqueGate(answers: readonly number[], variant: DragVariant): Gate {
+  if (answers.length < 2) return undefined;
+  const listed = answers.slice(0, 4).map((answer) => formatQuantity(answer, 'none', 3));
+  const reason = `the sweep holds more than one ${variant}: ${listed.join(', ')}${answers.length > 4 ? ', …' : ''}`;
+  return { gate: 'rival', reason, remedy: 'zoom' };
+}
+
+/** `largestError` is a share of the sweep. */
+export function fitDrag(trace: Trace, options: DragOptions = {}): Fit<'drag', never, Figures> {
+  const { variant = 'extremum', near, largestError = 0.04 } = options;
+  const clean = tidy(trace, options);
+  const signal = { ...principalAxis(clean), noise: clean.noise };
+  const isCrossing = variant === 'zero-crossing';
+  const tooFew = pointsGate(signal.x, signal.y, (isCrossing ? 2 : 4) + (clean.noise ? 0 : 3));
+  if (tooFew) return refused(tooFew, curvePlot(LABELS, signal));
+
+  const reading = isCrossing
+    ? readZeroCrossing(signal, near)
+    : readTurningPoint(signal, variant === 'minimum' && !clean.q, near);
+  const { solution, drag, answers, window } = reading;
+  const plot = curvePlot(LABELS, signal, solution.curve, [{ label: variant, x: drag.value }]);
+  const [low, high] = extent(signal.x);
+  const failure =
+    contrastGate('dependence on the DRAG coefficient', significanceOf(solution)) ??
+    shapeGate('a smooth DRAG curve', solution) ??
+    (near === undefined ? uniqueGate(answers, variant) : undefined) ??
+    windowGate({ ...DRAG, label: `the ${variant}` }, drag, window) ??
+    reading.failure ??
+    errorGate(DRAG, drag, largestError, high - low);
+  if (failure) return refused(failure, plot);
+  return {
+    status: 'accepted',
+    values: { drag },
+    figures: { contrast: contrastOf(solution), noise: solution.noise },
+    plot,
+  };
+}

@@ -1,0 +1,105 @@
+import { curvePlot, type PlotLabels } from '../curve-plot.js';
+import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
+import {
+  contrastGate,
+  errorGate,
+  periodsGate,
+  pointsGate,
+  type Quantity,
+  refused,
+  rivalGate,
+  shapeGate,
+  significanceOf,
+} from '../gates.js';
+import { nyquistFrequency } from '../models/periodogram.js';
+import { decayingSinusoid } from '../models/sinusoid.js';
+import { principalAxis, tidy } from '../preprocess.js';
+import { alternatives, estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
+
+const { PI, atan2, exp, hypot, min } = Math;
+
+interface Oscillation {
+  readonly labels: PlotLabels;
+  readonly quantity: Quantity;
+  readonly fewestPeriods: number;
+}
+
+/** The fringes count as seen for this many decay times. */
+const VISIBLE_DECAYS = 3;
+const LARGEST_DECAY_ERROR = 0.25;
+
+/** The fitted fringe is (contrast / 2)·cos(2πfx + phase). */
+type OscillationFigures = Figures<'phase'>;
+
+/** The lowest alias of a damped oscillation's frequency, and its decay time if the sweep is at least that long. */
+export function fitOscillation(
+  trace: Trace,
+  { labels, quantity, fewestPeriods }: Oscillation,
+  options: FitOptions,
+): Fit<'frequency', 'decayTime', OscillationFigures> {
+  const clean = tidy(trace, options);
+  const signal = principalAxis(clean);
+  const { x, y } = signal;
+  const tooFew = pointsGate(x, y, clean.noise ? 6 : 9);
+  if (tooFew) return refused(tooFew, curvePlot(labels, signal));
+
+  const span = x[x.length - 1] - x[0];
+  const plain = robustLeastSquares({
+    ...signal,
+    noise: clean.noise,
+    model: decayingSinusoid,
+    starts: decayingSinusoid.starts(signal),
+    fixed: decayingSinusoid.extras,
+    bounds: { frequency: [0.05 / span, nyquistFrequency(x)], rate: [-0.5 / span, Infinity], bend: [0, 1] },
+  });
+  const { solution, others: drifts } = refine(plain, ['slope', 'relaxation']);
+  const models = { solution, others: [...drifts, ...alternatives(solution, ['bend'])] };
+  const frequency = estimateAcross(models, 'frequency');
+  const { cosine, sine, rate } = solution.values;
+  const size = solution.cautiousEstimate((values) => hypot(values.cosine, values.sine) * exp(-values.rate * x[0]));
+  const seenFor = rate > 0 ? min(span, VISIBLE_DECAYS / rate) : span;
+  const plot = curvePlot(labels, signal, solution.curve);
+  const failure =
+    contrastGate('oscillation', significanceOf(plain)) ??
+    periodsGate(frequency.value * seenFor, fewestPeriods) ??
+    contrastGate('oscillation', size.value / size.error, 4) ??
+    shapeGate('one damped oscillation', solution) ??
+    rivalGate(quantity, plain, (values) => values.frequency) ??
+    errorGate(quantity, frequency, options.largestError ?? 0.04);
+  if (failure) return refused(failure, plot);
+
+  const decayTime = estimateAcross(models, (values) => 1 / values.rate);
+  const isDecaySeen = rate * span >= 1 && rate * x[0] < 0.5 && decayTime.error <= LARGEST_DECAY_ERROR * decayTime.value;
+  const figures = { contrast: 2 * hypot(cosine, sine), noise: solution.noise, phase: atan2(-sine, cosine) };
+  return { status: 'accepted', values: { frequency, ...(isDecaySeen && { decayTime }) }, figures, plot };
+}
+
+const RAMSEY: Oscillation = {
+  labels: { title: 'Ramsey', x: { label: 'Delay', unit: 's' } },
+  quantity: { label: 'the fringe frequency', unit: 'Hz' },
+  fewestPeriods: 0.8,
+};
+
+export function fitRamsey(trace: Trace, options: FitOptions = {}): Fit<'frequency', 't2Star', OscillationFigures> {
+  const fit = fitOscillation(trace, RAMSEY, options);
+  if (fit.status === 'refused') return fit;
+  const { frequency, decayTime: t2Star } = fit.values;
+  if (!t2Star) return { ...fit, values: { frequency } };
+  return { ...fit, values: { frequency, t2Star }, plot: { ...fit.plot, marks: [{ label: 'T2*', x: t2Star.value }] } };
+}
+
+const AMPLIFICATION: Oscillation = {
+  labels: { title: 'Error amplification', x: { label: 'Repetitions', unit: 'none' } },
+  quantity: { label: 'the turn per repetition', unit: 'none' },
+  fewestPeriods: 0.5,
+};
+
+export function fitErrorAmplification(
+  trace: Trace,
+  options: FitOptions = {},
+): Fit<'anglePerRepetition', never, OscillationFigures> {
+  const fit = fitOscillation(trace, AMPLIFICATION, options);
+  if (fit.status === 'refused') return fit;
+  const { value, error } = fit.values.frequency;
+  return { ...fit, values: { anglePerRepetition: { value: 2 * PI * value, error: 2 * PI * error } } };
+}

@@ -1,0 +1,80 @@
+import { curvePlot } from '../curve-plot.js';
+import type { FitOptions, Trace } from '../fit.js';
+import { type Gate, percent, pointsGate, refused } from '../gates.js';
+import { removeCableDelay } from '../lines/cable-delay.js';
+import { extractLines, type Spectrum } from '../lines/extract.js';
+import type { FittedLine, Line } from '../lines/line.js';
+import { resonanceCircle, resonanceMagnitude } from '../lines/shapes.js';
+import {
+  candidatesOf,
+  chooseLine,
+  FEWEST_LINE_POINTS,
+  judgeLine,
+  type LineFit,
+  type LineOptions,
+  nothingFound,
+  rivalLine,
+  showFrequency,
+} from '../lines/verdict.js';
+import { averageRepeats, magnitude, type TidyTrace, tidy } from '../preprocess.js';
+import { spread } from '../statistics.js';
+
+const RESONANCE = {
+  what: 'resonance',
+  labels: {
+    title: 'Resonator spectroscopy',
+    x: { label: 'Readout frequency', unit: 'Hz' },
+    y: { label: 'Magnitude', unit: 'none' },
+  },
+  widest: 0.6,
+};
+
+/** Standing waves in the lines reach about this share of the background. */
+const RIPPLE_DEPTH = 0.15;
+
+/** One period of a ripple is a circle too. A shallow feature counts only if a long, quiet background surrounds it. */
+function rippleGate(line: FittedLine, { points }: Spectrum): Gate {
+  if (line.depth >= RIPPLE_DEPTH || (spread(points.x) > 10 * line.linewidth.value && line.misfit < 0.05))
+    return undefined;
+  const reason = `the feature at ${showFrequency(line)} is only ${percent(line.depth)} of the background, and could be a ripple`;
+  return { gate: 'contrast', reason, remedy: 'widen', near: line.frequency.value };
+}
+
+function spectrumOf(trace: TidyTrace, faintest: number): Spectrum {
+  const { x, i, q, noise } = trace;
+  if (!q) return extractLines(trace, resonanceMagnitude, faintest);
+  return extractLines({ ...removeCableDelay({ x, i, q }), noise }, resonanceCircle, faintest);
+}
+
+function fitSpectrum(trace: TidyTrace, options: LineOptions): LineFit {
+  const { near } = options;
+  const spectrum = spectrumOf(trace, near === undefined ? 0.25 : 0.1);
+  const line = chooseLine(spectrum.lines, ({ height }) => height, near);
+  if (!line) return refused(nothingFound(RESONANCE.what, spectrum), curvePlot(RESONANCE.labels, magnitude(trace)));
+  const isRival = (other: Line) =>
+    near === undefined && other !== line && other.points > 1 && other.height > 0.5 * line.height;
+  const failure = rippleGate(line, spectrum) ?? rivalLine(RESONANCE.what, line, spectrum.lines.find(isRival));
+  return judgeLine(RESONANCE, spectrum, line, failure, options);
+}
+
+/** Every resonance of a wide scan, the most significant first. */
+export function findResonances(trace: Trace, options: FitOptions = {}): Line[] {
+  const clean = averageRepeats(tidy(trace, options));
+  return clean.x.length < FEWEST_LINE_POINTS ? [] : candidatesOf(spectrumOf(clean, 0.1));
+}
+
+/** A notch, peak or reflection, from I/Q or from a magnitude. If the phase follows no circle, the magnitude is used. */
+export function fitResonator(trace: Trace, options: LineOptions = {}): LineFit {
+  const clean = averageRepeats(tidy(trace, options));
+  const size = magnitude(clean);
+  const tooFew = pointsGate(
+    clean.x,
+    clean.q && spread(clean.q) > spread(clean.i) ? clean.q : clean.i,
+    FEWEST_LINE_POINTS,
+  );
+  if (tooFew) return refused(tooFew, curvePlot(RESONANCE.labels, size));
+  const fit = fitSpectrum(clean, options);
+  if (fit.status === 'accepted' || !clean.q || !['shape', 'contrast'].includes(fit.gate)) return fit;
+  const withoutPhase = fitSpectrum({ x: clean.x, i: size.y, noise: clean.noise }, options);
+  return withoutPhase.status === 'accepted' ? withoutPhase : fit;
+}

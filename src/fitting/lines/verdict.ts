@@ -1,0 +1,113 @@
+// What resonators and qubit lines share: from the chosen line of a spectrum to a fit.
+import { formatQuantity } from '../../common/units.js';
+import { curvePlot, type PlotLabels } from '../curve-plot.js';
+import type { Figures, Fit, FitOptions, Refusal } from '../fit.js';
+import { contrastGate, errorGate, type Gate, percent, refused } from '../gates.js';
+import { extent, leastBy } from '../statistics.js';
+import type { Spectrum } from './extract.js';
+import type { FittedLine, Line } from './line.js';
+
+const { abs, max } = Math;
+
+export interface LineOptions extends FitOptions {
+  /** Of several lines, take the nearest to this frequency. Without it, the strongest must stand out. */
+  readonly near?: number;
+}
+
+/** `figures.width` is the fitted linewidth, whether or not it is determined well enough to be a value. */
+export type LineFit = Fit<'frequency', 'linewidth', Figures<'width' | 'significance'>>;
+
+export const FEWEST_LINE_POINTS = 12;
+export const CLEAR_SIGNIFICANCE = 6.5;
+const LARGEST_MISFIT = 0.1;
+const FEWEST_POINTS_IN_WIDTH = 3;
+const LARGEST_WIDTH_ERROR = 0.07;
+
+export const showFrequency = (line: Line): string => formatQuantity(line.frequency.value, 'Hz', 7);
+
+/** Everything that was found, as plain data, the most significant first. */
+export function candidatesOf({ lines, spikes }: Spectrum): Line[] {
+  return [...lines.map(({ fit, step, ...line }) => line), ...spikes].sort((a, b) => b.significance - a.significance);
+}
+
+/** The nearest clear line if a frequency is expected, or else the largest. */
+export function chooseLine(
+  lines: readonly FittedLine[],
+  size: (line: Line) => number,
+  near?: number,
+): FittedLine | undefined {
+  const resolved = lines.filter(({ points }) => points > 1);
+  const clear = resolved.filter(({ significance }) => significance >= CLEAR_SIGNIFICANCE);
+  const pool = clear.length > 0 ? clear : resolved;
+  return leastBy(pool, (line) => (near === undefined ? -size(line) : abs(line.frequency.value - near)));
+}
+
+export function rivalLine(what: string, line: Line, rival: Line | undefined): Gate {
+  if (!rival) return undefined;
+  const reason = `more than one ${what} is in view: at ${showFrequency(line)} and at ${showFrequency(rival)}`;
+  return { gate: 'rival', reason, remedy: 'zoom', near: line.frequency.value };
+}
+
+export function nothingFound(what: string, { lines, spikes }: Spectrum): Refusal {
+  const lone = leastBy([...lines, ...spikes], ({ significance }) => -significance);
+  if (!lone)
+    return { gate: 'contrast', reason: `no ${what} stands out of the noise and the background`, remedy: 'widen' };
+  const reason = `only one point, at ${showFrequency(lone)}, stands out: a glitch, or a ${what} narrower than the step`;
+  return { gate: 'resolution', reason, remedy: 'zoom', near: lone.frequency.value };
+}
+
+/** `widest` is a share of the scan. */
+function placeGate(what: string, line: Line, [low, high]: readonly [number, number], widest: number): Gate {
+  const near = line.frequency.value;
+  const share = line.linewidth.value / (high - low);
+  if (share > widest) {
+    const reason = `the feature at ${showFrequency(line)} fills ${percent(share)} of the scan, too much to tell a ${what} from the background`;
+    return { gate: 'window', reason, remedy: 'widen', near };
+  }
+  if (line.contained) return undefined;
+  const reason = `the edge of the scan cuts the ${what} near ${showFrequency(line)}`;
+  return { gate: 'window', reason, remedy: near > (low + high) / 2 ? 'shift-up' : 'shift-down', near };
+}
+
+function misfitGate(what: string, line: Line): Gate {
+  if (line.misfit <= LARGEST_MISFIT) return undefined;
+  const reason = `the feature at ${showFrequency(line)} is not shaped like one ${what}: it departs from the model by ${percent(line.misfit)} of its height, and ${percent(LARGEST_MISFIT)} is allowed`;
+  return { gate: 'shape', reason, remedy: 'zoom', near: line.frequency.value };
+}
+
+export interface LineKind {
+  readonly what: string;
+  readonly labels: PlotLabels;
+  /** The largest linewidth, as a share of the scan. */
+  readonly widest: number;
+}
+
+/** `ownGate` is the verdict of the gates that only this kind of line has. */
+export function judgeLine(
+  { what, labels, widest }: LineKind,
+  { points }: Spectrum,
+  line: FittedLine,
+  ownGate: Gate,
+  options: FitOptions,
+): LineFit {
+  const { frequency, linewidth, significance, fit, step } = line;
+  const marks = [{ label: what, x: frequency.value }];
+  const plot = curvePlot(labels, fit.view(points), fit.curve, marks, extent(fit.solution.problem.x));
+  const faint = contrastGate(what, significance, CLEAR_SIGNIFICANCE);
+  const failure =
+    (faint && { ...faint, near: frequency.value }) ??
+    placeGate(what, line, extent(points.x), widest) ??
+    misfitGate(what, line) ??
+    ownGate ??
+    errorGate(
+      { label: 'the frequency, in linewidths,', unit: 'Hz' },
+      frequency,
+      options.largestError ?? 0.15,
+      max(linewidth.value, 4 * step),
+    );
+  if (failure) return refused(failure, plot);
+  const isWidthKnown =
+    line.points >= FEWEST_POINTS_IN_WIDTH && linewidth.error <= LARGEST_WIDTH_ERROR * linewidth.value;
+  const figures = { contrast: line.height, noise: fit.solution.noise, width: linewidth.value, significance };
+  return { status: 'accepted', values: { frequency, ...(isWidthKnown && { linewidth }) }, figures, plot };
+}

@@ -1,0 +1,39 @@
+// The measured traces beside the repository, and how a fit of one is scored.
+import { readFileSync } from 'node:fs';
+import { packagePath } from '../../src/common/paths.js';
+import type { Fit, Trace } from '../../src/fitting/index.js';
+
+export interface Measured {
+  readonly file: string;
+  readonly path: string;
+  readonly kind: string;
+  readonly variant?: string;
+  readonly expect: 'fit' | 'refuse';
+  readonly values: Readonly<Record<string, { value: number; tolerance: number }>>;
+  readonly trace: Trace;
+}
+
+export function measuredTraces(): Measured[] {
+  const folder = packagePath('..', 'shared', 'measured');
+  return JSON.parse(readFileSync(`${folder}/index.json`, 'utf8')).map((entry: Measured) => {
+    const path = `${folder}/${entry.file}`;
+    const rows = readFileSync(path, 'utf8')
+      .trim()
+      .split('\n')
+      .slice(1)
+      .map((line) => line.split(',').map(Number));
+    const [x, i, q] = rows[0].map((_, column) => rows.map((row) => row[column]));
+    return { ...entry, path, trace: { x, i, q } };
+  });
+}
+
+/** The names of the accepted values that the label contradicts. */
+export function wrongValues({ expect, values }: Measured, fit: Fit<never, string>): string[] {
+  if (fit.status === 'refused') return [];
+  return Object.keys(fit.values).filter(
+    (name) =>
+      expect === 'refuse' ||
+      (name in values &&
+        !(Math.abs((fit.values[name]?.value ?? Number.NaN) - values[name].value) <= values[name].tolerance)),
+  );
+}
