@@ -21,6 +21,9 @@ export interface Interpretation {
   readonly conflict?: Trigger;
 }
 
+/** From the last sequencer's arrival at a `wait_sync` to its release, as q1simulator models it. */
+const SYNC_TIME = 200;
+
 const programs = new WeakMap<SequencerSetup['sequence'], Instruction[]>();
 
 function instructionsOf({ sequence }: SequencerSetup): Instruction[] {
@@ -50,7 +53,9 @@ function triggersOf(
 function releaseTimes(setups: readonly SequencerSetup[], processors: readonly Processor[]): number[] {
   const times: number[] = [];
   for (const { syncs } of processors.filter((_, index) => setups[index].settings.sync_en !== false)) {
-    for (const [ordinal, { time }] of syncs.entries()) times[ordinal] = Math.max(times[ordinal] ?? time, time);
+    for (const [ordinal, { time }] of syncs.entries()) {
+      times[ordinal] = Math.max(times[ordinal] ?? Number.NEGATIVE_INFINITY, time + SYNC_TIME);
+    }
   }
   return times;
 }
