@@ -17,3 +17,9 @@ export function table(header: readonly string[], rows: readonly (readonly Cell[]
     )
     .join('\n');
 }
+
+/** `2031-03-09 14:05:59`, in the user's time zone. */
+export function localTime(iso: string): string {
+  const time = new Date(iso);
+  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 19).replace('T', ' ');
+}

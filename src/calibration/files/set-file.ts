@@ -20,8 +20,8 @@ export const setFileSchema = structureSchema.extend({
   layout: z
     .strictObject({
       qubits: z.array(qubitNameSchema),
-      couplings: z.array(z.tuple([qubitNameSchema, qubitNameSchema])).default([]),
-      feedlines: z.array(z.array(qubitNameSchema)).default([]),
+      couplings: z.array(z.tuple([qubitNameSchema, qubitNameSchema])).optional(),
+      feedlines: z.array(z.array(qubitNameSchema)).optional(),
     })
     .optional(),
   values: z.record(z.string(), z.record(z.string(), entrySchema)).default({}),
@@ -32,12 +32,12 @@ export function isSetFile(data: unknown): boolean {
 }
 
 /** The standard variables and linkers are written out too, so that the file can be read and edited on its own. */
-export function exportSet(set: CalibrationSet, layout?: ChipLayout): Record<string, unknown> {
+export function exportSet(set: CalibrationSet, layout?: Partial<ChipLayout>): Record<string, unknown> {
   const { structure, values } = set.toData();
   return {
     format: FORMAT,
     version: VERSION,
-    layout: layout && { qubits: layout.qubits, couplings: layout.couplings, feedlines: layout.feedlines },
+    layout,
     values,
     variables: set.variables,
     linkers: set.linkers,
@@ -59,7 +59,7 @@ function repeatedNames(key: string, items: readonly { name: string }[]): string[
   );
 }
 
-export function importSet(data: unknown, source: string): { set: CalibrationSet; layout?: ChipLayout } {
+export function importSet(data: unknown, source: string): { set: CalibrationSet; layout?: Partial<ChipLayout> } {
   if (isRecord(data) && typeof data.version === 'number' && data.version > VERSION) {
     throw new InputError(`${source}: version ${data.version} is newer than this Tuneup reads (${VERSION}); upgrade it`);
   }

@@ -1,0 +1,152 @@
+// The commands that only read the calibration set.
+import { WHOLE_CHIP } from '../../calibration/calibration-set.js';
+import { exportQcs } from '../../calibration/files/qcs-file.js';
+import { exportSet } from '../../calibration/files/set-file.js';
+import { entryText } from '../../calibration/files/value-text.js';
+import { toCsv } from '../../common/csv.js';
+import type { Lab } from '../../store/lab.js';
+import { slotKey } from '../../store/revisions.js';
+import {
+  type ChangeDocument,
+  changeDocument,
+  type DiffDocument,
+  diffDocument,
+  entriesByTarget,
+  revisionDocument,
+  unitOf,
+  type ValueFilter,
+  valuesDocument,
+} from '../../web/documents/values.js';
+import { note, respond, wantsJson } from '../output.js';
+import { localTime, table } from '../table.js';
+import { writeOutputFile } from '../write-file.js';
+import { checkedTargets, checkedVariable } from './names.js';
+
+const MAIN_VARIABLES = ['xy_pulse_frequencies', 'x180_pulse_amplitudes', 'readout_frequencies', 't1', 't2_echo'];
+const ROWS_SHOWN = 50;
+
+function overview(lab: Lab, revision: number, variables: readonly string[] | undefined): string {
+  const set = lab.store.revisions.read(revision);
+  const names = variables ?? MAIN_VARIABLES;
+  const rows = entriesByTarget(lab, set, { variables: names })
+    .filter(([target, entries]) => entries.length > 0 || lab.config.layout.qubits.includes(target))
+    .map(([target, entries]) => [
+      target,
+      ...names.map((name) => entryText(new Map(entries).get(name), unitOf(set, name))),
+    ]);
+  const hint = variables ? '' : '\n\nName a target, or give --all, to see every value and where it came from.';
+  return table(['target', ...names], rows) + hint;
+}
+
+function details(lab: Lab, revision: number, filter: ValueFilter): string {
+  const set = lab.store.revisions.read(revision);
+  const slots = lab.store.revisions.slots(revision);
+  const rows = entriesByTarget(lab, set, filter).flatMap(([target, entries]) =>
+    entries.map(([name, entry]) => {
+      const own = slots.get(slotKey(target, name));
+      const slot = own?.entry ? own : slots.get(slotKey(WHOLE_CHIP, name));
+      const origin = slot?.source ? `fit ${slot.source.analysis}` : slot?.kind;
+      return [target, name, entryText(entry, unitOf(set, name)), slot?.revision, origin];
+    }),
+  );
+  return table(['target', 'variable', 'value', 'revision', 'from'], rows);
+}
+
+export function show(
+  lab: Lab,
+  names: string[],
+  options: { revision?: number; variables?: string[]; all?: true },
+): void {
+  const revision = options.revision ?? lab.store.revisions.head();
+  const set = lab.store.revisions.read(revision);
+  const filter = {
+    targets: names.length ? checkedTargets(lab, set, names) : undefined,
+    variables: options.variables?.map((name) => checkedVariable(set, name)),
+  };
+  respond(valuesDocument(lab, revision, filter), () => {
+    const body =
+      filter.targets || options.all ? details(lab, revision, filter) : overview(lab, revision, filter.variables);
+    return `Revision ${revision}\n\n${body}`;
+  });
+}
+
+export function exportValues(lab: Lab, file: string, options: { revision?: number; format: 'qcs' | 'set' }): void {
+  const { format, revision = lab.store.revisions.head() } = options;
+  const set = lab.store.revisions.read(revision);
+  const data = format === 'set' ? exportSet(set, lab.config.layout) : exportQcs(set, lab.layout().qubits);
+  const text = JSON.stringify(data, null, 2);
+  if (file === '-') respond(data, text);
+  else {
+    writeOutputFile(file, `${text}\n`);
+    respond({ file, format, revision }, `Wrote revision ${revision} to ${file}.`);
+  }
+}
+
+function listRevisions(lab: Lab, limit: number | undefined): void {
+  const revisions = lab.store.revisions.list({ limit }).map((revision) => revisionDocument(lab, revision));
+  const rows = revisions.map(({ revision, at, kind, changed, step, note }) => {
+    return [revision, localTime(at), kind, changed, step, note];
+  });
+  respond({ revisions }, table(['revision', 'time', 'kind', 'values', 'step', 'note'], rows));
+  if (revisions.length < lab.store.revisions.head()) note('There are older ones: raise --limit.');
+}
+
+function historyCsv(changes: readonly ChangeDocument[]): string {
+  const rows = changes.toReversed().map(({ revision, at, target, variable, value, error, unit, kind, fit }) => {
+    return [
+      revision,
+      at,
+      target,
+      variable,
+      typeof value === 'number' ? value : JSON.stringify(value),
+      error,
+      unit,
+      kind,
+      fit,
+    ];
+  });
+  return toCsv(['revision', 'time', 'target', 'variable', 'value', 'error', 'unit', 'kind', 'fit'], rows);
+}
+
+/** `name` is `q0`, `t1` or `q0.t1`. With no name and no file, the revisions themselves are listed. */
+export function history(lab: Lab, name: string | undefined, options: { limit?: number; csv?: string }): void {
+  const limit = options.limit ?? (wantsJson() || options.csv ? undefined : ROWS_SHOWN);
+  if (name === undefined && options.csv === undefined) {
+    listRevisions(lab, limit);
+    return;
+  }
+  const set = lab.store.revisions.read();
+  const [first, second] =
+    name !== undefined && set.isDeclared(name) ? [undefined, name] : (name?.split(/\.(.*)/s) ?? []);
+  const target = first === undefined ? undefined : checkedTargets(lab, set, [first])[0];
+  const variable = second === undefined ? undefined : checkedVariable(set, second);
+  const changes = lab.store.revisions.history({ target, variable, limit }).map((change) => changeDocument(set, change));
+  if (options.csv !== undefined) {
+    writeOutputFile(options.csv, historyCsv(changes));
+    respond({ file: options.csv, rows: changes.length }, `Wrote ${changes.length} rows to ${options.csv}.`);
+    return;
+  }
+  const rows = changes.map(({ revision, at, target, variable, text, kind, fit }) => {
+    return [revision, localTime(at), target, variable, text, kind, fit];
+  });
+  respond({ changes }, table(['revision', 'time', 'target', 'variable', 'value', 'kind', 'fit'], rows));
+  if (changes.length === limit) note('There may be older ones: raise --limit.');
+}
+
+export function diffText({ from, to, changes, structureChanged }: DiffDocument, mostRows = Infinity): string {
+  const rows = changes
+    .slice(0, mostRows)
+    .map(({ target, variable, before, after }) => [target, variable, before.text, after.text]);
+  return [
+    changes.length ? table(['target', 'variable', `revision ${from}`, `revision ${to}`], rows) : 'No value differs.',
+    changes.length > rows.length && `… and ${changes.length - rows.length} more: tuneup values diff ${from} ${to}`,
+    structureChanged && 'The definitions of variables, linkers or clocks differ.',
+  ]
+    .filter(Boolean)
+    .join('\n');
+}
+
+export function diff(lab: Lab, from: number, to = lab.store.revisions.head()): void {
+  const document = diffDocument(lab, from, to);
+  respond(document, () => diffText(document));
+}

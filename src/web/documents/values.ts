@@ -1,0 +1,143 @@
+// The calibration set as the JSON that commands print and the API serves.
+import { type CalibrationSet, type Entry, WHOLE_CHIP } from '../../calibration/calibration-set.js';
+import { valueToJson } from '../../calibration/files/json-values.js';
+import { entryText } from '../../calibration/files/value-text.js';
+import { runId, stepId } from '../../store/ids.js';
+import type { Lab } from '../../store/lab.js';
+import type { RecordedChange, Revision } from '../../store/revisions.js';
+
+type ByTarget<Item> = Record<string, Record<string, Item>>;
+
+export interface ValuesDocument {
+  readonly revision: number;
+  readonly targets: ByTarget<unknown>;
+  readonly errors: ByTarget<number>;
+  /** The constants that stand in where a target has no value. */
+  readonly defaults: Record<string, number>;
+  readonly units: Record<string, string>;
+}
+
+export interface ValueFilter {
+  readonly targets?: readonly string[];
+  readonly variables?: readonly string[];
+}
+
+/** A value with its error, and the same for people. */
+export interface EntryDocument {
+  readonly value?: unknown;
+  readonly error?: number;
+  readonly text: string;
+}
+
+export interface RevisionDocument {
+  readonly revision: number;
+  readonly at: string;
+  readonly kind: string;
+  readonly note: string;
+  readonly changed: number;
+  readonly runId?: string;
+  readonly step?: string;
+  readonly datasets: string[];
+  readonly fits: string[];
+}
+
+export interface ChangeDocument extends EntryDocument {
+  readonly revision: number;
+  readonly at: string;
+  readonly kind: string;
+  readonly target: string;
+  readonly variable: string;
+  readonly unit: string;
+  readonly runId?: string;
+  readonly datasets?: readonly string[];
+  readonly fit?: string;
+}
+
+export interface DiffDocument {
+  readonly from: number;
+  readonly to: number;
+  readonly changes: { target: string; variable: string; before: EntryDocument; after: EntryDocument }[];
+  /** Whether variables, linkers or clocks differ too. */
+  readonly structureChanged: boolean;
+}
+
+export const unitOf = (set: CalibrationSet, name: string): string =>
+  set.isDeclared(name) ? set.variable(name).unit : 'none';
+
+/** The lab's qubits, and then whatever else holds values. */
+export function targetsOf(lab: Lab, set: CalibrationSet): string[] {
+  return [...new Set([...lab.config.layout.qubits, ...set.targets])].filter((target) => target !== WHOLE_CHIP);
+}
+
+/** A target's own entries; a qubit also has those of the whole chip. */
+export function entriesByTarget(
+  lab: Lab,
+  set: CalibrationSet,
+  filter: ValueFilter = {},
+): [string, [string, Entry][]][] {
+  const qubits = new Set(lab.config.layout.qubits);
+  const shared = set.entriesOf(WHOLE_CHIP);
+  return (filter.targets ?? targetsOf(lab, set)).map((target) => [
+    target,
+    Object.entries({ ...(qubits.has(target) && shared), ...set.entriesOf(target) }).filter(
+      ([name]) => filter.variables?.includes(name) ?? true,
+    ),
+  ]);
+}
+
+export function valuesDocument(lab: Lab, revision: number, filter: ValueFilter = {}): ValuesDocument {
+  const set = lab.store.revisions.read(revision);
+  const entries = entriesByTarget(lab, set, filter);
+  const mapped = <Item>(pick: (entry: Entry) => Item | undefined): ByTarget<Item> =>
+    Object.fromEntries(
+      entries.map(([target, named]) => {
+        const items = named.map(([name, entry]) => [name, pick(entry)]);
+        return [target, Object.fromEntries(items.filter(([, item]) => item !== undefined))];
+      }),
+    );
+  const constants = set.variables.filter((variable) => typeof variable.default === 'number');
+  return {
+    revision,
+    targets: mapped(({ value }) => valueToJson(value)),
+    errors: mapped(({ error }) => error),
+    defaults: Object.fromEntries(constants.map((variable) => [variable.name, variable.default as number])),
+    units: Object.fromEntries(set.variables.flatMap(({ name, unit }) => (unit === 'none' ? [] : [[name, unit]]))),
+  };
+}
+
+export function entryDocument(entry: Entry | undefined, unit: string): EntryDocument {
+  return { value: entry && valueToJson(entry.value), error: entry?.error, text: entryText(entry, unit) };
+}
+
+export function revisionDocument(lab: Lab, { id, at, kind, note, changed, run, step }: Revision): RevisionDocument {
+  const changes = kind === 'measurement' ? lab.store.revisions.history({ revision: id }) : [];
+  const sources = changes.flatMap(({ source }) => source ?? []);
+  return {
+    revision: id,
+    at,
+    kind,
+    note,
+    changed,
+    runId: run === undefined ? undefined : runId(run),
+    step: run === undefined || step === undefined ? undefined : stepId({ run, step }),
+    datasets: [...new Set(sources.flatMap(({ datasets }) => datasets))],
+    fits: [...new Set(sources.map(({ analysis }) => analysis))],
+  };
+}
+
+export function changeDocument(set: CalibrationSet, change: RecordedChange): ChangeDocument {
+  const { revision, at, kind, target, variable, entry, source } = change;
+  const unit = unitOf(set, variable);
+  const origin = source && { runId: runId(source.run), datasets: source.datasets, fit: source.analysis };
+  return { revision, at, kind, target, variable, unit, ...entryDocument(entry, unit), ...origin };
+}
+
+export function diffDocument(lab: Lab, from: number, to: number): DiffDocument {
+  const { values, structureChanged } = lab.store.revisions.diff(from, to);
+  const set = lab.store.revisions.read(Math.max(from, to));
+  const changes = values.map(({ target, variable, before, after }) => {
+    const unit = unitOf(set, variable);
+    return { target, variable, before: entryDocument(before, unit), after: entryDocument(after, unit) };
+  });
+  return { from, to, changes, structureChanged };
+}
