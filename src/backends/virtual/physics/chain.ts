@@ -1,0 +1,124 @@
+// A measured qubit is in a definite level, so a program is a Markov chain from each measurement to the next. Its
+// states are the three levels with the feedback bit at 0, then the same with it at 1.
+import { InputError } from '../../../common/errors.js';
+import { diagonalStates, SIZE } from './density.js';
+import type { Evolution } from './evolution.js';
+import { LEVELS, type Measurement } from './measurement.js';
+import { type Play, playsBetween } from './play.js';
+
+const { abs, max } = Math;
+
+export const STATES = 2 * LEVELS;
+const SETTLED = 1e-7;
+
+const EACH_LEVEL = diagonalStates([1, 0, 0], [0, 1, 0], [0, 0, 1]);
+const EACH_STATE = Float64Array.of(...EACH_LEVEL, ...EACH_LEVEL);
+
+/** A measurement, and what leads to it from the one before. */
+export interface Stage extends Measurement {
+  /** For each state after the last measurement, the chance of each level at the start of this one. */
+  readonly transfer: readonly number[];
+  /** Given only when the level is tied to another qubit's; it replaces the draw from `transfer` in each shot. */
+  readonly drawLevel?: () => number;
+}
+
+export interface Chain {
+  /** The first follows the last one of the shot before. */
+  readonly stages: readonly Stage[];
+  /** The chance of each level at the first measurement of the first shot. */
+  readonly opening: readonly number[];
+}
+
+const isConditional = (play: Play): boolean => play.condition !== undefined;
+
+function transferOf(states: Float64Array): number[] {
+  const transfer: number[] = [];
+  for (let state = 0; state < STATES; state++) {
+    const at = (state * SIZE) % states.length;
+    transfer.push(max(0, states[at]), max(0, states[at + 1]), max(0, states[at + 2]));
+  }
+  return transfer;
+}
+
+function checkConditions(plays: readonly Play[], feedback: string | undefined): void {
+  const foreign = plays.find((play) => isConditional(play) && play.condition !== feedback);
+  if (foreign) {
+    throw new InputError(
+      `on the virtual chip a conditional must test the latest feedback of the qubit that it drives, which "${foreign.condition}" is not`,
+    );
+  }
+}
+
+export function thermalLevels({ qubit }: Evolution): number[] {
+  return [1 - qubit.thermalPopulation, qubit.thermalPopulation, 0];
+}
+
+export function chainOf(
+  evolution: Evolution,
+  drive: readonly Play[],
+  measurements: readonly Measurement[],
+  shotLength: number,
+): Chain {
+  const last = measurements[measurements.length - 1];
+  let feedback = measurements.findLast(({ acquisition }) => acquisition.action.feedback)?.acquisition.action.feedback;
+  const stages = measurements.map((measurement, index): Stage => {
+    const from = index ? measurements[index - 1].end : 0;
+    const plays = playsBetween(drive, from, measurement.start);
+    const tail = index ? [] : playsBetween(drive, last.end, shotLength);
+    checkConditions(tail, feedback);
+    checkConditions(plays, feedback);
+    feedback = measurement.acquisition.action.feedback ?? feedback;
+    let states: Float64Array = (
+      plays.some(isConditional) || tail.some(isConditional) ? EACH_STATE : EACH_LEVEL
+    ).slice();
+    if (index === 0) states = evolution.run(states, tail, last.end, shotLength, true);
+    const { start, end, acquisition, readout } = measurement;
+    return { start, end, acquisition, readout, transfer: transferOf(evolution.run(states, plays, from, start)) };
+  });
+  const [{ start }] = measurements;
+  const first = evolution.run(diagonalStates(thermalLevels(evolution), []), playsBetween(drive, 0, start), 0, start);
+  return { stages, opening: transferOf(first).slice(0, LEVELS) };
+}
+
+/** The chance of each state at the start of a stage's measurement, from that after the one before. */
+export function arrive(before: readonly number[], { transfer }: Stage): number[] {
+  const chances = [0, 0, 0, 0, 0, 0];
+  for (let state = 0; state < STATES; state++) {
+    const bit = state < LEVELS ? 0 : LEVELS;
+    for (let level = 0; level < LEVELS; level++)
+      chances[bit + level] += before[state] * transfer[state * LEVELS + level];
+  }
+  return chances;
+}
+
+/** The chance of each state after a measurement, from that at its start. */
+export function depart(arrived: readonly number[], { readout, acquisition }: Stage): number[] {
+  const chances = [0, 0, 0, 0, 0, 0];
+  const setsBit = acquisition.action.feedback !== undefined;
+  for (let level = 0; level < LEVELS; level++) {
+    const total = arrived[level] + arrived[LEVELS + level];
+    for (const { chance, levelAfter, readsOne } of readout.outcomes[level]) {
+      chances[levelAfter] += chance * (setsBit ? total * (1 - readsOne) : arrived[level]);
+      chances[LEVELS + levelAfter] += chance * (setsBit ? total * readsOne : arrived[LEVELS + level]);
+    }
+  }
+  return chances;
+}
+
+/** For each stage, the share of the shots that find each level. */
+export function levelShares({ stages, opening }: Chain, shots: number): number[][] {
+  const shares = stages.map(() => [0, 0, 0]);
+  let arrived = [...opening, 0, 0, 0];
+  for (let done = 0, previous: number[] = []; done < shots; ) {
+    // Once a shot starts as the one before did, so do all the rest.
+    const isSettled = arrived.every((chance, state) => abs(chance - previous[state]) < SETTLED);
+    const count = isSettled ? shots - done : 1;
+    previous = arrived;
+    stages.forEach((stage, index) => {
+      for (let state = 0; state < STATES; state++) shares[index][state % LEVELS] += (arrived[state] * count) / shots;
+      arrived = arrive(depart(arrived, stage), stages[(index + 1) % stages.length]);
+    });
+    done += count;
+  }
+  return shares;
+}

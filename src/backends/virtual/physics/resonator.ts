@@ -1,0 +1,103 @@
+// Dispersive readout: what comes back from a feedline with one qubit held in a level.
+import type { Complex } from '../../../common/numbers.js';
+import type { Waveform } from '../../../operations/waveform.js';
+import type { Feedline, Notch, QubitTruth } from '../truth.js';
+import { add, complex, divide, grown, integral, multiply, ONE, polar, scale, subtract, ZERO } from './complex.js';
+import { ANGULAR, endOf, type Play, phaseGained } from './play.js';
+
+const { abs, exp, max } = Math;
+
+const PUNCH_OUT_SHARPNESS = 8;
+
+/** An acquisition as the chip sees it. Times count from its start, and phases from its clock's. */
+export interface Window {
+  readonly duration: number;
+  readonly frequency: number;
+  /** Flat, in time order, and none past the end. They may start before the window does. */
+  readonly tones: readonly Play[];
+}
+
+/** `size` · e^(rate · (t − from)), between `from` and `to`. */
+interface Exponential {
+  readonly from: number;
+  readonly to: number;
+  readonly size: Complex;
+  readonly rate: Complex;
+}
+
+function transmission({ frequency, linewidth, depth, asymmetry }: Notch, probe: number): Complex {
+  return subtract(ONE, divide(polar(depth, asymmetry), complex(1, (2 * (probe - frequency)) / linewidth)));
+}
+
+export class ReadoutLine {
+  private readonly otherNotches: readonly Notch[];
+
+  constructor(
+    readonly qubit: QubitTruth,
+    readonly feedline: Feedline,
+    onLine: readonly QubitTruth[],
+  ) {
+    const others = onLine.filter(({ name }) => name !== qubit.name);
+    this.otherNotches = [...others.map(({ resonator }) => resonator), ...feedline.modes];
+  }
+
+  mean(window: Window, level: number): Complex {
+    let total = ZERO;
+    for (const { from, to, size, rate } of this.response(window, level)) {
+      const first = max(from, 0);
+      if (to > first)
+        total = add(total, multiply(multiply(size, grown(rate, first - from)), integral(rate, to - first)));
+    }
+    return scale(total, 1 / window.duration);
+  }
+
+  trace(window: Window, level: number): Waveform {
+    const [i, q] = [new Float64Array(window.duration), new Float64Array(window.duration)];
+    for (const { from, to, size, rate } of this.response(window, level)) {
+      for (let t = max(from, 0); t < to; t++) {
+        const sample = multiply(size, grown(rate, t + 0.5 - from));
+        i[t] += sample.real;
+        q[t] += sample.imag;
+      }
+    }
+    return { i, q };
+  }
+
+  /** All of the line but this qubit's resonator. */
+  private background(frequency: number): Complex {
+    const { gain, phase, centre, slope, cableDelay } = this.feedline;
+    const tilt = Math.min(4, exp(slope * (frequency - centre)));
+    const cable = polar(gain * tilt, phase - phaseGained(frequency, cableDelay * 1e9));
+    return this.otherNotches.reduce((total, notch) => multiply(total, transmission(notch, frequency)), cable);
+  }
+
+  private resonance(level: number, amplitude: number): number {
+    const { frequency, dispersiveShift, lambShift, punchOutAmplitude } = this.qubit.resonator;
+    const dressing = 1 / (1 + (amplitude / punchOutAmplitude) ** PUNCH_OUT_SHARPNESS);
+    return frequency - lambShift + dressing * (lambShift + 2 * dispersiveShift * level);
+  }
+
+  /** The tone less the field that the resonator leaks, which rings up and down at half its linewidth. */
+  private response({ duration, frequency, tones }: Window, level: number): Exponential[] {
+    const { linewidth, depth, asymmetry } = this.qubit.resonator;
+    const peak = tones.reduce((highest, tone) => max(highest, abs(tone.amplitude)), 0);
+    const resonance = this.resonance(level, peak);
+    const ringing = complex((-ANGULAR * linewidth) / 2, ANGULAR * (resonance - frequency));
+    const leak = polar(-depth, asymmetry);
+    const terms: Exponential[] = [];
+    let field = ZERO;
+    tones.forEach((tone, index) => {
+      const [from, to, next] = [tone.start, endOf(tone), tones[index + 1]?.start ?? duration];
+      const input = multiply(polar(tone.amplitude, tone.phase), this.background(tone.frequency));
+      const beat = complex(0, ANGULAR * (tone.frequency - frequency));
+      const steady = divide(input, complex(1, (2 * (tone.frequency - resonance)) / linewidth));
+      const transient = subtract(field, steady);
+      terms.push({ from, to, size: add(input, multiply(leak, steady)), rate: beat });
+      terms.push({ from, to, size: multiply(leak, transient), rate: ringing });
+      field = add(multiply(steady, grown(beat, to - from)), multiply(transient, grown(ringing, to - from)));
+      if (next > to) terms.push({ from: to, to: next, size: multiply(leak, field), rate: ringing });
+      field = multiply(field, grown(ringing, next - to));
+    });
+    return terms;
+  }
+}
