@@ -32,7 +32,8 @@ export function realOf(expression: Expression, scope: Scope, what: string): Swep
 
 /** The one place where seconds are snapped to whole nanoseconds. */
 export function nanosecondsOf(expression: Expression, scope: Scope, what: string): Swept {
-  const time = mapSwept(realOf(expression, scope, what), (seconds) => Math.round(seconds * 1e9) + 0);
+  // The nudge makes all half-nanosecond ties round one way, so that an even sweep stays even.
+  const time = mapSwept(realOf(expression, scope, what), (seconds) => Math.round(seconds * 1e9 + 1e-6) + 0);
   if (magnitude(time) > LONGEST_NANOSECONDS) {
     throw new InputError(`${what} (${expression}) is over the limit of ${LONGEST_NANOSECONDS / 1e9} s`);
   }

@@ -18,7 +18,8 @@ function commonDuration(durations: readonly Swept[]): Swept {
 }
 
 /** Shorter points wait first, which adds to their reset and lines up the measurements at the end. */
-function overlaySegments(segments: readonly Segment[]): Segment {
+function overlaySegments(lanes: readonly (Segment | undefined)[]): Segment {
+  const segments = lanes.filter((segment) => segment !== undefined);
   const [first] = segments;
   const duration = commonDuration(segments.map((segment) => segment.duration));
   const sharesShape = segments.every(({ shape }) => shape.join() === first.shape.join());
@@ -28,9 +29,10 @@ function overlaySegments(segments: readonly Segment[]): Segment {
     softwareAxes: 0,
     clocks: Object.assign({}, ...segments.map((segment) => segment.clocks)),
     duration,
-    events: segments.flatMap((segment) => {
+    events: lanes.flatMap((segment, lane) => {
+      if (!segment) return [];
       const padding = minus(duration, segment.duration);
-      return segment.events.map((event) => ({ ...event, start: plus(event.start, padding) }));
+      return segment.events.map((event) => ({ ...event, lane, start: plus(event.start, padding) }));
     }),
   };
 }
@@ -75,7 +77,7 @@ export function multiplex(programs: readonly Program[]): Program {
   const segments = [...ends]
     .sort((a, b) => a - b)
     .map((end, index, sorted) =>
-      overlaySegments(programs.flatMap((program) => sliceProgram(program, sorted[index - 1] ?? 0, end).segments)),
+      overlaySegments(programs.map((program) => sliceProgram(program, sorted[index - 1] ?? 0, end).segments[0])),
     );
   return { name: programs[0].name, shots: Math.max(...programs.map((program) => program.shots)), segments };
 }

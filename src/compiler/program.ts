@@ -55,7 +55,11 @@ export interface ConditionalAction {
 }
 
 /** `start` counts from the start of the point, or of the enclosing loop's turn or conditional. */
-export type ProgramEvent = (Action | LoopAction | ConditionalAction) & { readonly start: Swept };
+export type ProgramEvent = (Action | LoopAction | ConditionalAction) & {
+  readonly start: Swept;
+  /** Which multiplexed program it came from. Lanes are independent, so a backend may shift one against another. */
+  readonly lane?: number;
+};
 
 /** One body of events, played at each point of a sweep, back to back. */
 export interface Segment {

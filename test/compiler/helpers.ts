@@ -31,7 +31,7 @@ export function pointsOf(program: Program): { duration: number; clocks: object; 
       const fixed = (data: object) =>
         JSON.parse(
           JSON.stringify(data, (key, field) =>
-            key === 'start' ? undefined : Array.isArray(field) ? field[point] : field,
+            key === 'start' || key === 'lane' ? undefined : Array.isArray(field) ? field[point] : field,
           ),
         );
       const played = occurrencesAt(segment.events, point).map(({ action, time }) => ({ ...fixed(action), time }));

@@ -100,6 +100,14 @@ test('multiplexed programs each play as alone, lined up at the end of every poin
   );
 });
 
+test('a program keeps its lane after a shorter one has ended', () => {
+  const { segments } = multiplex([compiled([square(4)]), compiled([measure('q0')], { sweep: over({ a: [1, 2] }) })]);
+  expect(segments.map(({ events }) => events.map(({ lane }) => lane))).toEqual([
+    [0, 1, 1, 1],
+    [1, 1, 1],
+  ]);
+});
+
 test('even sweeps of delay stay even when multiplexed', () => {
   const waiting = (waits: number[]) => compiled([idle('wait * 1e-9')], { sweep: over({ wait: waits }) });
   expect(multiplex([waiting([10, 11, 12]), waiting([1, 8, 15])]).segments[0].duration).toEqual([10, 13, 16]);

@@ -41,6 +41,11 @@ describe('timing', () => {
     expect(timesOf(compiled([idle(100e-9), block(square(30), early), square(4)]))).toEqual([100, 108, 138]);
   });
 
+  test('half nanoseconds all round up', () => {
+    const sweep = over({ wait: range(200).map((step) => (2 * step + 1) * 1e-9) });
+    expect(compiled([idle('wait / 2')], { sweep }).segments[0].duration).toEqual(range(200).map((step) => step + 1));
+  });
+
   test('rounding does not pile up', () => {
     expect(compiled(Array(3000).fill(idle(0.1 * 3e-8))).segments[0].duration).toBe(9000);
   });

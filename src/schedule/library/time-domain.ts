@@ -81,7 +81,7 @@ export function t1(options: DelayOptions): Schedule {
 export function ramsey(options: DelayOptions & { readonly detuning?: number }): Schedule {
   const { qubit, delays, detuning = 0 } = options;
   // The phase follows the delay that is really played.
-  const recovery = rxy(qubit, Math.PI / 2, `2 * pi * ${detuning} * round(delay * 1e9) / 1e9`);
+  const recovery = rxy(qubit, Math.PI / 2, `2 * pi * ${detuning} * round(delay * 1e9 + 1e-6) / 1e9`);
   return resetThen(
     'Ramsey',
     options,
