@@ -1,8 +1,5 @@
 // The forms in which Quantify writes Python objects as JSON.
-
-export function isRecord(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
+import { isRecord } from '../../calibration/files/json-values.js';
 
 /** A numpy array is written as a tagged list, or as its bytes in base 64. Anything else is returned as it is. */
 export function unwrapArray(value: unknown): unknown {

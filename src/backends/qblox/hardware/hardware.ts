@@ -3,6 +3,8 @@
 
 export type ModuleType = 'QCM' | 'QRM' | 'QCM_RF' | 'QRM_RF';
 
+export const SLOTS_IN_A_CLUSTER = 20;
+
 export interface Module {
   readonly cluster: string;
   readonly slot: number;

@@ -8,11 +8,11 @@ import {
   type LocalOscillator,
   type Module,
   moduleName,
+  SLOTS_IN_A_CLUSTER,
 } from './hardware.js';
 import { ADDRESS_IS_IGNORED, type Remarks } from './remarks.js';
 import { CHANNEL_NAMES, type FileChannel, type FileCluster, type FileModule, type HardwareFile } from './schema.js';
 
-const SLOTS = 20;
 const MODULE_KEYS = ['instrument_type', 'sequence_to_file', 'rf_output_on'];
 const QUANTIFY_PASSES = [
   'auto_rf_switch_dressing',
@@ -47,7 +47,8 @@ function channelOf(module: Module, name: string, described: FileChannel = {}): C
 }
 
 function checkModule(path: string, slot: string, described: FileModule, { problems }: Remarks): void {
-  if (!/^[1-9]\d*$/.test(slot) || Number(slot) > SLOTS) problems.push(`${path}: a slot is a number from 1 to ${SLOTS}`);
+  if (!/^[1-9]\d*$/.test(slot) || Number(slot) > SLOTS_IN_A_CLUSTER)
+    problems.push(`${path}: a slot is a number from 1 to ${SLOTS_IN_A_CLUSTER}`);
   const known = [...MODULE_KEYS, ...CHANNEL_NAMES[described.instrument_type]];
   for (const key of Object.keys(described).filter((name) => !known.includes(name))) {
     problems.push(`${path}: ${unknownName(`${described.instrument_type} key`, key, known)}`);

@@ -1,8 +1,8 @@
 // The old-style hardware file (`portclock_configs`), rewritten in the new style.
 import { z } from 'zod';
+import { isRecord } from '../../../calibration/files/json-values.js';
 import { unknownName } from '../../../common/suggest.js';
 import { keyPath } from '../../../common/validate.js';
-import { isRecord } from '../python-json.js';
 import { ADDRESS_IS_IGNORED, type Remarks } from './remarks.js';
 import {
   byPortClock,

@@ -1,7 +1,7 @@
+import { isRecord } from '../../../calibration/files/json-values.js';
 import { InputError } from '../../../common/errors.js';
 import { readJson } from '../../../common/json-file.js';
 import { problemsIn, validate } from '../../../common/validate.js';
-import { isRecord } from '../python-json.js';
 import { channelPath, type Hardware } from './hardware.js';
 import { readInstruments } from './instruments.js';
 import { type ClocksByWire, convertOldStyle } from './old-style.js';
