@@ -61,6 +61,13 @@ export function principalAngle({ i, q }: Trace): number {
 /** Keeps all the contrast between two states, at any I/Q rotation. A plain signal is left as it is. */
 export const principalAxis: Preprocessor = (trace) => projection(principalAngle(trace))(trace);
 
+/** The I/Q plane turned so that I is the principal axis. */
+export function alignWithPrincipalAxis<Given extends Trace>(trace: Given): Given {
+  if (!trace.q) return trace;
+  const angle = principalAngle(trace);
+  return { ...trace, i: projection(angle)(trace).y, q: projection(angle + Math.PI / 2)(trace).y };
+}
+
 /** The population of state 1, from where the two states lie in the I/Q plane. */
 export function referencePoints(zero: Complex, one: Complex): Preprocessor {
   const [real, imag] = [one.real - zero.real, one.imag - zero.imag];

@@ -1,4 +1,4 @@
-import type { Complex } from '../../common/numbers.js';
+import { type Complex, clamp } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
@@ -13,8 +13,10 @@ import {
   significanceOf,
 } from '../gates.js';
 import { decayStart, exponential } from '../models/exponential.js';
-import { principalAngle, projection, tidy } from '../preprocess.js';
+import { alignWithPrincipalAxis, principalAngle, projection, tidy } from '../preprocess.js';
 import { alternatives, estimateAcross, robustLeastSquares } from '../solver/robust.js';
+
+import { allowForSideDrift } from '../solver/side-drift.js';
 
 const { abs, exp } = Math;
 
@@ -26,6 +28,11 @@ export interface DecayOptions extends FitOptions {
 /** In decay times: the shortest sweep with the baseline unknown and known, and the latest start. */
 const SHORTEST_SWEEP = { free: 1.2, known: 0.25 };
 const LATEST_START = 2;
+
+/** From noise alone. The less of the baseline is seen, the more the answer rests on the decay's being exponential. */
+function allowedError(decayTimes: number, isBaselineKnown: boolean): number {
+  return isBaselineKnown ? 0.15 : clamp(0.05 + 0.08 * (decayTimes - SHORTEST_SWEEP.free), 0.05, 0.15);
+}
 
 /** The sweep sees the decay begin, fall over several points, and level off. */
 function coverageGate(
@@ -75,13 +82,21 @@ function fitDecayTime(
     bounds: { rate: [0.01 / (x[x.length - 1] - x[0]), Infinity], bend: [0, 1] },
   });
   const others = alternatives(solution, end ? ['bend'] : exponential.extras);
-  const time = estimateAcross({ solution, others }, ({ rate }) => 1 / rate);
+  const timeOf = ({ rate }: { rate: number }) => 1 / rate;
+  const time = allowForSideDrift(
+    estimateAcross({ solution, others }, timeOf),
+    solution,
+    timeOf,
+    alignWithPrincipalAxis(clean).q,
+  );
+  const allowed = options.largestError ?? allowedError((x[x.length - 1] - x[0]) / time.value, end !== undefined);
   const plot = curvePlot(labels, signal, solution.curve, [{ label: quantity.label, x: time.value }]);
   const failure =
     contrastGate('decay', significanceOf(solution), 6) ??
     shapeGate('an exponential decay', solution, 0.06) ??
     coverageGate(x, time.value, quantity.unit, end !== undefined, clean.noise ? 2 : 3) ??
-    errorGate(quantity, time, options.largestError ?? 0.15);
+    errorGate(quantity, solution.cautiousEstimate(timeOf), allowed) ??
+    errorGate(quantity, time, options.largestError ?? 2 * allowed);
   if (failure) return refused(failure, plot);
   const figures = { contrast: abs(solution.values.amplitude), noise: solution.noise };
   return { status: 'accepted', values: { time }, figures, plot };

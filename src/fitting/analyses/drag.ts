@@ -16,13 +16,14 @@ import {
 } from '../gates.js';
 import { nyquistFrequency } from '../models/periodogram.js';
 import { polynomial, type ValleyParameter, valley } from '../models/shapes.js';
-import { principalAxis, type Signal, tidy } from '../preprocess.js';
+import { alignWithPrincipalAxis, type Signal, tidy } from '../preprocess.js';
 import type { Solution } from '../solver/least-squares.js';
 import type { Curve, Parameters } from '../solver/problem.js';
 import { estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
+import { allowForSideDrift } from '../solver/side-drift.js';
 import { extent, leastBy } from '../statistics.js';
 
-const { PI, abs, ceil, floor } = Math;
+const { PI, abs, ceil, floor, hypot } = Math;
 
 export const DRAG_VARIANTS = ['extremum', 'minimum', 'zero-crossing'] as const;
 export type DragVariant = (typeof DRAG_VARIANTS)[number];
@@ -39,6 +40,9 @@ const DRAG = { label: 'the DRAG coefficient', unit: 'none' };
 /** A turning point needs data on both sides: this share of the sweep. */
 const TURNING_MARGIN = 0.06;
 
+/** A tilted parabola is a moved parabola, so no fit can see a drift. The error allows for this share of the contrast. */
+const UNSEEN_TILT = 0.015;
+
 interface Reading {
   readonly solution: Solution<string>;
   readonly drag: Estimate;
@@ -48,7 +52,8 @@ interface Reading {
   readonly failure?: Gate;
 }
 
-type NoisySignal = Signal & Pick<FitOptions, 'noise'>;
+/** `across` is the quadrature that holds no signal. */
+type NoisySignal = Signal & Pick<FitOptions, 'noise'> & { readonly across?: readonly number[] };
 
 function readTurningPoint(signal: NoisySignal, onlyMinima: boolean, near?: number): Reading {
   const [low, high] = extent(signal.x);
@@ -70,9 +75,11 @@ function readTurningPoint(signal: NoisySignal, onlyMinima: boolean, near?: numbe
   const chosen = leastBy(indices, (index) => abs(turnAt(index) - (near ?? (low + high) / 2)));
   const wanted = (values: Parameters<ValleyParameter>) => values.position + (chosen * PI) / values.wavenumber;
   const window = [low + TURNING_MARGIN * span, high - TURNING_MARGIN * span] as const;
+  const { value, error } = allowForSideDrift(estimateAcross(models, wanted), models.solution, wanted, signal.across);
+  const tiltShift = (UNSEEN_TILT * contrastOf(models.solution)) / (span * abs(curvature));
   return {
     solution: models.solution,
-    drag: estimateAcross(models, wanted),
+    drag: { value, error: hypot(error, tiltShift) },
     answers: indices.map(turnAt).filter((turn) => turn > window[0] && turn < window[1]),
     window,
     failure: rivalGate(DRAG, plain, wanted),
@@ -115,8 +122,8 @@ function uniqueGate(answers: readonly number[], variant: DragVariant): Gate {
 /** `largestError` is a share of the sweep. */
 export function fitDrag(trace: Trace, options: DragOptions = {}): Fit<'drag', never, Figures> {
   const { variant = 'extremum', near, largestError = 0.04 } = options;
-  const clean = tidy(trace, options);
-  const signal = { ...principalAxis(clean), noise: clean.noise };
+  const clean = alignWithPrincipalAxis(tidy(trace, options));
+  const signal = { x: clean.x, y: clean.i, across: clean.q, noise: clean.noise };
   const isCrossing = variant === 'zero-crossing';
   const tooFew = pointsGate(signal.x, signal.y, (isCrossing ? 2 : 4) + (clean.noise ? 0 : 3));
   if (tooFew) return refused(tooFew, curvePlot(LABELS, signal));

@@ -1,8 +1,10 @@
+import { formatQuantity } from '../../common/units.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
 import {
   contrastGate,
   errorGate,
+  type Gate,
   periodsGate,
   pointsGate,
   type Quantity,
@@ -28,6 +30,13 @@ interface Oscillation {
 const VISIBLE_DECAYS = 3;
 const LARGEST_DECAY_ERROR = 0.25;
 
+/** Within half a beat of the Nyquist frequency, the alias just above it is as likely as the one below. */
+function aliasGate({ label, unit }: Quantity, frequency: number, nyquist: number, seenFor: number): Gate {
+  if ((nyquist - frequency) * seenFor >= 0.5) return undefined;
+  const reason = `${label} is at the limit of the sampling, ${formatQuantity(nyquist, unit)}, and may be above it`;
+  return { gate: 'resolution', reason, remedy: 'zoom' };
+}
+
 /** The fitted fringe is (contrast / 2)·cos(2πfx + phase). */
 type OscillationFigures = Figures<'phase'>;
 
@@ -44,13 +53,14 @@ export function fitOscillation(
   if (tooFew) return refused(tooFew, curvePlot(labels, signal));
 
   const span = x[x.length - 1] - x[0];
+  const nyquist = nyquistFrequency(x);
   const plain = robustLeastSquares({
     ...signal,
     noise: clean.noise,
     model: decayingSinusoid,
     starts: decayingSinusoid.starts(signal),
     fixed: decayingSinusoid.extras,
-    bounds: { frequency: [0.05 / span, nyquistFrequency(x)], rate: [-0.5 / span, Infinity], bend: [0, 1] },
+    bounds: { frequency: [0.05 / span, nyquist], rate: [-0.5 / span, Infinity], bend: [0, 1] },
   });
   const { solution, others: drifts } = refine(plain, ['slope', 'relaxation']);
   const models = { solution, others: [...drifts, ...alternatives(solution, ['bend'])] };
@@ -64,6 +74,7 @@ export function fitOscillation(
     periodsGate(frequency.value * seenFor, fewestPeriods) ??
     contrastGate('oscillation', size.value / size.error, 4) ??
     shapeGate('one damped oscillation', solution) ??
+    aliasGate(quantity, frequency.value, nyquist, seenFor) ??
     rivalGate(quantity, plain, (values) => values.frequency) ??
     errorGate(quantity, frequency, options.largestError ?? 0.04);
   if (failure) return refused(failure, plot);
@@ -77,7 +88,7 @@ export function fitOscillation(
 const RAMSEY: Oscillation = {
   labels: { title: 'Ramsey', x: { label: 'Delay', unit: 's' } },
   quantity: { label: 'the fringe frequency', unit: 'Hz' },
-  fewestPeriods: 0.8,
+  fewestPeriods: 1.1,
 };
 
 export function fitRamsey(trace: Trace, options: FitOptions = {}): Fit<'frequency', 't2Star', OscillationFigures> {

@@ -1,8 +1,8 @@
 import { curvePlot } from '../curve-plot.js';
 import type { FitOptions, Trace } from '../fit.js';
-import { brief, type Gate, pointsGate, refused } from '../gates.js';
+import { pointsGate, refused } from '../gates.js';
 import { extractLines } from '../lines/extract.js';
-import type { FittedLine, Line } from '../lines/line.js';
+import type { Line } from '../lines/line.js';
 import { absorptiveLine } from '../lines/shapes.js';
 import {
   candidatesOf,
@@ -13,7 +13,6 @@ import {
   type LineOptions,
   nothingFound,
   rivalLine,
-  showFrequency,
 } from '../lines/verdict.js';
 import { averageRepeats, principalAxis, tidy } from '../preprocess.js';
 
@@ -25,8 +24,6 @@ const QUBIT_LINE = {
 
 /** Half a transmon's anharmonicity, generously: how far below the 0–1 line the two-photon 0–2 line lies. */
 const TWO_PHOTON_GAP = [50e6, 220e6];
-/** In standard deviations of one point. A wandering baseline makes broad, low bumps of high significance. */
-const LOWEST_HEIGHT = 2.5;
 
 const areaOf = ({ height, linewidth }: Line): number => height * linewidth.value;
 
@@ -39,13 +36,6 @@ function isRival(other: Line, line: Line): boolean {
   if (other === line || other.points === 1 || couldBeTwoPhoton(other, line)) return false;
   if (couldBeTwoPhoton(line, other)) return other.height > 0.25 * line.height;
   return other.height > 0.7 * line.height || (other.height > 0.4 * line.height && areaOf(other) > 0.6 * areaOf(line));
-}
-
-function heightGate(line: FittedLine): Gate {
-  const ratio = line.height / line.fit.solution.noise;
-  if (ratio >= LOWEST_HEIGHT) return undefined;
-  const reason = `the feature at ${showFrequency(line)} is ${brief(ratio)} times the noise, and ${LOWEST_HEIGHT} is needed`;
-  return { gate: 'contrast', reason, remedy: 'more-shots', near: line.frequency.value };
 }
 
 /** Every line of a two-tone scan, spurious modes and two-photon lines included, the most significant first. */
@@ -63,8 +53,8 @@ export function fitQubitLine(trace: Trace, options: LineOptions = {}): LineFit {
   const { near } = options;
   const spectrum = extractLines(clean, absorptiveLine, near === undefined ? 0.15 : 0.02);
   const { lines } = spectrum;
-  const line = chooseLine(lines, ({ height, linewidth }) => height * Math.sqrt(linewidth.value), near);
+  const line = chooseLine(lines, areaOf, near);
   if (!line) return refused(nothingFound(QUBIT_LINE.what, spectrum), curvePlot(QUBIT_LINE.labels, signal));
   const rival = near === undefined ? lines.find((other) => isRival(other, line)) : undefined;
-  return judgeLine(QUBIT_LINE, spectrum, line, heightGate(line) ?? rivalLine('line', line, rival), options);
+  return judgeLine(QUBIT_LINE, spectrum, line, rivalLine('line', line, rival), options);
 }

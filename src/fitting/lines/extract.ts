@@ -1,6 +1,6 @@
 // All the lines of a spectrum: fit the strongest where it lies, subtract it, and look again.
 import { mean } from '../../common/numbers.js';
-import type { TidyTrace } from '../preprocess.js';
+import { alignWithPrincipalAxis, type TidyTrace } from '../preprocess.js';
 import { extent, roughness, spread } from '../statistics.js';
 import { describeLine, type FittedLine, type Line } from './line.js';
 import { type Bump, findBumps, type Points } from './scan.js';
@@ -67,7 +67,9 @@ function isLeftover(centre: number, width: number, height: number, line: FittedL
 }
 
 /** `trace` is sorted, with no x repeated. Lines under `faintest` times the height of the first are not sought. */
-export function extractLines(trace: TidyTrace, shape: LineShape, faintest: number): Spectrum {
+export function extractLines(given: TidyTrace, shape: LineShape, faintest: number): Spectrum {
+  // Outliers are judged in I and Q apart, so the plane is first turned to a direction that the data itself fixes.
+  const trace = alignWithPrincipalAxis(given);
   const points = { x: trace.x, i: trace.i, q: trace.q ?? trace.i.map(() => 0) };
   const known = trace.noise && mean(trace.noise);
   const seen = trace.q ? sqrt((roughness(trace.i) ** 2 + roughness(trace.q) ** 2) / 2) : roughness(trace.i);

@@ -33,14 +33,15 @@ export interface FittedLine extends Line {
 }
 
 /** The χ² that a line must still gain without its strongest point. */
-const SUPPORT = 20;
+const SUPPORT = 25;
 
 /** What each frequency gains in χ² from the line's being there, with I and Q together. */
-function gainsOf({ solution, background }: LocalFit, count: number): number[] {
+function gainsOf({ solution, under }: LocalFit, count: number): number[] {
   const gains = new Array<number>(count).fill(0);
-  const { weightedResiduals, variance } = solution;
-  weightedResiduals.forEach((residual, k) => {
-    gains[k % count] += (background.weightedResiduals[k] ** 2 - residual ** 2) / variance;
+  const { problem, residuals, noise } = solution;
+  problem.y.forEach((y, k) => {
+    if (!problem.omitted?.includes(k))
+      gains[k % count] += ((y - under(problem.x[k], k)) ** 2 - residuals[k] ** 2) / noise ** 2;
   });
   return gains;
 }
@@ -54,8 +55,7 @@ export function describeLine(fit: LocalFit, near: Points, [low, high]: readonly 
   const above = clamp(x.findLastIndex((at) => at <= centre) + 1, 1, x.length - 1);
   const step = x[above] - x[above - 1];
   const gains = gainsOf(fit, x.length);
-  // A lone point also lifts a background fitted without the line, by which its neighbours would seem to gain.
-  const isSupported = sum(gains) - extent(gains)[1] * (1 + 5 / x.length) >= SUPPORT;
+  const isSupported = sum(gains) - extent(gains)[1] >= SUPPORT;
   const sizes = x.map(fit.signalAt).map(({ real, imag }) => hypot(real, imag));
   const height = min(fit.height, 1.5 * extent(sizes)[1]);
   const frequency = estimateAcross(fit, 'centre');

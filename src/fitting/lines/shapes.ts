@@ -21,6 +21,8 @@ const { abs, atan2, cos, hypot, max, sin } = Math;
 export interface LocalFit extends Refined<string> {
   /** The same points fitted with no line. */
   readonly background: Solution<string>;
+  /** The fitted curve less the line. */
+  readonly under: Curve;
   readonly height: number;
   /** The size of the background under the line. */
   readonly level: number;
@@ -54,15 +56,19 @@ function fitSparingCore<Name extends string>({ x }: Points, problem: Problem<Nam
   });
 }
 
-/** The solution with some parameters held at zero, and the line's place and width with them. */
-function without<Name extends string>(
+/** What is left when the parameters that size the line are zero. `flat` is another start for that background. */
+function backgroundOf<Name extends string>(
   solution: Solution<Name | 'centre' | 'width'>,
-  zeroed: readonly Name[],
-  changes = {},
+  sizes: readonly Name[],
+  flat = {},
 ) {
-  const start = { ...solution.values, ...changes, ...Object.fromEntries(zeroed.map((name) => [name, 0])) };
-  const fixed = [...(solution.problem.fixed ?? []), ...zeroed, 'centre' as const, 'width' as const];
-  return refit(solution, { starts: [start], fixed, mostIterations: 6 });
+  const values = { ...solution.values, ...Object.fromEntries(sizes.map((name) => [name, 0])) };
+  const fixed = [...(solution.problem.fixed ?? []), ...sizes, 'centre' as const, 'width' as const];
+  const starts = Object.keys(flat).length > 0 ? [values, { ...values, ...flat }] : [values];
+  return {
+    under: solution.problem.model.curve(values),
+    background: refit(solution, { starts, fixed, mostIterations: 5 }),
+  };
 }
 
 /** A qubit's line moves the signal along one direction of the I/Q plane, from state 0 towards state 1. */
@@ -86,7 +92,7 @@ export const absorptiveLine: LineShape = {
     return {
       solution: plain,
       others: alternatives(plain, ['asymmetry']),
-      background: without(plain, ['height']),
+      ...backgroundOf(plain, ['height']),
       height: abs(values.height),
       level: abs(values.baseline),
       signalAt: (x) => {
@@ -120,7 +126,7 @@ export const resonanceCircle: LineShape = {
     return {
       solution,
       others: [],
-      background: without(solution, ['cReal', 'cImag'], {
+      ...backgroundOf(solution, ['cReal', 'cImag'], {
         bReal: mean(points.i),
         bImag: mean(points.q),
         delay: 0,
@@ -153,7 +159,7 @@ export const resonanceMagnitude: LineShape = {
     return {
       solution,
       others: [],
-      background: without(solution, ['cReal', 'cImag'], { b: mean(points.i), slope: 0 }),
+      ...backgroundOf(solution, ['cReal', 'cImag']),
       // Two circles give the same magnitude; the smaller is taken.
       height: hypot(abs(values.b + values.cReal) - level, values.cImag),
       level,

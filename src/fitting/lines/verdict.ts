@@ -2,12 +2,13 @@
 import { formatQuantity } from '../../common/units.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions, Refusal } from '../fit.js';
-import { contrastGate, errorGate, type Gate, percent, refused } from '../gates.js';
-import { extent, leastBy } from '../statistics.js';
+import { brief, contrastGate, errorGate, type Gate, percent, refused } from '../gates.js';
+import { extent, leastBy, roughness, spread } from '../statistics.js';
 import type { Spectrum } from './extract.js';
 import type { FittedLine, Line } from './line.js';
+import type { Points } from './scan.js';
 
-const { abs, max } = Math;
+const { abs, hypot, max, min } = Math;
 
 export interface LineOptions extends FitOptions {
   /** Of several lines, take the nearest to this frequency. Without it, the strongest must stand out. */
@@ -21,7 +22,7 @@ export const FEWEST_LINE_POINTS = 12;
 export const CLEAR_SIGNIFICANCE = 6.5;
 const LARGEST_MISFIT = 0.1;
 const FEWEST_POINTS_IN_WIDTH = 3;
-const LARGEST_WIDTH_ERROR = 0.07;
+const LARGEST_WIDTH_ERROR = 0.12;
 
 export const showFrequency = (line: Line): string => formatQuantity(line.frequency.value, 'Hz', 7);
 
@@ -30,7 +31,7 @@ export function candidatesOf({ lines, spikes }: Spectrum): Line[] {
   return [...lines.map(({ fit, step, ...line }) => line), ...spikes].sort((a, b) => b.significance - a.significance);
 }
 
-/** The nearest clear line if a frequency is expected, or else the largest. */
+/** The nearest clear line if a frequency is expected, or else the largest of the tall ones. */
 export function chooseLine(
   lines: readonly FittedLine[],
   size: (line: Line) => number,
@@ -39,7 +40,12 @@ export function chooseLine(
   const resolved = lines.filter(({ points }) => points > 1);
   const clear = resolved.filter(({ significance }) => significance >= CLEAR_SIGNIFICANCE);
   const pool = clear.length > 0 ? clear : resolved;
-  return leastBy(pool, (line) => (near === undefined ? -size(line) : abs(line.frequency.value - near)));
+  const tallest = max(...pool.map(({ height }) => height));
+  if (near !== undefined) return leastBy(pool, ({ frequency }) => abs(frequency.value - near));
+  return leastBy(
+    pool.filter(({ height }) => height >= 0.4 * tallest),
+    (line) => -size(line),
+  );
 }
 
 export function rivalLine(what: string, line: Line, rival: Line | undefined): Gate {
@@ -69,10 +75,35 @@ function placeGate(what: string, line: Line, [low, high]: readonly [number, numb
   return { gate: 'window', reason, remedy: near > (low + high) / 2 ? 'shift-up' : 'shift-down', near };
 }
 
+/** A wandering baseline makes low, broad bumps of high significance, so a line must also rise above the noise. */
+function heightGate(line: FittedLine, span: number): Gate {
+  const ratio = line.height / line.fit.solution.noise;
+  const needed = line.linewidth.value > 0.04 * span ? 3 : 2;
+  if (ratio >= needed) return undefined;
+  const reason = `the feature at ${showFrequency(line)} is ${brief(ratio)} times the noise, and ${needed} is needed`;
+  return { gate: 'contrast', reason, remedy: 'more-shots', near: line.frequency.value };
+}
+
 function misfitGate(what: string, line: Line): Gate {
   if (line.misfit <= LARGEST_MISFIT) return undefined;
   const reason = `the feature at ${showFrequency(line)} is not shaped like one ${what}: it departs from the model by ${percent(line.misfit)} of its height, and ${percent(LARGEST_MISFIT)} is allowed`;
   return { gate: 'shape', reason, remedy: 'zoom', near: line.frequency.value };
+}
+
+/** Where lone points stand out as far as a narrow line does, a few of them side by side could be that line. */
+function strayGate(what: string, line: FittedLine, { x, i, q }: Points): Gate {
+  if (line.points > 2 * FEWEST_POINTS_IN_WIDTH) return undefined;
+  const clearance = 1.5 * max(line.linewidth.value, 2 * line.step);
+  const least = max(0.35 * line.height, 4 * roughness(i), 4 * roughness(q));
+  const strays = x.filter((at, k) => {
+    if (abs(at - line.frequency.value) < clearance || k === 0 || k === x.length - 1) return false;
+    const jumps = [k - 1, k + 1].map((other) => hypot(i[k] - i[other], q[k] - q[other]));
+    return min(...jumps) > least;
+  });
+  const allowed = line.points < FEWEST_POINTS_IN_WIDTH ? 0 : 3;
+  if (strays.length <= allowed) return undefined;
+  const reason = `the ${what} at ${showFrequency(line)} could be a glitch: lone points stand out as much at ${strays.length} other ${strays.length === 1 ? 'place' : 'places'}`;
+  return { gate: 'resolution', reason, remedy: 'zoom', near: line.frequency.value };
 }
 
 export interface LineKind {
@@ -97,7 +128,9 @@ export function judgeLine(
   const failure =
     (faint && { ...faint, near: frequency.value }) ??
     placeGate(what, line, extent(points.x), widest) ??
+    heightGate(line, spread(points.x)) ??
     misfitGate(what, line) ??
+    strayGate(what, line, points) ??
     ownGate ??
     errorGate(
       { label: 'the frequency, in linewidths,', unit: 'Hz' },
