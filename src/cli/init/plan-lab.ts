@@ -4,7 +4,7 @@ import { CalibrationSet } from '../../calibration/calibration-set.js';
 import { InputError } from '../../common/errors.js';
 import { problemsIn } from '../../common/validate.js';
 import type { NewLab } from '../../store/lab.js';
-import { qubitsIn, readValueFile } from '../values/value-file.js';
+import { checkQubits, qubitsIn, readValueFile } from '../values/value-file.js';
 
 export interface InitOptions {
   readonly virtual?: string;
@@ -21,6 +21,24 @@ export type LabPlan = NewLab & { readonly warnings: readonly string[] };
 
 const KINDS = ['virtual', 'qblox', 'process'] as const;
 const BELONGS_TO = { seed: 'virtual', hard: 'virtual', via: 'virtual', address: 'qblox' } as const;
+
+async function planVirtual(source: string, { seed, hard, values }: InitOptions): Promise<LabPlan> {
+  const [{ buildTruth }, { readChipTable }, { designValues, layoutOf }, { createVirtualChip }] = await Promise.all([
+    import('../../backends/virtual/build-truth.js'),
+    import('../../backends/virtual/chip-table.js'),
+    import('../../backends/virtual/design.js'),
+    import('../../backends/virtual/chip-folder.js'),
+  ]);
+  const truth = buildTruth(/^[+-]?[\d.]+$/.test(source) ? Number(source) : readChipTable(source), { seed, hard });
+  const layout = layoutOf(truth);
+  const file = values === undefined ? undefined : readValueFile(values, designValues(truth));
+  return {
+    config: { backend: { kind: 'virtual' }, layout },
+    set: file?.set ?? designValues(truth),
+    warnings: file ? [...file.warnings, ...checkQubits(file, layout.qubits)] : [],
+    addFiles: (staging) => createVirtualChip(staging, truth),
+  };
+}
 
 function planProcess(folder: string, command: string, values: string | undefined): LabPlan {
   if (command.trim() === '') throw new InputError('--process needs a command, as in --process "python3 backend.py"');
@@ -51,5 +69,6 @@ export async function planLab(folder: string, options: InitOptions): Promise<Lab
   for (const [option, kind] of Object.entries(BELONGS_TO)) {
     if (option in options && options[kind] === undefined) throw new InputError(`--${option} goes with --${kind} only`);
   }
+  if (options.virtual !== undefined) return planVirtual(options.virtual, options);
   return planProcess(folder, options.process ?? '', options.values);
 }

@@ -5,8 +5,11 @@ import { type Imported, importQcs, importQcsWithSpelling } from '../../calibrati
 import { importSet, isSetFile } from '../../calibration/files/set-file.js';
 import type { ChipLayout } from '../../calibration/layout.js';
 import { readJson } from '../../common/json-file.js';
+import { unknownName } from '../../common/suggest.js';
+import { problemsIn } from '../../common/validate.js';
 
 export interface ValueFile extends Imported {
+  readonly path: string;
   readonly format: 'qcs' | 'set' | 'show' | 'quantify';
   readonly layout?: Partial<ChipLayout>;
 }
@@ -18,12 +21,19 @@ export function readValueFile(path: string, base: CalibrationSet): ValueFile {
   const data = readJson(path);
   if (isSetFile(data)) {
     const { set, layout } = importSet(data, path);
-    return { format: 'set', set, layout, targets: set.targets.filter((name) => name !== WHOLE_CHIP), warnings: [] };
+    return {
+      path,
+      format: 'set',
+      set,
+      layout,
+      targets: set.targets.filter((name) => name !== WHOLE_CHIP),
+      warnings: [],
+    };
   }
   if (isRecord(data) && isRecord(data.targets) && Object.values(data.targets).every(isRecord)) {
-    return { format: 'show', ...importQcs(base, data.targets, path) };
+    return { path, format: 'show', ...importQcs(base, data.targets, path) };
   }
-  return { format: 'qcs', ...importQcsWithSpelling(base, data, path) };
+  return { path, format: 'qcs', ...importQcsWithSpelling(base, data, path) };
 }
 
 /** A file may also hold pairs, couplings and groups of its own. */
@@ -32,4 +42,19 @@ export function qubitsIn({ layout, targets, set }: ValueFile): readonly string[]
     /^q\d+$/.test(target) ||
     (!/^couplings_\d+$/.test(target) && QUBIT_VARIABLES.some((name) => set.entry(target, name)));
   return layout?.qubits ?? targets.filter(isQubit);
+}
+
+/** A file with other qubits is most likely another chip's. A Quantify device often holds more than is wired. */
+export function checkQubits(file: ValueFile, known: readonly string[], ...advice: string[]): string[] {
+  const names = new Set(known);
+  if (qubitsIn(file).length === 0 && !file.targets.some((target) => names.has(target))) {
+    throw problemsIn(file.path, ["it has no values for any of the lab's qubits or pairs"]);
+  }
+  const strangers = qubitsIn(file).filter((qubit) => !names.has(qubit));
+  if (strangers.length === 0) return [];
+  if (file.format === 'quantify') return [`kept, but not in the lab's layout: ${strangers.join(', ')}`];
+  const named = strangers
+    .slice(0, 5)
+    .map((qubit) => (/^q\d+$/.test(qubit) ? `the lab has no qubit ${qubit}` : unknownName('qubit', qubit, names)));
+  throw problemsIn(file.path, [...named, ...advice]);
 }

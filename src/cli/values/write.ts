@@ -5,8 +5,6 @@ import { CalibrationSet } from '../../calibration/calibration-set.js';
 import { parseQuantity, valueFromJson } from '../../calibration/files/json-values.js';
 import { InputError } from '../../common/errors.js';
 import { parseJson } from '../../common/json-file.js';
-import { unknownName } from '../../common/suggest.js';
-import { problemsIn } from '../../common/validate.js';
 import type { Value } from '../../operations/value.js';
 import type { Variable } from '../../operations/variable.js';
 import { runId } from '../../store/ids.js';
@@ -15,7 +13,7 @@ import { diffDocument } from '../../web/documents/values.js';
 import { note, respond } from '../output.js';
 import { checkedTargets, checkedVariable, knownTargets } from './names.js';
 import { diffText } from './read.js';
-import { qubitsIn, readValueFile, type ValueFile } from './value-file.js';
+import { checkQubits, readValueFile, type ValueFile } from './value-file.js';
 
 const CHANGES_SHOWN = 30;
 
@@ -33,19 +31,9 @@ function report(lab: Lab, revision: number | undefined, warnings: readonly strin
   if (open) note(`warning: ${runId(open.id)} is still open, and may measure these values again`);
 }
 
-/** A file with other qubits is most likely another chip's. A Quantify device often holds more than is wired. */
-function checkQubits(lab: Lab, base: CalibrationSet, file: ValueFile, path: string): string[] {
-  const known = knownTargets(lab, base);
-  const strangers = qubitsIn(file).filter((qubit) => !known.has(qubit));
-  if (strangers.length === 0) return [];
-  if (file.format === 'quantify') return [`kept, but not in the lab's layout: ${strangers.join(', ')}`];
-  const problems = strangers.map((qubit) => unknownName('qubit', qubit, lab.layout().qubits));
-  throw problemsIn(path, [...problems, 'name the targets to take from it with --targets']);
-}
-
-function keepOnly(base: CalibrationSet, file: ValueFile, targets: readonly string[], path: string): CalibrationSet {
+function keepOnly(base: CalibrationSet, file: ValueFile, targets: readonly string[]): CalibrationSet {
   const absent = targets.find((target) => !file.targets.includes(target));
-  if (absent !== undefined) throw new InputError(`${path}: it has no values for ${absent}`);
+  if (absent !== undefined) throw new InputError(`${file.path}: it has no values for ${absent}`);
   const taken = Object.fromEntries(targets.map((target) => [target, file.set.entriesOf(target)]));
   const { structure, values } = base.toData();
   const added = file.set.toData().structure.variables.filter(({ name }) => !base.isDeclared(name));
@@ -60,12 +48,10 @@ export function importValues(lab: Lab, path: string, options: { targets?: string
   const revision = lab.store.revisions.update({ kind: 'import', note: options.note ?? basename(path) }, (base) => {
     const file = readValueFile(path, base);
     warnings.push(...file.warnings);
-    if (options.targets) return keepOnly(base, file, checkedTargets(lab, base, options.targets), path);
-    const known = knownTargets(lab, base);
-    if (file.format !== 'set' && !qubitsIn(file).length && !file.targets.some((target) => known.has(target))) {
-      throw new InputError(`${path}: it names none of the lab's qubits or pairs`);
-    }
-    warnings.push(...checkQubits(lab, base, file, path));
+    if (options.targets) return keepOnly(base, file, checkedTargets(lab, base, options.targets));
+    warnings.push(
+      ...checkQubits(file, [...knownTargets(lab, base)], 'name the targets to take from it with --targets'),
+    );
     return file.set;
   });
   report(lab, revision, warnings);
