@@ -10,9 +10,10 @@ if (!(process.argv.includes('--if-stale') && isFresh(BUILD_STAMP, INPUTS))) {
   console.error('Building…');
   const { execaNode } = await import('execa');
   const options = /** @type {const} */ ({ cwd: root, stdio: ['ignore', 2, 2], reject: false });
-  for (const script of ['node_modules/typescript/bin/tsc', 'dist/workers/bundle.js']) {
-    if (!existsSync(join(root, script))) continue;
-    if ((await execaNode(script, options)).failed) process.exit(1);
+  const tsc = 'node_modules/typescript/bin/tsc';
+  for (const [script, ...args] of [[tsc], [tsc, '-p', 'src/web/client'], ['dist/workers/bundle.js']]) {
+    if (!existsSync(join(root, args.at(-1) ?? script))) continue;
+    if ((await execaNode(script, args, options)).failed) process.exit(1);
   }
   markFresh(BUILD_STAMP, INPUTS);
 }
