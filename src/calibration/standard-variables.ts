@@ -24,6 +24,7 @@ export const STANDARD_VARIABLES: readonly Variable[] = [
   variable('acquisition_duration', 'Integration time', { ...DURATION, default: 'readout_pulse_durations' }),
   variable('resonator_frequencies', 'Resonator frequency with the qubit in 0', FREQUENCY),
   variable('resonator_linewidths', 'Full width of the resonator, κ/2π', { unit: 'Hz', range: [1, 1e9] }),
+  variable('punch_out_amplitudes', 'Readout amplitude at which the resonator starts to move', AMPLITUDE),
   variable('dispersive_shifts', 'Half the shift of the resonator from state 0 to 1, χ/2π', SHIFT),
   variable('ref_pts', 'Centres of the I/Q clouds of states 0 and 1', { dtype: 'complex', shape: [2] }),
   variable('acquisition_rotations', 'Direction in the I/Q plane from state 0 to 1', {

@@ -17,6 +17,11 @@ export function linspace(start: number, stop: number, points: number): number[] 
   return range(points).map((index) => (points === 1 ? start : start + ((stop - start) * index) / (points - 1)));
 }
 
+/** Each value is the same multiple of the one before. */
+export function geomspace(start: number, stop: number, points: number): number[] {
+  return linspace(0, 1, points).map((share) => start * (stop / start) ** share);
+}
+
 export function sum(values: ArrayLike<number>): number {
   let total = 0;
   for (let index = 0; index < values.length; index++) total += values[index];

@@ -1,5 +1,5 @@
 import { multiplex } from '../compiler/multiplex.js';
-import { instrumentSeconds, JOB_OVERHEAD_SECONDS } from '../compiler/points.js';
+import { channelsOf, instrumentSeconds, JOB_OVERHEAD_SECONDS } from '../compiler/points.js';
 import { type Program, pointCount } from '../compiler/program.js';
 import { at } from '../compiler/swept.js';
 
@@ -36,7 +36,9 @@ export function packJobs<Lane extends { readonly program: Program }>(
   for (const { lane, alone } of longestFirst) {
     const { shots, segments } = lane.program;
     const durations = pointDurations(lane.program);
-    const isShared = segments.every((segment) => segment.softwareAxes === 0);
+    // A readout module has one memory for raw traces.
+    const hasTrace = [...channelsOf(lane.program).values()].some(({ protocol }) => protocol === 'trace');
+    const isShared = !hasTrace && segments.every((segment) => segment.softwareAxes === 0);
     const [cheapest] = packs
       .filter((pack) => isShared && pack.isShared)
       .map((pack) => {

@@ -1,6 +1,7 @@
 // Phase estimation: a phase is read in two quadratures after ever longer steps. The short steps settle which turn the
 // long ones are on, and the long ones give the precision.
 import { type Complex, type Estimate, range, sum, wrapAngle } from '../../common/numbers.js';
+import type { PlotSeries } from '../../fitting/plot.js';
 
 const { abs, atan2, cos, sin, exp, sqrt, max, PI } = Math;
 
@@ -65,7 +66,11 @@ function turned({ real, imag }: Complex, angle: number): Complex {
 }
 
 /** The two best peaks of the likelihood over rates within ±`reach`; a score is the χ² gained over no signal. */
-function searchRates({ steps, phasors, noise }: Ladder, weights: readonly number[], reach: number) {
+function searchRates(
+  { steps, phasors, noise }: Ladder,
+  weights: readonly number[],
+  reach: number,
+): Record<'best' | 'rival', { rate: number; score: number }> {
   const rungs = range(steps.length).filter((rung) => weights[rung] > 0.02);
   const count = 2 * Math.ceil((reach * max(...rungs.map((rung) => steps[rung]))) / 0.2) + 3;
   const spacing = (2 * reach) / (count - 1);
@@ -144,16 +149,16 @@ export function fitLadder(ladder: Ladder, reach: number): LadderFit {
 }
 
 /** The phase of each rung that shows any, on the turn that the fit chose, with the fitted line. */
-export function ladderSeries(name: string, { steps, phasors, noise }: Ladder, fit: LadderFit) {
+export function ladderSeries(name: string, { steps, phasors, noise }: Ladder, fit: LadderFit): PlotSeries[] {
   const rungs = range(steps.length).filter((rung) => Math.hypot(phasors[rung].real, phasors[rung].imag) > 2 * noise);
   const x = rungs.map((rung) => steps[rung]);
   const phases = rungs.map((rung) => atan2(phasors[rung].imag, phasors[rung].real));
-  if (fit.status === 'refused') return [{ name, style: 'points' as const, x, y: phases }];
+  if (fit.status === 'refused') return [{ name, style: 'points', x, y: phases }];
   const line = x.map((step) => fit.rate.value * step);
   const residuals = phases.map((phase, rung) => wrapAngle(phase - fit.offset - line[rung]));
   return [
-    { name, style: 'points' as const, x, y: line.map((phase, rung) => phase + residuals[rung]), residuals },
-    { name: `${name}, fit`, style: 'line' as const, x, y: line },
+    { name, style: 'points', x, y: line.map((phase, rung) => phase + residuals[rung]), residuals },
+    { name: `${name}, fit`, style: 'line', x, y: line },
   ];
 }
 

@@ -22,8 +22,8 @@ export interface ResetRequest {
   readonly values: TargetValues;
   readonly options: { readonly reset?: 'auto' | 'passive' };
   readonly capabilities: Capabilities;
-  /** A passive wait, in units of T1. */
-  readonly lifetimes: number;
+  /** T1, when it is known better than the snapshot has it. */
+  readonly knownT1?: number;
 }
 
 /** The chance that a normal deviate is below `z`, to 1%. */
@@ -79,12 +79,13 @@ export function resetsActively(request: ResetRequest): boolean {
   return feedbackFor(request) !== undefined;
 }
 
-/** The sections, each starting with a reset: by feedback where the backend and the readout allow, else by waiting. */
-export function withReset(request: ResetRequest, ...sections: readonly Section[]): Section[] {
-  const { values, lifetimes } = request;
+/** The sections, each starting with a reset: by feedback where it can be had, else by waiting `lifetimes` × T1. */
+export function withReset(request: ResetRequest, lifetimes: number, ...sections: readonly Section[]): Section[] {
+  const { values, knownT1 } = request;
   const feedback = feedbackFor(request);
   if (!feedback) {
-    return sections.map((section) => ({ ...section, body: [idle(passiveWait(values, lifetimes)), ...section.body] }));
+    const wait = idle(knownT1 ? onGrid(lifetimes * knownT1) : passiveWait(values, lifetimes));
+    return sections.map((section) => ({ ...section, body: [wait, ...section.body] }));
   }
   const settle = idle(ringDown(values));
   return sections.map((section) => ({

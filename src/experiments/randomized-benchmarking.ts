@@ -1,0 +1,108 @@
+// Each sequence is measured ending in 0 and in 1, so the decay's baseline is known and it need not be followed to its end.
+import { z } from 'zod';
+import { clamp, type Estimate, range } from '../common/numbers.js';
+import { Random } from '../common/random.js';
+import { fitBenchmarking } from '../fitting/index.js';
+import { measure, rxy } from '../operations/gates.js';
+import type { Operation } from '../operations/operation.js';
+import { over, type Section } from '../schedule/schedule.js';
+import { accept, defineExperiment, type Round, rescan } from './experiment.js';
+import { moreShots, pooled, shotFactor, shotsOption, tooUncertain, tryHarder } from './support/adapt.js';
+import { CLIFFORDS, recoveryOf } from './support/cliffords.js';
+import { DRIVE_AND_READOUT } from './support/dependencies.js';
+import { resetOption, withReset } from './support/reset.js';
+import { pairDifferences, shotNoise, signalOf } from './support/signal.js';
+import type { TargetValues } from './target-values.js';
+
+const PULSES_PER_CLIFFORD = 1.875;
+const DEEPEST = 1000;
+/** In units of the greatest depth. The shallow ones are cheap, and fix the amplitude. */
+const DEPTHS = [0, 0, 0.01, 0.3, 0.65, 0.9, 1];
+
+const options = z.object({
+  /** The greatest depth; by default where the signal should have fallen to 1/e, or 1,000. */
+  depth: z.int().min(10).max(100_000).optional(),
+  /** Random sequences at each depth. */
+  sequences: z.int().min(1).max(200).default(1),
+  precision: z.number().min(0.005).max(0.5).default(0.08),
+  seed: z.int().default(0),
+  shots: shotsOption,
+  reset: resetOption,
+});
+
+type Options = z.output<typeof options>;
+
+function coherenceLimit(values: TargetValues): number {
+  const t1 = values.number('t1');
+  const t2 = values.has('t2_echo') ? values.number('t2_echo') : t1;
+  return (PULSES_PER_CLIFFORD * values.number('xy_pulse_durations') * (1 / t1 + 2 / t2)) / 6;
+}
+
+const depthFor = (error: number): number => clamp(Math.round(0.5 / error), 10, DEEPEST);
+
+function sequenceSection(qubit: string, depth: number, random: Random): Section {
+  const sequence = range(depth).map(() => random.below(CLIFFORDS.length));
+  const gatesOf = CLIFFORDS.map((turns) =>
+    turns.map(({ axis, quarters }) => rxy(qubit, (quarters * Math.PI) / 2, (axis * Math.PI) / 2)),
+  );
+  const gates: Operation[] = [...sequence, recoveryOf(sequence)].flatMap((clifford) => gatesOf[clifford]);
+  return {
+    sweep: over({ depth: [depth, depth], ending: [0, Math.PI] }),
+    body: [...gates, rxy(qubit, 'ending'), measure(qubit)],
+  };
+}
+
+function read({ readings, values }: Round<Options>): ReturnType<typeof fitBenchmarking> {
+  const traces = readings.schedule.sections.map((_, section) => readings.trace('depth', { section }));
+  const [x, i, q] = (['x', 'i', 'q'] as const).map((part) => traces.flatMap((trace) => trace[part]));
+  const { trace, noise } = pairDifferences(signalOf({ i, q }, readings.shots, values), x);
+  return fitBenchmarking(trace, { noise, baseline: 0, largestError: 0.4 });
+}
+
+export const randomizedBenchmarking = defineExperiment({
+  name: 'randomized-benchmarking',
+  summary: 'The error per single-qubit Clifford',
+  neighbours: 'apart',
+  reads: [...DRIVE_AND_READOUT, 'x90_amplitude_ratios', 'drag_coefficients'],
+  writes: ['clifford_errors'],
+  mostRounds: 4,
+  options,
+
+  schedule(qubit, values, options, context) {
+    const { depth = depthFor(coherenceLimit(values)), sequences, precision, seed } = options;
+    const random = new Random(qubit, seed, context.earlier.length);
+    const sections = range(sequences).flatMap(() =>
+      DEPTHS.map((share) => sequenceSection(qubit, Math.ceil(share * depth) || 1, random)),
+    );
+    const decay = Math.min(1, 2 * coherenceLimit(values) * depth);
+    const needed = ((1.4 * Math.exp(decay / 2) * shotNoise(values)) / (decay * precision)) ** 2 / sequences;
+    return {
+      name: 'randomized-benchmarking',
+      shots: options.shots ?? Math.ceil(clamp(needed, 50, 5000)),
+      sections: withReset({ ...context, values, options }, 2.5, ...sections),
+    };
+  },
+
+  analyse(readings, values, options, context) {
+    const round = { readings, values, options };
+    const fit = read(round);
+    const plots = [fit.plot];
+    if (fit.status === 'refused') {
+      if (fit.remedy !== 'zoom') return tryHarder(fit.reason, round, context, plots);
+      const depth = Math.max(10, Math.round((options.depth ?? depthFor(coherenceLimit(values))) / 8));
+      return rescan<Options>(fit.reason, { depth }, { plots });
+    }
+    const latest = fit.values.errorPerClifford;
+    const earlier = context.earlier
+      .map(read)
+      .map((other): Estimate | undefined => (other.status === 'accepted' ? other.values.errorPerClifford : undefined));
+    const all = pooled(latest, earlier);
+    const goal = options.precision * all.value;
+    if (all.error <= goal)
+      return accept({ clifford_errors: all }, { plots, metrics: { coherenceLimit: coherenceLimit(values) } });
+    const reason = tooUncertain('the error per Clifford', all.error, goal, 'none');
+    return moreShots(reason, round, Math.min(shotFactor(latest, all, goal), 6), plots, {
+      depth: options.depth ?? depthFor(all.value),
+    });
+  },
+});

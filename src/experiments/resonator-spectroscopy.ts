@@ -1,0 +1,140 @@
+// A wide scan lists the resonances, and a zoom fits the one that is this qubit's.
+import { z } from 'zod';
+import type { Estimate } from '../common/numbers.js';
+import { formatQuantity } from '../common/units.js';
+import { findResonances, fitResonator } from '../fitting/index.js';
+import type { Plot } from '../fitting/plot.js';
+import { idle } from '../operations/pulses.js';
+import { over, type Section } from '../schedule/schedule.js';
+import { accept, type Context, defineExperiment, type Round, refuse, rescan, type Verdict } from './experiment.js';
+import { moreShots, pointsOption, shotsOption, withSystematic } from './support/adapt.js';
+import { around, loudestReadout, measureWith, resonatorFrequency } from './support/resonator.js';
+import type { TargetValues } from './target-values.js';
+
+const SEARCH_STEP = 0.15e6;
+const ZOOM_LINEWIDTHS = 8;
+const ZOOM_POINTS = 81;
+const MOST_CANDIDATES = 4;
+const LEAST_SIGNIFICANCE = 7;
+const RING_DOWN = 3e-6;
+
+const options = z.object({
+  centre: z.number().positive().optional(),
+  span: z.number().min(1e4).max(2e9).default(56e6),
+  points: pointsOption.optional(),
+  shots: shotsOption,
+  /** The resonances to zoom on. The search sets this. */
+  candidates: z
+    .array(z.object({ frequency: z.number().positive(), linewidth: z.number().positive() }))
+    .min(1)
+    .optional(),
+});
+
+type Options = z.output<typeof options>;
+
+function scan(qubit: string, name: string, frequency: number[], amplitude?: number): Section {
+  return {
+    name,
+    sweep: over({ readout_frequencies: frequency }),
+    body: [idle(RING_DOWN), ...measureWith(qubit, { amplitude })],
+  };
+}
+
+/** A resonance is this qubit's only if no other qubit on the feedline is expected nearer to it. */
+function judgeSearch(round: Round<Options>, { feedline, earlier }: Context<Options>): Verdict<Options> {
+  const { readings, values, options } = round;
+  const trace = readings.trace('readout_frequencies');
+  const expected = options.centre ?? resonatorFrequency(values);
+  const others = feedline
+    .filter((other) => other.values.has('readout_frequencies'))
+    .map((other) => resonatorFrequency(other.values));
+  const seen = findResonances(trace).filter((line) => line.significance >= LEAST_SIGNIFICANCE);
+  const candidates = seen
+    .map(({ frequency, linewidth }) => ({
+      frequency: frequency.value,
+      linewidth: Math.max(linewidth.value, trace.x[1] - trace.x[0]),
+    }))
+    .filter(({ frequency }) => others.every((other) => Math.abs(frequency - other) > Math.abs(frequency - expected)))
+    .filter(({ linewidth }) => linewidth < options.span)
+    .slice(0, MOST_CANDIDATES);
+  const plots = [fitResonator(trace, { near: candidates[0]?.frequency }).plot];
+  if (candidates.length) return rescan<Options>('a resonance needs a closer look', { candidates }, { plots });
+
+  const window = `${formatQuantity(options.span / 2, 'Hz', 3)} of ${formatQuantity(expected, 'Hz', 6)}`;
+  const reason = seen.length
+    ? `every resonance within ${window} is nearer to another qubit of the feedline; correct readout_frequencies`
+    : `no resonance within ${window}; check the readout line, readout_frequencies and readout_pulse_amplitudes`;
+  if (earlier.length >= 2) return refuse(reason, { plots });
+  return moreShots(reason, round, earlier.length ? 1 : 4, plots, {
+    span: earlier.length ? 2.5 * options.span : options.span,
+  });
+}
+
+/** A readout frequency that was tuned away from the resonance keeps its distance from it. */
+function acceptResonance(values: TargetValues, found: Estimate, linewidth: Estimate, plots: Plot[]): Verdict {
+  // Thermal excitation and the readout's own power pull the line a little.
+  const frequency = withSystematic(found, 0.02 * linewidth.value);
+  const offset = values.isMeasured('resonator_frequencies')
+    ? values.number('readout_frequencies') - resonatorFrequency(values)
+    : 0;
+  const readout = { value: frequency.value + (Math.abs(offset) < 2 * linewidth.value ? offset : 0) };
+  const written = {
+    resonator_frequencies: frequency,
+    resonator_linewidths: withSystematic(linewidth, 0.05 * linewidth.value),
+  };
+  return accept({ ...written, readout_frequencies: { ...readout, error: frequency.error } }, { plots });
+}
+
+/** Of several resonances, the qubit's is the one that moves with power. */
+function judgeZoom(round: Round<Options>): Verdict<Options> {
+  const { readings, values, options } = round;
+  const fitOf = (section: string) => fitResonator(readings.trace('readout_frequencies', { section }));
+  const candidates = options.candidates ?? [];
+  const fits = candidates.map((_, index) => fitOf(`quiet ${index}`));
+  const plots = fits.map((fit) => fit.plot);
+  const resonances = fits.flatMap((fit, index) => {
+    if (fit.status === 'refused' || !fit.values.linewidth) return [];
+    return [{ index, frequency: fit.values.frequency, linewidth: fit.values.linewidth }];
+  });
+  const moving = resonances.filter(({ index, frequency, linewidth }) => {
+    if (resonances.length === 1) return true;
+    const loud = fitOf(`loud ${index}`);
+    if (loud.status === 'refused') return true;
+    return (
+      Math.abs(loud.values.frequency.value - frequency.value) > Math.max(0.1 * linewidth.value, 5 * frequency.error)
+    );
+  });
+  if (moving.length === 1) return acceptResonance(values, moving[0].frequency, moving[0].linewidth, plots);
+  if (resonances.length === 0) {
+    const [first] = fits;
+    return moreShots(first.status === 'refused' ? first.reason : 'the linewidth is not determined', round, 4, plots);
+  }
+  const listed = resonances.map(({ frequency }) => formatQuantity(frequency.value, 'Hz', 6)).join(', ');
+  const reason = `of the resonances at ${listed}, ${moving.length} move with power; give the qubit's as centre, with a narrow span`;
+  return refuse(reason, { plots });
+}
+
+export const resonatorSpectroscopy = defineExperiment({
+  name: 'resonator-spectroscopy',
+  summary: 'The frequency and linewidth of the readout resonator',
+  reads: ['readout_frequencies'],
+  writes: ['readout_frequencies', 'resonator_frequencies', 'resonator_linewidths'],
+  options,
+
+  schedule(qubit, values, { centre = resonatorFrequency(values), span, points, shots, candidates }, context) {
+    const name = 'resonator-spectroscopy';
+    if (!candidates) {
+      const frequencies = around(centre, span, points ?? Math.max(ZOOM_POINTS, Math.ceil(span / SEARCH_STEP) + 1));
+      return { name, shots: shots ?? 100, sections: [scan(qubit, 'search', frequencies)] };
+    }
+    const sections = candidates.flatMap(({ frequency, linewidth }, index) => {
+      const frequencies = around(frequency, ZOOM_LINEWIDTHS * linewidth, ZOOM_POINTS);
+      const loud = scan(qubit, `loud ${index}`, frequencies, loudestReadout(context));
+      return [scan(qubit, `quiet ${index}`, frequencies), ...(candidates.length > 1 ? [loud] : [])];
+    });
+    return { name, shots: shots ?? 200, sections };
+  },
+
+  analyse: (readings, values, options, context) =>
+    options.candidates ? judgeZoom({ readings, values, options }) : judgeSearch({ readings, values, options }, context),
+});

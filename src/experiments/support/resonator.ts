@@ -1,0 +1,32 @@
+import { linspace } from '../../common/numbers.js';
+import type { Expression } from '../../operations/expression.js';
+import { gate } from '../../operations/gates.js';
+import { readoutClock } from '../../operations/names.js';
+import type { Gate, Operation } from '../../operations/operation.js';
+import { setFrequency } from '../../operations/pulses.js';
+import type { Context } from '../experiment.js';
+import type { TargetValues } from '../target-values.js';
+import { NEARLY_FULL_SCALE } from './adapt.js';
+
+export function around(centre: number, span: number, points: number): number[] {
+  return linspace(centre - span / 2, centre + span / 2, points);
+}
+
+export function resonatorFrequency(values: TargetValues): number {
+  return values.number(values.has('resonator_frequencies') ? 'resonator_frequencies' : 'readout_frequencies');
+}
+
+/** The qubit's share of its feedline's full scale, with all the qubits on it read at once. */
+export function loudestReadout({ feedline }: Pick<Context<unknown>, 'feedline'>): number {
+  return NEARLY_FULL_SCALE / (feedline.length + 1);
+}
+
+/** A measurement with other settings, which leaves those of an active reset before it as they are. */
+export function measureWith(
+  qubit: string,
+  { frequency, amplitude }: { readonly frequency?: Expression; readonly amplitude?: Expression },
+  acquisition?: Gate['acquisition'],
+): Operation[] {
+  const measurement = { ...gate('measure', [qubit], amplitude === undefined ? undefined : { amplitude }), acquisition };
+  return frequency === undefined ? [measurement] : [setFrequency(readoutClock(qubit), frequency), measurement];
+}
