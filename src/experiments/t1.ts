@@ -1,12 +1,16 @@
 import { geomspace, linspace } from '../common/numbers.js';
 import { fitDecay } from '../fitting/index.js';
 import { measure, x } from '../operations/gates.js';
+import { idle } from '../operations/pulses.js';
 import { after, over } from '../schedule/schedule.js';
 import { defineExperiment } from './experiment.js';
 import { DRIVE_AND_READOUT } from './support/dependencies.js';
-import { judgeLifetime, type Lifetime, lifetimeOptions, planLifetime, stageOf } from './support/lifetime.js';
-import { withReset } from './support/reset.js';
+import { judgeLifetime, type Lifetime, lifetimeOptions, planLifetime } from './support/lifetime.js';
+import { onGrid, passiveWait, resetsActively, ringDown, withReset } from './support/reset.js';
 import { signalOf } from './support/signal.js';
+
+/** In units of T1. */
+const PERIOD = 3.6;
 
 const relaxation: Lifetime = {
   variable: 't1',
@@ -14,7 +18,7 @@ const relaxation: Lifetime = {
   // The start and the end pin down the amplitude and the baseline; the decay time shows best near one lifetime.
   delays: {
     rough: [0, 0, ...geomspace(0.1, 9, 16)],
-    fine: [0, 0, 0, 0.05, ...linspace(0.5, 1.4, 11), ...linspace(3.6, 4.8, 5)],
+    fine: [0, 0, 0, 0.05, ...linspace(0.5, 1.4, 11), ...linspace(3.3, 4.3, 5)],
   },
   sensitivity: 1.45,
   roughShots: 60,
@@ -34,16 +38,17 @@ export const t1 = defineExperiment({
 
   schedule(qubit, values, options, context) {
     const { delays, shots } = planLifetime(relaxation, { values, options }, context, 4e-9);
-    const isFine = stageOf(relaxation, values, options) === 'fine';
-    // Once this step has found T1 roughly, the wait follows that.
-    const knownT1 = isFine ? options.expected : undefined;
+    const body = [x(qubit), after('delay', measure(qubit))];
+    const request = { ...context, values, options };
+    if (resetsActively(request))
+      return { name: 't1', shots, sections: withReset(request, 0, { sweep: over({ delay: delays }), body }) };
+    // With a fixed time from one π pulse to the next, every point inherits the same excitation, which biases nothing.
+    const period = options.expected ? onGrid(PERIOD * options.expected) : passiveWait(values, PERIOD);
+    const waits = delays.map((_, point) => Math.max(period - (delays.at(point - 1) ?? 0), ringDown(values)));
     return {
       name: 't1',
       shots,
-      sections: withReset({ values, options, capabilities: context.capabilities, knownT1 }, isFine ? 4.5 : 3, {
-        sweep: over({ delay: delays }),
-        body: [x(qubit), after('delay', measure(qubit))],
-      }),
+      sections: [{ sweep: over({ delay: delays, wait: waits }), body: [idle('wait'), ...body] }],
     };
   },
 

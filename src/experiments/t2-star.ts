@@ -14,9 +14,9 @@ const POINTS_PER_FRINGE = 5;
 const dephasing: Lifetime = {
   variable: 't2_star',
   guess: (values) => (values.isMeasured('t2_echo') ? 0.7 * values.number('t2_echo') : 0.3 * values.number('t1')),
-  delays: { rough: linspace(0, 2.6, 50), fine: linspace(0, 2.2, 40) },
+  delays: { rough: linspace(0, 2, 40), fine: linspace(0, 1.8, 40) },
   sensitivity: 1.5,
-  roughShots: 160,
+  roughShots: 240,
   read({ readings, values }) {
     const { y, noises } = signalOf(readings.averaged(), readings.shots, values);
     const fit = fitRamsey({ x: readings.swept('delay'), i: y }, { noise: noises });
@@ -42,7 +42,7 @@ export const t2Star = defineExperiment({
     return {
       name: 't2-star',
       shots,
-      sections: withReset({ ...context, values, options }, 3, {
+      sections: withReset({ ...context, values, options }, 2.2, {
         sweep: over({ delay: delays, phase: delays.map((delay) => (2 * Math.PI * delay) / period) }),
         body: [x90(qubit), after('delay', rxy(qubit, Math.PI / 2, 'phase')), measure(qubit)],
       }),

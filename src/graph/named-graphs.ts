@@ -22,9 +22,9 @@ const bringUp: Graph = {
     { experiment: 'rabi', after: ['qubit-spectroscopy'] },
     // These two come early because they make every later shot cheaper: T1 sets the waits, and the clouds allow feedback.
     { name: 'rough-t1', experiment: 't1', after: ['rabi'], options: { stage: 'rough', precision: 0.3 } },
-    { name: 'first-iq-distribution', experiment: 'iq-distribution', after: ['rough-t1'] },
-    { experiment: 'ramsey', after: ['first-iq-distribution'] },
-    { experiment: 't1', after: ['first-iq-distribution'] },
+    { name: 'rough-readout', experiment: 'readout-amplitude', after: ['rough-t1'], options: { shots: 140 } },
+    { experiment: 'ramsey', after: ['rough-readout'] },
+    { experiment: 't1', after: ['rough-readout'] },
     { experiment: 'drag', after: ['ramsey'] },
     { experiment: 'error-amplification', after: ['drag'] },
     { experiment: 'x90-amplification', after: ['error-amplification'] },

@@ -20,8 +20,6 @@ import { resetOption } from './reset.js';
 import { shotNoise } from './signal.js';
 
 const DEFAULT_PRECISION = 0.05;
-/** A goal this loose is met by the rough stage. */
-const ROUGH_PRECISION = 0.2;
 /** A little of the signal is lost to an imperfect reset and imperfect pulses. */
 const USUAL_CONTRAST = 0.88;
 
@@ -61,7 +59,7 @@ function goalOf(variable: string, time: number, options: LifetimeOptions, contex
   return options.precision ?? (Number.isFinite(allowed) ? (MARGIN * allowed) / time : DEFAULT_PRECISION);
 }
 
-export function stageOf(
+function stageOf(
   { variable }: Pick<Lifetime, 'variable'>,
   values: TargetValues,
   options: LifetimeOptions,
@@ -129,15 +127,11 @@ export function judgeLifetime<Options extends LifetimeOptions>(
       : undefined;
   });
   const all = pooled(latest, earlier);
-  const precision = goalOf(variable, all.value, options, context);
-  const goal = precision * all.value;
+  const goal = goalOf(variable, all.value, options, context) * all.value;
   if (all.error <= goal) return accept({ [variable]: all }, { plots });
   const reason = tooUncertain(variable, all.error, goal, 's');
-  const isWellPlaced = isFine && Math.abs(Math.log(all.value / expected)) < 0.6;
-  if (isWellPlaced || options.delays) return moreShots(reason, round, shotFactor(latest, all, goal), plots);
-  return again(reason, {
-    stage: 'fine',
-    expected: all.value,
-    shots: precision >= ROUGH_PRECISION ? round.readings.shots : undefined,
-  });
+  if (!isFine && !options.delays) return again(reason, { stage: 'fine', expected: all.value, shots: undefined });
+  // Delays placed for the time just found tell more than the last ones did, if those were far off.
+  const factor = shotFactor(latest, all, goal) / Math.max(1, Math.abs(Math.log(all.value / expected)) * 2);
+  return moreShots(reason, round, factor, plots, { expected: all.value } as Partial<Options>);
 }

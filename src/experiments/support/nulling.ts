@@ -43,6 +43,8 @@ const options = z.object({
 type Options = z.output<typeof options>;
 
 const SLOPE_TOLERANCE = 0.4;
+/** Radians a block: about 1e-5 of error a gate. */
+const HARMLESS_ANGLE = 0.016;
 
 function settingsOf({ variable, reach }: Nulling, { values, options }: Omit<Round<Options>, 'readings'>): number[] {
   const centre = options.centre ?? values.number(variable);
@@ -81,8 +83,14 @@ function read(nulling: Nulling, round: Round<Options>): Reading {
 
   const rise = wrapAngle(high.rate.value - low.rate.value);
   const sigmas = Math.abs(rise) / Math.hypot(low.rate.error, high.rate.error);
-  if (sigmas < 8)
-    return { problem: `${nulling.variable} changes the angle by ${sigmas.toFixed(1)}σ, and 8σ is needed`, plots };
+  if (sigmas < 8) {
+    const isNeedless = [low, high].every(({ rate }) => Math.abs(rate.value) + 3 * rate.error < HARMLESS_ANGLE);
+    return {
+      problem: `${nulling.variable} changes the angle by ${sigmas.toFixed(1)}σ, and 8σ is needed`,
+      isNeedless,
+      plots,
+    };
+  }
   const slope = rise / (settings[1] - settings[0]);
   const share = -low.rate.value / rise;
   const error = Math.hypot((1 - share) * low.rate.error, share * high.rate.error) / Math.abs(slope);
@@ -125,6 +133,8 @@ export function defineNulling(nulling: Nulling): Experiment<typeof options> {
       const round = { readings, values, options };
       const reading = read(nulling, round);
       const { plots } = reading;
+      // The gate is right at both settings, as on an instrument that plays no DRAG quadrature.
+      if ('problem' in reading && reading.isNeedless && !nulling.slope) return accept({}, { plots });
       if ('problem' in reading) return tryHarder(reading.problem, round, context, plots);
       const { zero, slope } = reading;
       const settings = settingsOf(nulling, round);

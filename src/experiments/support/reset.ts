@@ -22,8 +22,6 @@ export interface ResetRequest {
   readonly values: TargetValues;
   readonly options: { readonly reset?: 'auto' | 'passive' };
   readonly capabilities: Capabilities;
-  /** T1, when it is known better than the snapshot has it. */
-  readonly knownT1?: number;
 }
 
 /** The chance that a normal deviate is below `z`, to 1%. */
@@ -81,10 +79,10 @@ export function resetsActively(request: ResetRequest): boolean {
 
 /** The sections, each starting with a reset: by feedback where it can be had, else by waiting `lifetimes` × T1. */
 export function withReset(request: ResetRequest, lifetimes: number, ...sections: readonly Section[]): Section[] {
-  const { values, knownT1 } = request;
+  const { values } = request;
   const feedback = feedbackFor(request);
   if (!feedback) {
-    const wait = idle(knownT1 ? onGrid(lifetimes * knownT1) : passiveWait(values, lifetimes));
+    const wait = idle(passiveWait(values, lifetimes));
     return sections.map((section) => ({ ...section, body: [wait, ...section.body] }));
   }
   const settle = idle(ringDown(values));
