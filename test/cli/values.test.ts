@@ -47,6 +47,19 @@ describeWithShared("QCS's own file", () => {
   });
 });
 
+describeWithShared('Quantify files', () => {
+  test('make a Qblox lab with values and couplings, and import into another', async () => {
+    const [hardware, device] = ['hw-new-mixed.json', 'device-2q.json'].map((name) => sharedPath('qblox', name));
+    await json('init wired --qblox', hardware, '--values', device);
+    expect(JSON.parse(read('wired/tuneup.json')).backend.address).toBeNull();
+    const { targets } = await json('values show --lab wired');
+    expect(targets.q0.xy_pulse_frequencies).toBeGreaterThan(1e9);
+    expect((await json('init bare --qblox', hardware)).warnings.join()).toContain('needs xy_pulse_frequencies');
+    await json('values import --lab bare', device);
+    expect((await json('values show --lab bare')).targets).toEqual(targets);
+  });
+});
+
 test('set, history, diff and rollback', async () => {
   const first = await json('values show --lab lab');
   const { revision } = await json('values set q0.t1=77us qudits_1.ref_pts={"real":[1,2],"imag":[3,4]} --lab lab');

@@ -1,9 +1,10 @@
 // Everything that a new lab will hold, worked out and checked before anything is written.
 import { isAbsolute, relative } from 'node:path';
 import { CalibrationSet } from '../../calibration/calibration-set.js';
+import type { ChipLayout } from '../../calibration/layout.js';
 import { InputError } from '../../common/errors.js';
-import { problemsIn } from '../../common/validate.js';
-import type { NewLab } from '../../store/lab.js';
+import { CONFIG_FILE, type NewLab } from '../../store/lab.js';
+import { missingValues } from '../values/missing.js';
 import { checkQubits, qubitsIn, readValueFile } from '../values/value-file.js';
 
 export interface InitOptions {
@@ -22,7 +23,10 @@ export type LabPlan = NewLab & { readonly warnings: readonly string[] };
 const KINDS = ['virtual', 'qblox', 'process'] as const;
 const BELONGS_TO = { seed: 'virtual', hard: 'virtual', via: 'virtual', address: 'qblox' } as const;
 
-async function planVirtual(source: string, { seed, hard, values }: InitOptions): Promise<LabPlan> {
+const namesNoQubit = (path: string): InputError =>
+  new InputError(`${path}: it names no qubit; give each one its design frequencies`);
+
+async function planVirtual(source: string, { seed, hard, via, values }: InitOptions): Promise<LabPlan> {
   const [{ buildTruth }, { readChipTable }, { designValues, layoutOf }, { createVirtualChip }] = await Promise.all([
     import('../../backends/virtual/build-truth.js'),
     import('../../backends/virtual/chip-table.js'),
@@ -31,12 +35,46 @@ async function planVirtual(source: string, { seed, hard, values }: InitOptions):
   ]);
   const truth = buildTruth(/^[+-]?[\d.]+$/.test(source) ? Number(source) : readChipTable(source), { seed, hard });
   const layout = layoutOf(truth);
-  const file = values === undefined ? undefined : readValueFile(values, designValues(truth));
+  const design = designValues(truth);
+  const file = values === undefined ? undefined : readValueFile(values, design);
+  const cluster = via && (await import('../../backends/qblox/new-lab.js')).virtualQbloxLab(layout, design);
   return {
-    config: { backend: { kind: 'virtual' }, layout },
-    set: file?.set ?? designValues(truth),
+    config: { backend: { ...(cluster?.backend ?? { kind: 'virtual' }) }, layout },
+    set: file?.set ?? design,
     warnings: file ? [...file.warnings, ...checkQubits(file, layout.qubits)] : [],
-    addFiles: (staging) => createVirtualChip(staging, truth),
+    addFiles: (staging) => {
+      createVirtualChip(staging, truth);
+      cluster?.addFiles(staging);
+    },
+  };
+}
+
+/** A values file knows which qubit of a pair is the control, so its couplings come before those of the wiring. */
+function withCouplings(layout: ChipLayout, given: ChipLayout['couplings'] = []): ChipLayout {
+  const wired = given.filter((pair) => pair.every((qubit) => layout.qubits.includes(qubit)));
+  const others = layout.couplings.filter((pair) => !wired.some((own) => pair.every((qubit) => own.includes(qubit))));
+  return { ...layout, couplings: [...wired, ...others] };
+}
+
+async function planQblox(hardware: string, { address, values }: InitOptions): Promise<LabPlan> {
+  const { qbloxLab } = await import('../../backends/qblox/new-lab.js');
+  const { backend, layout, warnings, addFiles } = qbloxLab(hardware, address);
+  const file = values === undefined ? undefined : readValueFile(values, new CalibrationSet());
+  const qubits = file ? qubitsIn(file) : [];
+  if (file && qubits.length === 0) throw namesNoQubit(file.path);
+  const unwired = qubits.filter((qubit) => !layout.qubits.includes(qubit));
+  const set = file?.set ?? new CalibrationSet();
+  return {
+    config: { backend: { ...backend }, layout: withCouplings(layout, file?.layout?.couplings) },
+    set,
+    warnings: [
+      ...warnings,
+      ...(file?.warnings ?? []),
+      ...(unwired.length ? [`values are kept for qubits that are not wired: ${unwired.join(', ')}`] : []),
+      ...missingValues(set, layout.qubits),
+      ...(address === undefined ? [`there is no address yet: set backend.address in ${CONFIG_FILE}`] : []),
+    ],
+    addFiles,
   };
 }
 
@@ -47,18 +85,14 @@ function planProcess(folder: string, command: string, values: string | undefined
   }
   const file = readValueFile(values, new CalibrationSet());
   const qubits = qubitsIn(file);
-  if (qubits.length === 0) throw problemsIn(values, ['it names no qubit; give each its design frequencies']);
-  const missing = ['xy_pulse_frequencies', 'readout_frequencies'].flatMap((name) => {
-    const lacking = qubits.filter((qubit) => !file.set.has(qubit, name));
-    return lacking.length ? [`bring-up needs ${name} on ${lacking.join(', ')}`] : [];
-  });
+  if (qubits.length === 0) throw namesNoQubit(values);
   // The command was typed for the current folder. Inside the lab a relative path is kept, so that the lab can move.
   const inside = relative(folder, process.cwd());
   const directory = inside.startsWith('..') || isAbsolute(inside) ? process.cwd() : inside || '.';
   return {
     config: { backend: { kind: 'process', command, directory }, layout: { ...file.layout, qubits } },
     set: file.set,
-    warnings: [...file.warnings, ...missing],
+    warnings: [...file.warnings, ...missingValues(file.set, qubits)],
   };
 }
 
@@ -70,5 +104,6 @@ export async function planLab(folder: string, options: InitOptions): Promise<Lab
     if (option in options && options[kind] === undefined) throw new InputError(`--${option} goes with --${kind} only`);
   }
   if (options.virtual !== undefined) return planVirtual(options.virtual, options);
+  if (options.qblox !== undefined) return planQblox(options.qblox, options);
   return planProcess(folder, options.process ?? '', options.values);
 }

@@ -1,4 +1,5 @@
 // Tells the kinds of value file apart by their content.
+import { importQuantifyDevice, isQuantifyDevice } from '../../backends/qblox/device/import-device.js';
 import { type CalibrationSet, WHOLE_CHIP } from '../../calibration/calibration-set.js';
 import { isRecord } from '../../calibration/files/json-values.js';
 import { type Imported, importQcs, importQcsWithSpelling } from '../../calibration/files/qcs-file.js';
@@ -7,6 +8,7 @@ import type { ChipLayout } from '../../calibration/layout.js';
 import { readJson } from '../../common/json-file.js';
 import { unknownName } from '../../common/suggest.js';
 import { problemsIn } from '../../common/validate.js';
+import { pairName } from '../../operations/names.js';
 
 export interface ValueFile extends Imported {
   readonly path: string;
@@ -30,6 +32,12 @@ export function readValueFile(path: string, base: CalibrationSet): ValueFile {
       warnings: [],
     };
   }
+  if (isQuantifyDevice(data)) {
+    const { couplings, ...device } = importQuantifyDevice(base, data, path);
+    const pairs = new Set(couplings.map((pair) => pairName(...pair)));
+    const qubits = device.targets.filter((target) => !pairs.has(target));
+    return { path, format: 'quantify', ...device, layout: { qubits, ...(couplings.length > 0 && { couplings }) } };
+  }
   if (isRecord(data) && isRecord(data.targets) && Object.values(data.targets).every(isRecord)) {
     return { path, format: 'show', ...importQcs(base, data.targets, path) };
   }
@@ -41,7 +49,7 @@ export function qubitsIn({ layout, targets, set }: ValueFile): readonly string[]
   const isQubit = (target: string): boolean =>
     /^q\d+$/.test(target) ||
     (!/^couplings_\d+$/.test(target) && QUBIT_VARIABLES.some((name) => set.entry(target, name)));
-  return layout?.qubits ?? targets.filter(isQubit);
+  return layout?.qubits ?? targets.filter(isQubit).sort(new Intl.Collator('en', { numeric: true }).compare);
 }
 
 /** A file with other qubits is most likely another chip's. A Quantify device often holds more than is wired. */
