@@ -9,6 +9,7 @@ import { over, type Section } from '../schedule/schedule.js';
 import { accept, type Context, defineExperiment, type Round, refuse, rescan, type Verdict } from './experiment.js';
 import { moreShots, pointsOption, shotsOption, withSystematic } from './support/adapt.js';
 import { around, loudestReadout, measureWith, resonatorFrequency } from './support/resonator.js';
+import { readZoom } from './support/resonator-zoom.js';
 import type { TargetValues } from './target-values.js';
 
 const SEARCH_STEP = 0.15e6;
@@ -16,6 +17,7 @@ const ZOOM_LINEWIDTHS = 8;
 const ZOOM_POINTS = 81;
 const MOST_CANDIDATES = 4;
 const LEAST_SIGNIFICANCE = 7;
+const BROADER = 1.6;
 const RING_DOWN = 3e-6;
 
 const options = z.object({
@@ -32,9 +34,8 @@ const options = z.object({
 
 type Options = z.output<typeof options>;
 
-function scan(qubit: string, name: string, frequency: number[], amplitude?: number): Section {
+function scan(qubit: string, frequency: number[], amplitude?: number): Section {
   return {
-    name,
     sweep: over({ readout_frequencies: frequency }),
     body: [idle(RING_DOWN), ...measureWith(qubit, { amplitude })],
   };
@@ -86,32 +87,27 @@ function acceptResonance(values: TargetValues, found: Estimate, linewidth: Estim
 }
 
 /** Of several resonances, the qubit's is the one that moves with power. */
-function judgeZoom(round: Round<Options>): Verdict<Options> {
-  const { readings, values, options } = round;
-  const fitOf = (section: string) => fitResonator(readings.trace('readout_frequencies', { section }));
-  const candidates = options.candidates ?? [];
-  const fits = candidates.map((_, index) => fitOf(`quiet ${index}`));
-  const plots = fits.map((fit) => fit.plot);
-  const resonances = fits.flatMap((fit, index) => {
-    if (fit.status === 'refused' || !fit.values.linewidth) return [];
-    return [{ index, frequency: fit.values.frequency, linewidth: fit.values.linewidth }];
-  });
-  const moving = resonances.filter(({ index, frequency, linewidth }) => {
-    if (resonances.length === 1) return true;
-    const loud = fitOf(`loud ${index}`);
-    if (loud.status === 'refused') return true;
-    return (
-      Math.abs(loud.values.frequency.value - frequency.value) > Math.max(0.1 * linewidth.value, 5 * frequency.error)
-    );
-  });
-  if (moving.length === 1) return acceptResonance(values, moving[0].frequency, moving[0].linewidth, plots);
-  if (resonances.length === 0) {
-    const [first] = fits;
-    return moreShots(first.status === 'refused' ? first.reason : 'the linewidth is not determined', round, 4, plots);
+function judgeZoom(round: Round<Options>, { feedline }: Context<Options>): Verdict<Options> {
+  const { resonances, plots, problem } = readZoom(round.readings);
+  if (resonances.length === 0) return moreShots(problem, round, 4, plots);
+  const moving = resonances.filter(({ moves }) => moves);
+  const choices = moving.length ? moving : resonances;
+  const listed = choices.map(({ frequency }) => formatQuantity(frequency.value, 'Hz', 6)).join(', ');
+  if (choices.length > 1) {
+    const reason = `the resonances at ${listed} ${moving.length ? 'all' : 'do not'} move with power; give the qubit's as centre, with a narrow span`;
+    return refuse(reason, { plots });
   }
-  const listed = resonances.map(({ frequency }) => formatQuantity(frequency.value, 'Hz', 6)).join(', ');
-  const reason = `of the resonances at ${listed}, ${moving.length} move with power; give the qubit's as centre, with a narrow span`;
-  return refuse(reason, { plots });
+
+  // Not every chip punches out within full scale, so standing still counts against a resonance only beside others.
+  const [{ frequency, linewidth, moves }] = choices;
+  const zooms = feedline.flatMap(({ rounds }) => rounds.filter(({ options }) => options.candidates).slice(-1));
+  const others = zooms.flatMap(({ readings }) => readZoom(readings).resonances.filter((other) => other.moves));
+  if (!moves && others.length && others.every((other) => linewidth.value > BROADER * other.linewidth.value)) {
+    const width = formatQuantity(linewidth.value, 'Hz', 2);
+    const reason = `the resonance at ${listed} is ${width} wide and does not move with power, unlike the feedline's others: it looks like a package mode, and the resonator is missing`;
+    return refuse(reason, { plots });
+  }
+  return acceptResonance(round.values, frequency, linewidth, plots);
 }
 
 export const resonatorSpectroscopy = defineExperiment({
@@ -125,16 +121,17 @@ export const resonatorSpectroscopy = defineExperiment({
     const name = 'resonator-spectroscopy';
     if (!candidates) {
       const frequencies = around(centre, span, points ?? Math.max(ZOOM_POINTS, Math.ceil(span / SEARCH_STEP) + 1));
-      return { name, shots: shots ?? 100, sections: [scan(qubit, 'search', frequencies)] };
+      return { name, shots: shots ?? 100, sections: [scan(qubit, frequencies)] };
     }
-    const sections = candidates.flatMap(({ frequency, linewidth }, index) => {
+    const sections = candidates.flatMap(({ frequency, linewidth }) => {
       const frequencies = around(frequency, ZOOM_LINEWIDTHS * linewidth, ZOOM_POINTS);
-      const loud = scan(qubit, `loud ${index}`, frequencies, loudestReadout(context));
-      return [scan(qubit, `quiet ${index}`, frequencies), ...(candidates.length > 1 ? [loud] : [])];
+      return [scan(qubit, frequencies), scan(qubit, frequencies, loudestReadout(context))];
     });
     return { name, shots: shots ?? 200, sections };
   },
 
   analyse: (readings, values, options, context) =>
-    options.candidates ? judgeZoom({ readings, values, options }) : judgeSearch({ readings, values, options }, context),
+    options.candidates
+      ? judgeZoom({ readings, values, options }, context)
+      : judgeSearch({ readings, values, options }, context),
 });

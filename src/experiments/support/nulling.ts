@@ -56,7 +56,7 @@ function countsOf({ block }: Nulling, { pulses }: Options): number[] {
 }
 
 type Reading = { readonly plots: Plot[] } & (
-  | { readonly problem: string }
+  | { readonly problem: string; readonly isNeedless?: boolean }
   | { readonly zero: Estimate; readonly slope: number }
 );
 
