@@ -43,7 +43,9 @@ export function perfectValues(truth: ChipTruth) {
       reset_durations: 20 * qubit.t1,
     };
     for (const [name, value] of Object.entries(values)) set.set(qubit.name, name, value);
-    const { i, q } = simulate(truth, compile(references(qubit.name), set), PLACE)[qubit.name];
+    const { i, q } = simulate(truth, { ...compile(references(qubit.name), set), shots: ENDLESS_SHOTS }, PLACE)[
+      qubit.name
+    ];
     set.set(
       qubit.name,
       'ref_pts',
@@ -55,14 +57,14 @@ export function perfectValues(truth: ChipTruth) {
 
 function references(qubit: string) {
   const body = [reset(qubit), measure(qubit), reset(qubit), x(qubit), measure(qubit)];
-  return { name: 'references', shots: ENDLESS_SHOTS, sections: [{ body }] };
+  return { name: 'references', shots: 1, sections: [{ body }] };
 }
 
 /** A chip with perfect values, and ways to play on it. */
 export function rig(truth: ChipTruth = coldChip()) {
   const set = perfectValues(truth);
   const play = (sections, shots = ENDLESS_SHOTS, place = PLACE) =>
-    simulate(truth, compile({ name: 'test', shots, sections }, set), place);
+    simulate(truth, { ...compile({ name: 'test', shots: 1, sections }, set), shots }, place);
   /** Where each bin lies between the references of 0 and 1. */
   const project = ({ i, q }, qubit = 'q0') => {
     const [a, b] = set.get(qubit, 'ref_pts') as { real: number; imag: number }[];

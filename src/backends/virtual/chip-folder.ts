@@ -19,6 +19,8 @@ const chipFileSchema = chipTruthSchema.extend({
 const jobSchema = z.object({ instrumentSeconds: z.number() });
 const changeSchema = z.union([z.object({ seconds: z.number() }), z.object({ qubit: z.string(), hertz: z.number() })]);
 
+type Change = z.output<typeof changeSchema>;
+
 const chipPath = (labFolder: string, file: string): string => join(labFolder, 'virtual', file);
 
 /** Each record starts its own line, so one that a crash or a full disk cut short spoils no other. */
@@ -57,12 +59,14 @@ export function readOriginalTruth(labFolder: string): ChipTruth {
   return truth;
 }
 
-const readChanges = (labFolder: string): z.output<typeof changeSchema>[] =>
-  readJournal(chipPath(labFolder, 'drift.jsonl'), changeSchema);
+const readChanges = (labFolder: string): Change[] => readJournal(chipPath(labFolder, 'drift.jsonl'), changeSchema);
+
+const clockOf = (changes: readonly Change[]): number =>
+  sum(changes.map((change) => ('seconds' in change ? change.seconds : 0)));
 
 /** The seconds for which the chip has drifted. */
 export function readClock(labFolder: string): number {
-  return sum(readChanges(labFolder).map((change) => ('seconds' in change ? change.seconds : 0)));
+  return clockOf(readChanges(labFolder));
 }
 
 /** Gives the chip as it is at each call, and does the work again only when it has changed. */
@@ -73,7 +77,7 @@ export function truthReader(labFolder: string): () => ChipTruth {
     const changes = readChanges(labFolder);
     if (changes.length === known) return truth;
     known = changes.length;
-    truth = drifted(original, sum(changes.map((change) => ('seconds' in change ? change.seconds : 0))));
+    truth = drifted(original, clockOf(changes));
     for (const change of changes) if ('qubit' in change) truth = withFrequencyJump(truth, change.qubit, change.hertz);
     return truth;
   };

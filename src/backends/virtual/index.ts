@@ -6,7 +6,7 @@ import { packagePath } from '../../common/paths.js';
 import { validate } from '../../common/validate.js';
 import { instrumentSeconds } from '../../compiler/points.js';
 import type { Backend, BackendDescription, BackendKind, Job, JobResult } from '../backend.js';
-import { readLedger, readTruth, recordJob, truthReader } from './chip-folder.js';
+import { readClock, readLedger, readTruth, recordJob, truthReader } from './chip-folder.js';
 import { layoutOf } from './design.js';
 import runSimulation, { type SimulationAnswer, type SimulationTask } from './simulation-task.js';
 import type { ChipTruth } from './truth.js';
@@ -31,7 +31,8 @@ class VirtualBackend implements Backend {
   }
 
   async describe(): Promise<BackendDescription> {
-    return { capabilities: { feedback: true, trace: true }, layout: layoutOf(this.truth()) };
+    const capabilities = { feedback: true, trace: true };
+    return { capabilities, layout: layoutOf(this.truth()), advancedSeconds: readClock(this.labFolder) };
   }
 
   async execute({ program, place }: Job, signal: AbortSignal): Promise<JobResult> {

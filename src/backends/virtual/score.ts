@@ -1,51 +1,74 @@
 // Compares a calibration set with the truth.
 import type { CalibrationSet } from '../../calibration/calibration-set.js';
+import { coherenceLimit } from '../../calibration/coherence-limit.js';
 import { InputError } from '../../common/errors.js';
 import { compile } from '../../compiler/compile.js';
-import { x, x90 } from '../../operations/gates.js';
+import { x, x90, zx90 } from '../../operations/gates.js';
+import { pairName } from '../../operations/names.js';
 import type { Gate } from '../../operations/operation.js';
 import { DESIGN } from './design.js';
-import { bestPulse, rotationError } from './gate-error.js';
-import { Timelines } from './physics/timeline.js';
-import type { ChipTruth, Fault, Feedline, QubitTruth } from './truth.js';
+import { bestPulse, rotationError, zx90Error } from './gate-error.js';
+import { Chip } from './physics/chip.js';
+import { staticZz } from './physics/neighbours.js';
+import { Playback } from './physics/playback.js';
+import type { ChipTruth, Coupling, Fault } from './truth.js';
 
+/** The 24 Cliffords take 45 pulse slots at the least. */
+const SLOTS_OF_ALL_CLIFFORDS = { x90: 36, x180: 8, idle: 1 };
+
+/** Errors are those of the gates as the set's values and linkers play them, or `null` if they cannot. */
 export interface QubitScore {
   readonly healthy: boolean;
   readonly fault?: Fault;
-  /** With the set's values; `null` if they cannot be played. */
   readonly x180Error: number | null;
-  readonly x90Error: number | null;
   /** With the best amplitude and DRAG, at the true frequency and the set's duration. */
   readonly bestX180Error: number;
+  readonly x90Error: number | null;
+  /** The sum of the errors of a Clifford's pulses, on average. */
+  readonly cliffordError: number | null;
   readonly truth: Readonly<Record<string, number>>;
 }
 
-/** The gate as the set's linkers play it. */
-function played(gate: Gate, set: CalibrationSet): Timelines | undefined {
+export interface PairScore {
+  readonly healthy: boolean;
+  readonly zx90Error: number | null;
+  readonly zx90Duration: number | null;
+  readonly zx90CoherenceLimit: number | null;
+  readonly truth: Readonly<Record<string, number>>;
+}
+
+function played(chip: Chip, gate: Gate, set: CalibrationSet): Playback | undefined {
   try {
-    return new Timelines(compile({ name: gate.name, shots: 1, sections: [{ body: [gate] }] }, set), gate.targets);
+    const program = compile({ name: gate.name, shots: 1, sections: [{ body: [gate] }] }, set);
+    return new Playback(chip, program, [...gate.targets]);
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;
   }
 }
 
-function scoreQubit(qubit: QubitTruth, line: Feedline, set: CalibrationSet): QubitScore {
-  const { name, resonator } = qubit;
+function scoreQubit(chip: Chip, name: string, set: CalibrationSet): QubitScore {
+  const { qubit, feedline } = chip.readoutLine(name);
   const errorOf = (gate: Gate, angle: number): number | null => {
-    const timelines = played(gate, set);
-    return timelines ? rotationError(qubit, timelines.of(name).drive, timelines.shotLength, angle) : null;
+    const playback = played(chip, gate, set);
+    return playback ? rotationError(qubit, playback.lane(name).drive, playback.shotLength, angle) : null;
   };
-  const seconds = set.has(name, 'xy_pulse_durations') ? set.get(name, 'xy_pulse_durations') : DESIGN.xy_pulse_durations;
-  const [full, half] = [Math.PI, Math.PI / 2].map((angle) =>
-    bestPulse(qubit, Math.round(Number(seconds) * 1e9), angle),
+  const seconds = Number(
+    set.has(name, 'xy_pulse_durations') ? set.get(name, 'xy_pulse_durations') : DESIGN.xy_pulse_durations,
   );
+  const [full, half] = [Math.PI, Math.PI / 2].map((angle) => bestPulse(qubit, Math.round(seconds * 1e9), angle));
+  const [x180Error, x90Error] = [errorOf(x(name), Math.PI), errorOf(x90(name), Math.PI / 2)];
+  const { x90: halves, x180: wholes, idle } = SLOTS_OF_ALL_CLIFFORDS;
   return {
     healthy: qubit.healthy,
     fault: qubit.fault,
-    x180Error: errorOf(x(name), Math.PI),
-    x90Error: errorOf(x90(name), Math.PI / 2),
+    x180Error,
     bestX180Error: full.error,
+    x90Error,
+    cliffordError:
+      x180Error === null || x90Error === null
+        ? null
+        : (halves * x90Error + wholes * x180Error + idle * coherenceLimit([qubit], seconds)) / 24,
     truth: {
       xy_pulse_frequencies: qubit.frequency,
       x180_pulse_amplitudes: full.amplitude,
@@ -55,17 +78,40 @@ function scoreQubit(qubit: QubitTruth, line: Feedline, set: CalibrationSet): Qub
       t1: qubit.t1,
       t2_star: qubit.t2Star,
       t2_echo: qubit.t2Echo,
-      resonator_frequencies: resonator.frequency,
-      resonator_linewidths: resonator.linewidth,
-      dispersive_shifts: resonator.dispersiveShift,
-      acquisition_delays: line.timeOfFlight,
+      resonator_frequencies: qubit.resonator.frequency,
+      resonator_linewidths: qubit.resonator.linewidth,
+      dispersive_shifts: qubit.resonator.dispersiveShift,
+      acquisition_delays: feedline.timeOfFlight,
     },
   };
 }
 
+function scorePair(chip: Chip, { control, target, strength }: Coupling, set: CalibrationSet): PairScore {
+  const qubits = [chip.qubit(control), chip.qubit(target)] as const;
+  const fixed = {
+    healthy: qubits.every(({ healthy }) => healthy),
+    truth: { zz_shifts: staticZz(...qubits, strength) },
+  };
+  const playback = played(chip, zx90(control, target), set);
+  if (!playback) return { ...fixed, zx90Error: null, zx90Duration: null, zx90CoherenceLimit: null };
+  const detunings = qubits.map(({ name, frequency }) => Number(set.get(name, 'xy_pulse_frequencies')) - frequency);
+  const zx90Duration = playback.shotLength / 1e9;
+  return {
+    ...fixed,
+    zx90Error: zx90Error(playback.pair(control, target), playback.shotLength, detunings),
+    zx90Duration,
+    zx90CoherenceLimit: coherenceLimit(qubits, zx90Duration),
+  };
+}
+
 export function score(truth: ChipTruth, set: CalibrationSet): Record<string, QubitScore> {
-  const lines = new Map(truth.feedlines.flatMap((line) => line.qubits.map((name) => [name, line])));
+  const chip = new Chip(truth);
+  return Object.fromEntries(chip.names.map((name) => [name, scoreQubit(chip, name, set)]));
+}
+
+export function scorePairs(truth: ChipTruth, set: CalibrationSet): Record<string, PairScore> {
+  const chip = new Chip(truth);
   return Object.fromEntries(
-    truth.qubits.map((qubit) => [qubit.name, scoreQubit(qubit, lines.get(qubit.name) as Feedline, set)]),
+    truth.couplings.map((pair) => [pairName(pair.control, pair.target), scorePair(chip, pair, set)]),
   );
 }

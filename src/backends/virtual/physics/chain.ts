@@ -14,6 +14,14 @@ const SETTLED = 1e-7;
 const EACH_LEVEL = diagonalStates([1, 0, 0], [0, 1, 0], [0, 0, 1]);
 const EACH_STATE = Float64Array.of(...EACH_LEVEL, ...EACH_LEVEL);
 
+/** All that happens to one qubit in a shot. */
+export interface Track {
+  readonly evolution: Evolution;
+  readonly drive: readonly Play[];
+  readonly measurements: readonly Measurement[];
+  readonly shotLength: number;
+}
+
 /** A measurement, and what leads to it from the one before. */
 export interface Stage extends Measurement {
   /** For each state after the last measurement, the chance of each level at the start of this one. */
@@ -53,30 +61,26 @@ export function thermalLevels({ qubit }: Evolution): number[] {
   return [1 - qubit.thermalPopulation, qubit.thermalPopulation, 0];
 }
 
-export function chainOf(
-  evolution: Evolution,
-  drive: readonly Play[],
-  measurements: readonly Measurement[],
-  shotLength: number,
-): Chain {
+/** The stages in `skipped` get no transfer: they are for the caller to fill in. */
+export function chainOf({ evolution, drive, measurements, shotLength }: Track, skipped?: ReadonlySet<number>): Chain {
+  if (measurements.length === 0) return { stages: [], opening: [] };
   const last = measurements[measurements.length - 1];
   let feedback = measurements.findLast(({ acquisition }) => acquisition.action.feedback)?.acquisition.action.feedback;
-  const stages = measurements.map((measurement, index): Stage => {
+  const stages = measurements.map(({ start, end, acquisition, readout }, index): Stage => {
     const from = index ? measurements[index - 1].end : 0;
-    const plays = playsBetween(drive, from, measurement.start);
+    const plays = playsBetween(drive, from, start);
     const tail = index ? [] : playsBetween(drive, last.end, shotLength);
     checkConditions(tail, feedback);
     checkConditions(plays, feedback);
-    feedback = measurement.acquisition.action.feedback ?? feedback;
-    let states: Float64Array = (
-      plays.some(isConditional) || tail.some(isConditional) ? EACH_STATE : EACH_LEVEL
-    ).slice();
-    if (index === 0) states = evolution.run(states, tail, last.end, shotLength, true);
-    const { start, end, acquisition, readout } = measurement;
+    feedback = acquisition.action.feedback ?? feedback;
+    if (skipped?.has(index)) return { start, end, acquisition, readout, transfer: [] };
+    const states = (plays.some(isConditional) || tail.some(isConditional) ? EACH_STATE : EACH_LEVEL).slice();
+    if (index === 0) evolution.run(states, tail, last.end, shotLength, true);
     return { start, end, acquisition, readout, transfer: transferOf(evolution.run(states, plays, from, start)) };
   });
   const [{ start }] = measurements;
-  const first = evolution.run(diagonalStates(thermalLevels(evolution), []), playsBetween(drive, 0, start), 0, start);
+  const first = diagonalStates(thermalLevels(evolution), []);
+  if (!skipped?.has(0)) evolution.run(first, playsBetween(drive, 0, start), 0, start);
   return { stages, opening: transferOf(first).slice(0, LEVELS) };
 }
 

@@ -22,7 +22,7 @@ export class Ensemble {
 
   /** `rate` is the half width of δ, in radians a nanosecond. */
   constructor(
-    states: Float64Array,
+    private readonly states: Float64Array,
     private readonly rate: number,
   ) {
     this.parts = [states];
@@ -72,11 +72,10 @@ export class Ensemble {
     this.keepLargest(terms);
   }
 
-  mean(): Float64Array {
-    const [total] = this.parts;
-    for (const [index, lag] of this.lags.entries()) this.averageInto(total, lag, this.parts[2 * index + 1]);
-    [this.parts, this.lags] = [[total], []];
-    return total;
+  /** Leaves the average in the array that it was made from. */
+  settle(): void {
+    this.states.set(this.parts[0]);
+    for (const [index, lag] of this.lags.entries()) this.averageInto(this.states, lag, this.parts[2 * index + 1]);
   }
 
   private averageInto(total: Float64Array, lag: number, cosine: Float64Array): void {

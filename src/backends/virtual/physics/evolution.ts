@@ -42,7 +42,7 @@ export class Evolution {
   }
 
   /**
-   * Evolves `states` from `from` to `to`, and may overwrite them. Conditional plays act only on the second half.
+   * Evolves `states` in place, from `from` to `to`. Conditional plays act only on the second half.
    * Coherences at the end are exact only with `isCoherent`; a measurement does not need them.
    */
   run(states: Float64Array, plays: readonly Play[], from: number, to: number, isCoherent = false): Float64Array {
@@ -62,11 +62,11 @@ export class Evolution {
       now = lastPulse = endOf(play);
     }
     waitUntil(to, true);
-    return ensemble.mean();
+    ensemble.settle();
+    return states;
   }
 
-  /** Acts on states in the qubit's frame. */
-  drive(states: Float64Array, play: Play, from = 0): void {
+  private drive(states: Float64Array, play: Play, from: number): void {
     const phase = play.phase - phaseGained(this.qubit.frequency, play.start);
     const re = cos(phase);
     const im = sin(phase);

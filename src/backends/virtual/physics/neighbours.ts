@@ -23,7 +23,7 @@ export function staticZz(a: Transmon, b: Transmon, strength: number): number {
 }
 
 /** From `time` until the next one, the excitation only decays. */
-interface Excitation {
+export interface Excitation {
   readonly time: number;
   readonly excess: number;
 }
@@ -63,6 +63,7 @@ export interface Neighbour {
 
 /** Between its pulses the neighbour is a classical bit. */
 function shiftBy({ qubit, zz, excitations }: Neighbour, from: number, to: number): Complex {
+  if (zz === 0) return ONE;
   const history = excitations();
   let factor = ONE;
   for (let index = firstIndex(history, ({ time }) => time > from) - 1; history[index]?.time < to; index++) {

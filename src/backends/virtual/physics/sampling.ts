@@ -147,6 +147,7 @@ function averageInto(
 
 /** Adds the chain's channels to `channels`. */
 export function sample(chain: Chain, shots: number, random: Random, channels: Map<string, ChannelData>): void {
+  if (chain.stages.length === 0) return;
   const slots = allocate(chain.stages, shots, channels);
   if (shots < FEWEST_SHOTS_AVERAGED || slots.some((slot) => slot?.stride)) {
     playShots(chain, slots, shots, random);
