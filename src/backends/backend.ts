@@ -14,6 +14,8 @@ export interface SharedResource {
   readonly name: string;
   readonly qubits: readonly string[];
   readonly capacity: number;
+  /** For a shared LO: this variable of the qubits that use it together must lie within one band this wide, in Hz. */
+  readonly band?: { readonly variable: string; readonly width: number };
 }
 
 export interface BackendDescription {

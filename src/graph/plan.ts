@@ -12,8 +12,8 @@ export interface NodeOrder {
   readonly target: 'qubit' | 'pair';
   readonly after: readonly string[];
   readonly only?: readonly string[];
-  /** Its refusal blocks the later nodes whose names start with this: all of them when it is empty, none with null. */
-  readonly blocksWithin: string | null;
+  /** Its refusal blocks the later nodes whose names start with this: all of them when it is empty. */
+  readonly blocksWithin: string;
   /** It is part of that node's fallback, and runs where that node refused. */
   readonly rescues?: string;
 }
@@ -22,6 +22,7 @@ export interface PlanNode extends NodeOrder {
   readonly options: Options;
   readonly targetOptions: Readonly<Record<string, Options>>;
   readonly writes: readonly string[];
+  readonly optional: boolean;
   readonly retries: number;
   readonly maxAgeSeconds: number;
   /** It runs even where its last result is fresh. */
@@ -39,12 +40,13 @@ export interface Route<Node extends NodeOrder = NodeOrder> {
 export interface RunPlan extends Route<PlanNode> {
   readonly name: string;
   readonly accuracy: Accuracy;
-  /** False for an experiment run alone, which aims at the accuracy and is not refused for falling short. */
+  /** False when the graph asks for none: it aims at that of `bring-up`, and refuses nothing for falling short. */
   readonly mustReachAccuracy: boolean;
   readonly dryRun: boolean;
   readonly layout: ChipLayout;
   readonly capabilities: Capabilities;
   readonly resources: readonly SharedResource[];
+  readonly batching: { readonly mostTargets?: number; readonly collisionHz?: number };
 }
 
 /** A node that can run now. */
@@ -65,6 +67,14 @@ export interface WavePlan {
     readonly steps: readonly { readonly step: number; readonly targets: readonly string[] }[];
   }[];
 }
+
+export const nodeNamed = (plan: RunPlan, name: string): PlanNode =>
+  plan.nodes.find((node) => node.name === name) as PlanNode;
+
+export const optionsFor = (
+  { options, targetOptions }: Pick<PlanNode, 'options' | 'targetOptions'>,
+  target: string,
+): Options => (Object.hasOwn(targetOptions, target) ? { ...options, ...targetOptions[target] } : options);
 
 export interface StepVerdicts {
   readonly refused: readonly string[];

@@ -3,7 +3,7 @@ import type { JobData } from '../compiler/slice.js';
 import { type Database, now } from './database.js';
 import { datasetId, type StepKey } from './ids.js';
 
-export type JobSeconds = Readonly<Record<'reset' | 'pulses' | 'overhead' | 'compile' | 'simulate' | 'store', number>>;
+export type JobSeconds = Readonly<Record<'reset' | 'pulses' | 'overhead' | 'compile' | 'simulate', number>>;
 
 export interface Measurement {
   /** Counts from 0 in its step. */

@@ -12,8 +12,6 @@ import { Store } from './store.js';
 
 export const CONFIG_FILE = 'tuneup.json';
 export const STORE_FILE = 'tuneup.db';
-/** Locks, logs and the embedded server's database. Nothing in it is part of the record. */
-export const RUNTIME_FOLDER = '.tuneup';
 
 export interface NewLab {
   readonly config: Omit<z.input<typeof labConfigSchema>, 'format' | 'chip' | 'layout'> & {
@@ -53,11 +51,6 @@ export class Lab {
   close(): void {
     this.store.close();
   }
-}
-
-export function runtimePath(labFolder: string, name: string): string {
-  mkdirSync(join(labFolder, RUNTIME_FOLDER), { recursive: true });
-  return join(labFolder, RUNTIME_FOLDER, name);
 }
 
 export const isLab = (folder: string): boolean => existsSync(join(folder, CONFIG_FILE));

@@ -28,7 +28,7 @@ export const MIGRATIONS: readonly string[] = [
      id INTEGER PRIMARY KEY, workflow_id TEXT NOT NULL UNIQUE, kind TEXT NOT NULL, graph TEXT NOT NULL,
      status TEXT NOT NULL, reason TEXT, requested_at TEXT NOT NULL, ended_at TEXT, dry_run INTEGER NOT NULL,
      clock REAL, wall_seconds REAL NOT NULL DEFAULT 0, idle_seconds REAL NOT NULL DEFAULT 0,
-     plan TEXT NOT NULL, targets TEXT);
+     bad_input INTEGER NOT NULL DEFAULT 0, plan TEXT NOT NULL, targets TEXT);
    CREATE INDEX runs_open ON runs (id) WHERE ended_at IS NULL;
    CREATE TABLE waves (
      run INTEGER NOT NULL REFERENCES runs, wave INTEGER NOT NULL, plan TEXT NOT NULL, PRIMARY KEY (run, wave));

@@ -5,7 +5,7 @@ import type { StepKey } from './ids.js';
 /** What a step made of one target. */
 export type TargetOutcome = Outcome & {
   readonly target: string;
-  /** A digest of the node's name, experiment, options and accuracy: equal recipes give like results. */
+  /** A digest of the node's name, experiment and options: equal recipes give like results. */
   readonly recipe: string;
   /** The variables whose more precise values it confirmed, and did not replace. */
   readonly confirmed?: readonly string[];

@@ -19,6 +19,8 @@ export interface Run {
   readonly graph: string;
   readonly status: RunStatus;
   readonly reason?: string;
+  /** It failed on something that the user must change. */
+  readonly badInput: boolean;
   readonly requestedAt: string;
   /** Absent while the run is open. */
   readonly endedAt?: string;
@@ -30,9 +32,16 @@ export interface Run {
   readonly idleSeconds: number;
 }
 
+export interface Ending {
+  readonly status: 'completed' | 'cancelled' | 'failed';
+  readonly reason?: string;
+  readonly badInput?: boolean;
+  readonly targets?: Record<string, TargetStatus>;
+}
+
 const RUN = `json_object('id', id, 'workflowId', workflow_id, 'kind', kind, 'graph', graph, 'status', status,
   'reason', reason, 'requestedAt', requested_at, 'endedAt', ended_at, 'dryRun', json(iif(dry_run, 'true', 'false')),
-  'clock', clock, 'wallSeconds', wall_seconds, 'idleSeconds', idle_seconds) AS json`;
+  'badInput', json(iif(bad_input, 'true', 'false')), 'clock', clock, 'wallSeconds', wall_seconds, 'idleSeconds', idle_seconds) AS json`;
 
 export class Runs {
   constructor(private readonly database: Database) {}
@@ -96,23 +105,19 @@ export class Runs {
   }
 
   /** The first ending stands. */
-  end(
-    id: number,
-    status: 'completed' | 'cancelled' | 'failed',
-    { reason, targets }: { reason?: string; targets?: Record<string, TargetStatus> } = {},
-  ): void {
+  end(id: number, { status, reason, badInput = false, targets }: Ending): void {
     this.database.run(
-      'UPDATE runs SET status = ?, reason = ?, targets = ?, ended_at = ? WHERE id = ? AND ended_at IS NULL',
-      ...[status, reason ?? null, targets ? JSON.stringify(targets) : null, now(), id],
+      'UPDATE runs SET status = ?, reason = ?, bad_input = ?, targets = ?, ended_at = ? WHERE id = ? AND ended_at IS NULL',
+      ...[status, reason ?? null, Number(badInput), targets ? JSON.stringify(targets) : null, now(), id],
     );
   }
 
-  /** Opens a failed run again under a new workflow, with its retries restored. */
-  reopen(id: number, workflowId: string): void {
+  /** Opens a failed run again, with its retries restored. */
+  reopen(id: number): void {
     this.database.transaction(() => {
-      const sql = `UPDATE runs SET status = 'waiting', reason = NULL, ended_at = NULL, workflow_id = ?
+      const sql = `UPDATE runs SET status = 'waiting', reason = NULL, bad_input = 0, ended_at = NULL
         WHERE id = ? AND status = 'failed'`;
-      if (this.database.run(sql, workflowId, id)) this.database.run('UPDATE steps SET faults = 0 WHERE run = ?', id);
+      if (this.database.run(sql, id)) this.database.run('UPDATE steps SET faults = 0 WHERE run = ?', id);
     });
   }
 

@@ -52,6 +52,11 @@ export class Steps {
     return this.database.documents(`SELECT ${STEP} FROM steps WHERE run = ? ORDER BY step`, run);
   }
 
+  /** The number of the run's last planned step. */
+  count(run: number): number {
+    return this.database.get<{ count: number }>('SELECT count(*) AS count FROM steps WHERE run = ?', run)?.count ?? 0;
+  }
+
   waves(run: number): WavePlan[] {
     return this.database.documents('SELECT plan AS json FROM waves WHERE run = ? ORDER BY wave', run);
   }

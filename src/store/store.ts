@@ -57,6 +57,11 @@ export class Store {
     return this.database.transaction(work);
   }
 
+  /** A number that changes whenever another connection commits. */
+  version(): number | undefined {
+    return this.database.get<{ data_version: number }>('PRAGMA data_version')?.data_version;
+  }
+
   /** Writes a consistent copy, even while a run is writing. */
   copyTo(path: string): void {
     this.database.run('VACUUM INTO ?', path);

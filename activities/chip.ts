@@ -1,0 +1,22 @@
+import type { BackendDescription } from '../src/backends/backend.js';
+import { buildPlan } from '../src/graph/build-plan.js';
+import { catalogOf } from '../src/graph/catalog.js';
+import type { RunPlan } from '../src/graph/plan.js';
+import type { RunRequest } from '../src/graph/request.js';
+import type { Lab } from '../src/store/lab.js';
+import { addToSet, type LabModules } from '../src/store/lab-modules.js';
+
+/** Seconds since 1970, as the chip has lived them. */
+export const chipClock = ({ advancedSeconds = 0 }: BackendDescription): number => Date.now() / 1000 + advancedSeconds;
+
+export function planFor(request: RunRequest, lab: Lab, modules: LabModules, backend: BackendDescription): RunPlan {
+  const set = lab.store.revisions.read();
+  addToSet(set, modules);
+  return buildPlan(request, catalogOf(modules), {
+    set,
+    layout: lab.layout(backend.layout),
+    capabilities: { ...backend.capabilities, feedback: backend.capabilities.feedback && lab.config.activeReset },
+    resources: backend.resources ?? [],
+    batching: lab.config.batching ?? {},
+  });
+}

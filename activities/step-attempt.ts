@@ -1,0 +1,134 @@
+// One attempt at one step, with its two checkpoints: each dataset, and the commit.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { JobResult } from '../src/backends/backend.js';
+import { JOB_OVERHEAD_SECONDS } from '../src/compiler/points.js';
+import type { JobData } from '../src/compiler/slice.js';
+import { experimentNamed } from '../src/graph/catalog.js';
+import { commitStep } from '../src/graph/commit.js';
+import { checkedData } from '../src/graph/job-facts.js';
+import { stepInput } from '../src/graph/step-input.js';
+import type { PlannedStep } from '../src/store/steps.js';
+import type { Store } from '../src/store/store.js';
+import type { Services } from './services.js';
+import type { JobRequest } from './step-thread.js';
+
+const TURN_POLL_MILLISECONDS = 5;
+const PAUSE_POLL_MILLISECONDS = 100;
+
+/** A later attempt has taken the step over, or its run has ended. */
+export class Superseded extends Error {}
+
+export interface Stops {
+  /** Stops the instrument in the middle of a job. */
+  readonly now: AbortSignal;
+  /** Lets the job in flight finish and be saved, since the next attempt can use its data. */
+  readonly afterJob: AbortSignal;
+}
+
+export class StepAttempt {
+  private readonly store: Store;
+  private readonly fence: number;
+  private storeSeconds = 0;
+
+  constructor(
+    private readonly services: Services,
+    private readonly step: PlannedStep,
+    private readonly stops: Stops,
+  ) {
+    this.store = services.lab.store;
+    this.fence = this.store.steps.begin(step);
+  }
+
+  async run(): Promise<void> {
+    const { store, step, services } = this;
+    const experiment = experimentNamed(services.catalog, step.experiment);
+    const input = this.timed(() => stepInput(store, step));
+    const result = await services.pool.run(step.experiment, input, (job) => this.measure(job), this.stops.afterJob);
+    // Steps overlap, but commit in the order planned, so that revisions are numbered alike in every replay.
+    while (!store.steps.isNextToCommit(step)) {
+      this.checkFence();
+      await sleep(TURN_POLL_MILLISECONDS);
+    }
+    store.transaction(() => {
+      this.checkFence();
+      this.timed(() => commitStep(store, step, experiment, input, result));
+      store.steps.finish(step, { ...result.hostSeconds, store: this.storeSeconds });
+      services.timer.save(step.run);
+    });
+  }
+
+  private async measure(request: JobRequest): Promise<JobData> {
+    const saved = this.saved(request);
+    if (saved) return saved;
+    const { run, node, iteration, batch } = this.step;
+    const job = { program: request.program, place: { run, job: `${node}/${iteration}/${batch}/${request.index}` } };
+    const { instrument } = this.services;
+    await instrument.prepare(job, this.stops.now);
+    for (;;) {
+      await this.whilePaused();
+      const data = await instrument.exclusively(this.stops.afterJob, async () => {
+        this.checkFence();
+        // An earlier attempt may have been playing this very job.
+        const savedMeanwhile = this.saved(request);
+        if (savedMeanwhile || this.isPaused()) return savedMeanwhile;
+        return this.save(request, await instrument.play(job, request.facts.instrumentSeconds, this.stops.now));
+      });
+      if (data) return data;
+    }
+  }
+
+  private saved({ index, facts }: JobRequest): JobData | undefined {
+    const dataset = this.store.datasets.find(this.step, index);
+    return dataset?.digest === facts.digest && !dataset.pruned
+      ? this.timed(() => this.store.datasets.data(dataset))
+      : undefined;
+  }
+
+  private save({ index, program, targets, facts }: JobRequest, result: JobResult): JobData {
+    const data = checkedData(result, facts);
+    const { jobs, instrumentSeconds, hostSeconds: { compile = 0, simulate = 0 } = {} } = result;
+    const overhead = Math.min(jobs * JOB_OVERHEAD_SECONDS, instrumentSeconds);
+    const pulses = Math.min(facts.pulseSeconds, instrumentSeconds - overhead);
+    const seconds = { reset: instrumentSeconds - overhead - pulses, pulses, overhead, compile, simulate };
+    const measurement = {
+      job: index,
+      digest: facts.digest,
+      targets,
+      shots: program.shots,
+      jobs,
+      instrumentSeconds,
+      seconds,
+    };
+    this.timed(() =>
+      this.store.transaction(() => {
+        this.store.datasets.save(this.step, measurement, data);
+        this.services.timer.save(this.step.run);
+      }),
+    );
+    return data;
+  }
+
+  private isPaused(): boolean {
+    return this.store.runs.get(this.step.run).status === 'paused';
+  }
+
+  private async whilePaused(): Promise<void> {
+    while (this.isPaused()) {
+      this.checkFence();
+      await sleep(PAUSE_POLL_MILLISECONDS);
+      this.services.timer.skip();
+    }
+  }
+
+  private checkFence(): void {
+    this.stops.afterJob.throwIfAborted();
+    if (this.store.steps.fence(this.step) !== this.fence) throw new Superseded('a later attempt has taken over');
+  }
+
+  private timed<Result>(work: () => Result): Result {
+    const start = performance.now();
+    const result = work();
+    this.storeSeconds += (performance.now() - start) / 1000;
+    return result;
+  }
+}

@@ -1,0 +1,82 @@
+import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
+import { MessageChannel } from 'node:worker_threads';
+import { Piscina } from 'piscina';
+import { InputError } from '../src/common/errors.js';
+import { clamp } from '../src/common/numbers.js';
+import { packagePath } from '../src/common/paths.js';
+import type { JobData } from '../src/compiler/slice.js';
+import type { Step } from '../src/experiments/step.js';
+import { secondsOf } from '../src/graph/duration.js';
+import type { Lab } from '../src/store/lab.js';
+import type { JobRequest, StepTask, ThreadAnswer, ThreadResult } from './step-thread.js';
+
+const DEFAULT_ANALYSIS_TIMEOUT = '10m';
+export const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
+
+/** Threads on which steps compile and fit, so that neither holds up a heartbeat or the next job. */
+export class StepPool {
+  private readonly pool: Piscina<StepTask, ThreadAnswer>;
+  private readonly timeoutSeconds: number;
+
+  constructor({ folder, config }: Pick<Lab, 'folder' | 'config'>) {
+    const threads = clamp(availableParallelism(), 2, 4);
+    this.timeoutSeconds = secondsOf(config.timeouts?.analysis ?? DEFAULT_ANALYSIS_TIMEOUT);
+    this.pool = new Piscina({
+      filename: pathToFileURL(packagePath('dist', 'activities', 'step-thread.js')).href,
+      workerData: { folder, config },
+      minThreads: threads,
+      maxThreads: threads,
+      atomics: 'disabled',
+      recordTiming: false,
+      execArgv: [],
+    });
+    // A thread that dies with no task is replaced, and one with a task rejects it.
+    this.pool.on('error', () => {});
+  }
+
+  /** However it ends, it does so only when no call of `measure` is still under way. */
+  async run(
+    experiment: string,
+    step: Step,
+    measure: (request: JobRequest) => Promise<JobData>,
+    signal: AbortSignal,
+  ): Promise<ThreadResult> {
+    const { port1: port, port2: theirs } = new MessageChannel();
+    const failure = new AbortController();
+    const stop = AbortSignal.any([signal, failure.signal]);
+    const measuring = new Set<Promise<void>>();
+    const overrun = (): void => {
+      if (measuring.size > 0) return;
+      failure.abort(new Error(`${experiment} computed for over ${this.timeoutSeconds} s (timeouts.analysis)`));
+    };
+    let deadline: NodeJS.Timeout | undefined;
+    const restartDeadline = (): void => {
+      clearTimeout(deadline);
+      deadline = setTimeout(overrun, Math.min(this.timeoutSeconds * 1000, LONGEST_TIMER_MILLISECONDS));
+    };
+    port.on('message', (request: JobRequest | 'started') => {
+      if (request === 'started') return restartDeadline();
+      const answered = measure(request)
+        .then((data) => port.postMessage({ index: request.index, data }))
+        .catch((error) => failure.abort(error))
+        .finally(() => measuring.delete(answered) && restartDeadline());
+      measuring.add(answered);
+    });
+    try {
+      const answer = await this.pool.run({ experiment, step, port: theirs }, { transferList: [theirs], signal: stop });
+      if ('error' in answer) throw answer.isBadInput ? new InputError(answer.error) : new Error(answer.error);
+      return answer;
+    } catch (error) {
+      throw stop.aborted ? stop.reason : error;
+    } finally {
+      port.removeAllListeners('message').close();
+      await Promise.all(measuring);
+      clearTimeout(deadline);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+}

@@ -1,0 +1,63 @@
+// Runs on a thread of the pool: builds, compiles and fits, and asks the main thread for data.
+import { Console } from 'node:console';
+import type { MessagePort } from 'node:worker_threads';
+import { Piscina } from 'piscina';
+import { messageOf } from '../src/common/errors.js';
+import type { Program } from '../src/compiler/program.js';
+import type { JobData } from '../src/compiler/slice.js';
+import { runStep } from '../src/experiments/run-step.js';
+import type { Measure, Step, StepResult } from '../src/experiments/step.js';
+import { experimentNamed, loadCatalog } from '../src/graph/catalog.js';
+import type { StepFindings } from '../src/graph/commit.js';
+import { factsOf, type JobFacts } from '../src/graph/job-facts.js';
+import { packAnalysis } from '../src/store/analyses.js';
+
+export interface JobRequest {
+  readonly index: number;
+  readonly program: Program;
+  readonly targets: readonly string[];
+  readonly facts: JobFacts;
+}
+
+export interface StepTask {
+  readonly experiment: string;
+  readonly step: Step;
+  /** It says "started" and then sends `JobRequest`s; each is answered with `{ index, data }`. */
+  readonly port: MessagePort;
+}
+
+export type ThreadResult = StepFindings & Pick<StepResult, 'hostSeconds'>;
+/** An error loses its class between threads. */
+export type ThreadAnswer = ThreadResult | { readonly error: string; readonly isBadInput: boolean };
+
+// Standard output is kept for a command's result, whatever a lab's experiment prints.
+globalThis.console = new Console(process.stderr);
+
+const catalog = loadCatalog(Piscina.workerData);
+catalog.catch(() => {});
+
+function measureThrough(port: MessagePort): Measure {
+  const waiting = new Map<number, (data: JobData) => void>();
+  port.on('message', ({ index, data }: { index: number; data: JobData }) => {
+    waiting.get(index)?.(data);
+    waiting.delete(index);
+  });
+  return (index, program, targets) =>
+    new Promise((resolve) => {
+      waiting.set(index, resolve);
+      port.postMessage({ index, program, targets, facts: factsOf(program) } satisfies JobRequest);
+    });
+}
+
+export default async function ({ experiment, step, port }: StepTask): Promise<ThreadAnswer> {
+  try {
+    const definition = experimentNamed(await catalog, experiment);
+    port.postMessage('started');
+    const result = await runStep(definition, step, measureThrough(port));
+    return { ...result, analyses: result.analyses.map(packAnalysis) };
+  } catch (error) {
+    return { error: messageOf(error), isBadInput: (error as Error | undefined)?.name === 'InputError' };
+  } finally {
+    port.close();
+  }
+}

@@ -1,0 +1,30 @@
+import type { Command } from 'commander';
+import { examples } from '../options.js';
+import { respond } from '../output.js';
+import { chipOption, isRemote, runNumber, sameLab, withClient } from '../runs/with-client.js';
+import { withLab } from '../with-lab.js';
+
+export function register(program: Command): void {
+  program
+    .command('status')
+    .description('show the open or last run, where its time went, and what serves the lab; needs no server')
+    .argument('[run]', 'another run, as run-3')
+    .addOption(chipOption())
+    .addHelpText('after', examples('tuneup status --lab lab', 'tuneup status run-1 --json'))
+    .action(async (name: string | undefined, _, command: Command) => {
+      const { labStatus, labText, runText } = await import('../runs/status-text.js');
+      const run = runNumber(name);
+      if (isRemote(command)) {
+        const report = await withClient(command, (client) => client.report(run));
+        return respond(report, () => runText(report, sameLab(command)));
+      }
+      await withLab(command, async (lab) => {
+        const status = labStatus(lab);
+        const hasRun = run !== undefined || status.recentRuns.length > 0;
+        const report = hasRun ? await withClient(command, (client) => client.report(run)) : undefined;
+        const ofRun = (): string =>
+          report ? runText(report, sameLab(command)) : `No run yet. Start one with: tuneup run${sameLab(command)}`;
+        respond({ ...(report ?? { runId: null, status: 'new' }), ...status }, () => `${labText(status)}\n\n${ofRun()}`);
+      });
+    });
+}

@@ -1,0 +1,46 @@
+import { CalibrationSet } from '../../calibration/calibration-set.js';
+import { entryText } from '../../calibration/files/value-text.js';
+import type { RunPlan } from '../../graph/plan.js';
+import type { Proposal, RunReport } from '../../graph/run-report.js';
+import type { Store } from '../../store/store.js';
+import { table } from '../table.js';
+
+const MOST_COLUMNS = 5;
+/** Shown, after those that the graph asks an accuracy of, when a graph writes more than fits. */
+const HEADLINE = ['t2_star', 'assignment_fidelities', 'readout_frequencies'];
+
+function columnsFor(plan: RunPlan, kind: 'qubit' | 'pair'): string[] {
+  const written = new Set(plan.nodes.flatMap(({ target, writes }) => (target === kind ? writes : [])));
+  if (written.size <= MOST_COLUMNS) return [...written];
+  const preferred = [...Object.keys(plan.accuracy), ...HEADLINE].filter((name) => written.has(name));
+  return [...new Set([...preferred, ...written])].slice(0, MOST_COLUMNS);
+}
+
+/** The values of a completed run's targets as it left them: one table for qubits, and one for pairs. */
+export function valueTables(store: Store, { run, targets }: RunReport): string[] {
+  const plan = store.runs.plan(run);
+  const revisions = [
+    ...store.steps.ofRun(run).map(({ revision }) => revision ?? 0),
+    ...store.steps.waves(run).map(({ snapshot }) => snapshot),
+  ];
+  const set = CalibrationSet.fromData(store.revisions.data(Math.max(1, ...revisions)));
+  const kinds = { qubit: plan.qubits, pair: plan.pairs.map(([name]) => name) };
+  return (['qubit', 'pair'] as const).flatMap((kind) => {
+    const names = kinds[kind].filter((name) => Object.hasOwn(targets, name));
+    const columns = columnsFor(plan, kind).filter((variable) => names.some((name) => set.entry(name, variable)));
+    const cell = (name: string, variable: string): string => {
+      const entry = set.entry(name, variable);
+      return entry ? entryText(entry, set.variable(variable).unit) : '–';
+    };
+    const rows = names.map((name) => [name, targets[name].status, ...columns.map((variable) => cell(name, variable))]);
+    return rows.length ? table([kind, 'status', ...columns], rows) : [];
+  });
+}
+
+export function proposalTable(proposals: readonly Proposal[]): string {
+  const rows = proposals.map(({ target, variable, unit, present, proposed }) => [
+    ...[target, variable],
+    ...[entryText(present, unit), entryText(proposed, unit)],
+  ]);
+  return rows.length ? table(['target', 'variable', 'present', 'proposed'], rows) : 'It proposes no change.';
+}

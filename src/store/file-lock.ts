@@ -1,0 +1,67 @@
+// Locks between processes, which the operating system frees when their holder dies. Node has none, but SQLite has.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { connect } from './database.js';
+import { runtimePath } from './runtime-folder.js';
+
+export type LockName =
+  | 'instrument'
+  | 'worker'
+  | 'worker-start'
+  | 'background'
+  | 'background-start'
+  | 'server'
+  | 'server-ready'
+  | 'server-users';
+type Mode = 'exclusive' | 'shared';
+export type Release = () => void;
+
+const RETRY_MILLISECONDS = 20;
+const BEGIN = { exclusive: 'BEGIN EXCLUSIVE', shared: 'BEGIN; SELECT count(*) FROM sqlite_master' };
+
+/** Keeps a held lock from the garbage collector, which would close it. */
+const held = new Set<unknown>();
+
+export function tryLock(labFolder: string, name: LockName, mode: Mode = 'exclusive'): Release | undefined {
+  const connection = connect(runtimePath(labFolder, `${name}.lock`));
+  try {
+    connection.exec(`PRAGMA journal_mode = OFF; ${BEGIN[mode]}`);
+  } catch (error) {
+    connection.close();
+    if ((error as { code?: string }).code === 'SQLITE_BUSY') return undefined;
+    throw error;
+  }
+  held.add(connection);
+  return () => {
+    if (held.delete(connection)) connection.close();
+  };
+}
+
+export async function lock(labFolder: string, name: LockName, mode: Mode, signal?: AbortSignal): Promise<Release> {
+  for (;;) {
+    signal?.throwIfAborted();
+    const release = tryLock(labFolder, name, mode);
+    if (release) return release;
+    await sleep(RETRY_MILLISECONDS);
+  }
+}
+
+export function isLocked(labFolder: string, name: LockName): boolean {
+  // Another process that only looks holds the lock for an instant too.
+  for (let look = 0; look < 3; look++) {
+    if (look > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    const release = tryLock(labFolder, name);
+    release?.();
+    if (release) return false;
+  }
+  return true;
+}
+
+/** Returns false if the lock is still held when the time is up. */
+export async function waitUntilFree(labFolder: string, name: LockName, milliseconds: number): Promise<boolean> {
+  const deadline = Date.now() + milliseconds;
+  while (isLocked(labFolder, name)) {
+    if (Date.now() > deadline) return false;
+    await sleep(RETRY_MILLISECONDS);
+  }
+  return true;
+}

@@ -1,0 +1,2 @@
+export { askWorker } from './ask-worker.js';
+export { runGraph } from './run-graph.js';

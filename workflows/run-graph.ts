@@ -1,0 +1,122 @@
+// Walks a graph in waves. Open runs replay this code, so a change to what it decides needs `patched`.
+import {
+  ActivityCancellationType,
+  ApplicationFailure,
+  CancellationScope,
+  continueAsNew,
+  isCancellation,
+  proxyActivities,
+  proxyLocalActivities,
+  rootCause,
+  sleep,
+  TemporalFailure,
+  workflowInfo,
+} from '@temporalio/workflow';
+import type { RunActivities } from '../activities/run-activities.js';
+import type { Route, StepVerdicts } from '../src/graph/plan.js';
+import { enterWave, type QueuedStep, recordVerdicts, startWalk, takeReadyNodes, type Walk } from '../src/graph/walk.js';
+import type { Ending } from '../src/store/runs.js';
+
+/** Enough that one step compiles or fits while another plays. */
+const STEPS_IN_FLIGHT = 4;
+const STEPS_PER_HISTORY = 100;
+const LONGEST_CHIP_WAIT_SECONDS = 10;
+
+export interface RunInput {
+  /** The run's number in its lab, whose store holds its frozen plan. */
+  readonly run: number;
+  /** Where the last history left off. */
+  readonly walk?: Walk;
+}
+
+// These only touch the store and can run twice, so they are spared a round trip to the server.
+const { takeChip, planWave, endRun } = proxyLocalActivities<RunActivities>({
+  startToCloseTimeout: '2m',
+  retry: { initialInterval: '500ms', maximumAttempts: 5 },
+});
+
+function runStep(run: number, route: Route, step: QueuedStep): Promise<StepVerdicts> {
+  const experiment = route.nodes.find(({ name }) => name === step.node)?.experiment as string;
+  const activities = proxyActivities<Record<string, (input: QueuedStep & { run: number }) => Promise<StepVerdicts>>>({
+    // A step may wait out a pause. Each of its jobs and fits has a deadline, and it counts its own retries.
+    startToCloseTimeout: '365 days',
+    heartbeatTimeout: '3s',
+    retry: { initialInterval: '100ms', backoffCoefficient: 1.1, maximumInterval: '2s' },
+    cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,
+    summary: `${step.node} on ${step.targets.length > 8 ? `${step.targets.length} targets` : step.targets.join(', ')}`,
+  });
+  return activities[experiment]({ run, ...step });
+}
+
+/** Starts the steps in order. When one fails, the others are stopped before its failure is thrown. */
+async function runSteps(run: number, route: Route, walk: Walk, steps: QueuedStep[]): Promise<void> {
+  const scope = new CancellationScope();
+  const failures: unknown[] = [];
+  const work = async (): Promise<void> => {
+    try {
+      for (let step = steps.shift(); step && !failures.length; step = steps.shift()) {
+        recordVerdicts(route, walk, step.node, await runStep(run, route, step));
+      }
+    } catch (error) {
+      failures.push(error);
+      scope.cancel();
+    }
+  };
+  await scope.run(() => Promise.all(Array.from({ length: STEPS_IN_FLIGHT }, work)));
+  if (failures.length) throw failures[0];
+}
+
+async function waitForChip(run: number): Promise<Route | undefined> {
+  for (
+    let wait = 0.25;
+    !workflowInfo().continueAsNewSuggested;
+    wait = Math.min(wait * 1.1, LONGEST_CHIP_WAIT_SECONDS)
+  ) {
+    const route = await takeChip(run);
+    if (route) return route;
+    await sleep(wait * 1000);
+  }
+  return undefined;
+}
+
+/** Returns the input of the next history, if this one has grown long before the graph is done. */
+async function advance(input: RunInput): Promise<RunInput | undefined> {
+  const { run } = input;
+  const route = await waitForChip(run);
+  if (!route) return input;
+  const walk = input.walk ?? startWalk(route);
+  for (let room = STEPS_PER_HISTORY; room > 0 && !workflowInfo().continueAsNewSuggested; ) {
+    if (walk.queue.length === 0) {
+      const ready = takeReadyNodes(route, walk);
+      if (ready.length === 0) return undefined;
+      enterWave(route, walk, await planWave(run, walk.waves, ready));
+    }
+    const steps = walk.queue.splice(0, room);
+    room -= steps.length;
+    await runSteps(run, route, walk, steps);
+  }
+  return { run, walk };
+}
+
+function endingOf(error: TemporalFailure): Ending {
+  if (isCancellation(error)) return { status: 'cancelled', reason: 'its workflow was cancelled in Temporal' };
+  const badInput = [error, error.cause].some(
+    (cause) => cause instanceof ApplicationFailure && cause.type === 'InputError',
+  );
+  return { status: 'failed', reason: rootCause(error), badInput };
+}
+
+export async function runGraph(input: RunInput): Promise<void> {
+  let ending: Ending = { status: 'completed' };
+  try {
+    const next = await advance(input);
+    if (next) await continueAsNew<typeof runGraph>(next);
+  } catch (error) {
+    if (!(error instanceof TemporalFailure)) throw error;
+    ending = endingOf(error);
+  }
+  const status = await CancellationScope.nonCancellable(() => endRun(input.run, ending));
+  // `endRun` has asked Temporal to cancel this workflow, and that request rejects this promise.
+  if (status === 'cancelled') await CancellationScope.current().cancelRequested;
+  if (status === 'failed') throw ApplicationFailure.nonRetryable(ending.reason ?? 'the run has failed', 'RunFailed');
+}
