@@ -1,0 +1,176 @@
+// The steps with which one track plays any run of points.
+import { pointCount } from '../../../compiler/program.js';
+import { at } from '../../../compiler/swept.js';
+import { OffGrid, REGISTERS, SHORTEST_INSTRUCTION } from './limits.js';
+import { restingMarkers } from './markers.js';
+import { amplitudeSteps, frequencySteps, type PointSteps, PointWriter, type TrackContext } from './point-steps.js';
+import type { Span } from './points.js';
+import { type Recorder, Recordings } from './recordings.js';
+import { roll } from './roll.js';
+import { isClockOperation, isSwept, only, type Score, someLeaf, type Track, type TrackEvent } from './score.js';
+import { instruction, isRealTime, repeated, type Step } from './steps.js';
+import { timelineOf } from './timeline.js';
+import { addressesOf } from './triggers.js';
+
+/** Nanoseconds from the end of the sync to the first shot, and those with which each shot opens, as in Quantify. */
+export const LEAD_IN = 8;
+export const SHOT_OPENING = SHORTEST_INSTRUCTION;
+export const LEAD_OUT = SHORTEST_INSTRUCTION;
+
+/** Two for scratch values, and one to count shots. */
+const RESERVED_REGISTERS = 3;
+
+export interface Performance {
+  readonly spans: readonly Span[];
+  readonly shots: number;
+  readonly recorder: Recorder;
+  readonly isWholeProgram: boolean;
+  /** The NCO runs on from shot to shot, to keep its phase against another LO's. */
+  readonly isFreeRunning: boolean;
+}
+
+/** Two of a track's operations need the same instruction, which a second sequencer might solve. */
+export class Crowded extends Error {
+  constructor(
+    readonly track: Track,
+    override readonly cause: OffGrid,
+  ) {
+    super(cause.message);
+  }
+}
+
+export class Player {
+  readonly context: TrackContext;
+  /** By segment. */
+  readonly acquisitions: readonly TrackEvent[][];
+  readonly isNeeded: readonly boolean[];
+  /** Cleared when a loop over points turns out to be too slow. */
+  rollsSweeps: boolean;
+  private readonly isConstant: readonly boolean[];
+  private readonly written: Map<number, PointSteps>[];
+
+  constructor(
+    readonly track: Track,
+    private readonly score: Score,
+    private readonly usesLoops: boolean,
+  ) {
+    const { parts } = track;
+    const heard = [...addressesOf(score)].filter(([on]) =>
+      parts.some(({ events }) => someLeaf(events, (leaf) => leaf.kind === 'listen' && leaf.on === on)),
+    );
+    this.context = {
+      track,
+      setsPhase: parts.some(({ events }) =>
+        someLeaf(events, (leaf) => (leaf.kind === 'play' || leaf.kind === 'level') && leaf.phase !== 0),
+      ),
+      recordings: new Recordings(),
+      masks: new Map(heard.map(([on, address]) => [on, 1 << (address - 1)])),
+    };
+    this.rollsSweeps = usesLoops;
+    this.acquisitions = parts.map(({ events }) => only(events, 'acquire'));
+    this.isNeeded = parts.map(
+      ({ events, held }) => !!held || someLeaf(events, (leaf) => !isClockOperation(leaf) && leaf.kind !== 'listen'),
+    );
+    this.isConstant = parts.map(({ events, frequency, held }, index) => {
+      const segment = score.program.segments[index];
+      const fields = [segment.duration, frequency, held?.i, held?.q];
+      return pointCount(segment) === 1 || !(fields.some(Array.isArray) || isSwept(events));
+    });
+    this.written = parts.map(() => new Map());
+  }
+
+  point(segment: number, point: number): PointSteps {
+    const key = this.isConstant[segment] ? 0 : point;
+    let steps = this.written[segment].get(key);
+    if (!steps) {
+      steps = this.write(segment, key);
+      this.written[segment].set(key, steps);
+    }
+    return steps;
+  }
+
+  /** Frees the steps of points that a finished job has played. */
+  forget(spans: readonly Span[]): void {
+    for (const { segment, from, to } of spans) {
+      for (let point = from; point < to; point++) this.written[segment].delete(point);
+    }
+  }
+
+  /** All that comes between the sync and `stop`. */
+  perform(performance: Performance): Step[] {
+    const { track } = this;
+    return [
+      instruction('set_mrk', [], restingMarkers(track)),
+      instruction('set_awg_offs', [0, 0]),
+      ...(performance.isFreeRunning ? [instruction('reset_ph')] : []),
+      instruction('upd_param', [LEAD_IN + track.delay]),
+      ...repeated(this.shot(performance), performance.shots, track.name),
+      instruction('set_mrk', [], 0),
+      instruction('set_awg_offs', [0, 0]),
+      instruction('upd_param', [LEAD_OUT]),
+    ];
+  }
+
+  private shot({ spans, recorder, isWholeProgram, isFreeRunning }: Performance): Step[] {
+    const [{ segment, from }] = spans;
+    const { held, frequency, isRetunedFirst } = this.track.parts[segment];
+    const { tuning } = this.track;
+    const steps: Step[] = [];
+    for (const { channel, binMode } of recorder.channels) {
+      if (binMode === 'average') steps.push(instruction('rewind', [], channel));
+    }
+    if (held && !isWholeProgram) {
+      steps.push(instruction('set_awg_offs', [amplitudeSteps(at(held.i, from)), amplitudeSteps(at(held.q, from))]));
+    }
+    // Every shot must start at the same phase, or a trace would average to nothing.
+    if (tuning?.retunes && tuning.fixedIntermediate === undefined && frequency !== undefined && !isRetunedFirst) {
+      steps.push(instruction('set_freq', [frequencySteps(at(frequency, from))]));
+    }
+    if (!isFreeRunning) steps.push(instruction('reset_ph'));
+    steps.push(instruction('upd_param', [SHOT_OPENING + this.point(segment, from).late]));
+    const registers = REGISTERS - RESERVED_REGISTERS - recorder.channels.length;
+    return steps.concat(spans.flatMap((span, index) => this.sweep(span, spans[index + 1], registers)));
+  }
+
+  /** Loops over each axis in turn, the innermost first. */
+  private sweep({ segment, from, to }: Span, following: Span | undefined, registers: number): readonly Step[] {
+    const { shape } = this.score.program.segments[segment];
+    const block = (axis: number, first: number): readonly Step[] => {
+      if (axis === shape.length) {
+        const next =
+          first + 1 < to ? this.point(segment, first + 1) : following && this.point(following.segment, following.from);
+        return this.lengthened(this.point(segment, first).steps, next?.late ?? 0);
+      }
+      const stride = pointCount({ shape: shape.slice(axis + 1) });
+      const [low, high] = [
+        Math.max(0, Math.floor((from - first) / stride)),
+        Math.min(shape[axis], Math.ceil((to - first) / stride)),
+      ];
+      const bodies = Array.from({ length: high - low }, (_, index) => block(axis + 1, first + (low + index) * stride));
+      return this.rollsSweeps ? roll(bodies, registers) : bodies.flat();
+    };
+    return block(0, 0);
+  }
+
+  private lengthened(steps: readonly Step[], by: number): readonly Step[] {
+    if (by === 0) return steps;
+    const last = steps[steps.length - 1];
+    if (!last || !isRealTime(last))
+      throw new OffGrid(this.track.name, 'the end of a point and the first operation of the next', by);
+    return steps.with(-1, { ...last, operands: [(last.operands[0] as number) + by] });
+  }
+
+  private write(segment: number, point: number): PointSteps {
+    const { name, duration } = this.score.program.segments[segment];
+    const part = this.track.parts[segment];
+    const isOnlyPoint = this.isConstant.length === 1 && this.isConstant[0];
+    const where = isOnlyPoint ? this.track.name : `${this.track.name}, point ${point} of section ${name ?? segment}`;
+    const options = { where, usesLoops: this.usesLoops, isEverSilent: !part.held };
+    try {
+      const timeline = timelineOf(part.events, point, at(duration, point), options);
+      return new PointWriter(this.context, part, point, timeline, where).write();
+    } catch (error) {
+      throw error instanceof OffGrid ? new Crowded(this.track, error) : error;
+    }
+  }
+}

@@ -1,0 +1,92 @@
+// Multiplexed qubits would all send their triggers at once, so each lane starts a little later than the one before.
+import { mean, range } from '../../../common/numbers.js';
+import { collapse, larger, plus, type Swept, valuesOf } from '../../../compiler/swept.js';
+import { TRIGGER_SPACING } from './limits.js';
+import type { Score } from './score.js';
+import { type Traffic, type Trigger, trafficOf } from './triggers.js';
+
+/** Delays that differ from point to point cannot be looped over, so they must shorten a point by this share. */
+const WORTHWHILE_SAVING = 0.1;
+
+type Interval = readonly [from: number, to: number];
+
+/** The delays of `lane`, as open intervals, at which it would disturb the lanes that already have one. */
+function clashes({ triggers, watches }: Traffic, lane: number, delays: readonly number[]): Interval[] {
+  const found: Interval[] = [];
+  const isPlaced = (other: Trigger): boolean => other.lane < lane;
+  const placed = triggers.filter(isPlaced);
+  for (const own of triggers.filter((trigger) => trigger.lane === lane)) {
+    for (const other of placed) {
+      const lead = other.time + delays[other.lane] - own.time;
+      found.push([lead - TRIGGER_SPACING, lead + TRIGGER_SPACING]);
+    }
+    for (const watch of watches) {
+      if (!isPlaced(watch) || watch.address !== own.address) continue;
+      found.push([watch.from + delays[watch.lane] - own.time, watch.to + delays[watch.lane] - own.time]);
+    }
+  }
+  for (const own of watches.filter((watch) => watch.lane === lane)) {
+    for (const other of placed) {
+      const time = other.time + delays[other.lane];
+      if (own.address === other.address) found.push([time - own.to, time - own.from]);
+    }
+  }
+  return found;
+}
+
+/** For each lane in turn, the least delay that serves all of these points. */
+function delaysFor(points: readonly Traffic[], lanes: number): number[] {
+  const delays: number[] = [];
+  for (let lane = 0; lane < lanes; lane++) {
+    const barred = points.flatMap((point) => clashes(point, lane, delays).filter(([, to]) => to > 0));
+    let delay = 0;
+    for (const [from, to] of barred.sort((a, b) => a[0] - b[0])) if (from < delay && delay < to) delay = to;
+    delays.push(delay);
+  }
+  return delays;
+}
+
+function chooseDelays(points: readonly Traffic[], lanes: number, duration: Swept): Swept[] {
+  const constant = delaysFor(points, lanes);
+  if (points.length === 1) return constant;
+  const bound = (1 - WORTHWHILE_SAVING) * (mean(valuesOf(duration)) + Math.max(...constant)) - mean(valuesOf(duration));
+  if (bound <= 0) return constant;
+  const own = points.map((point) => delaysFor([point], lanes));
+  if (mean(own.map((delays) => Math.max(...delays))) >= bound) return constant;
+  return range(lanes).map((lane) => collapse(own.map((delays) => delays[lane])));
+}
+
+/** How far the first trigger, or the watch for it, would reach back into the point before. */
+function reachBack(points: readonly Traffic[]): number {
+  let reach = 0;
+  for (const { triggers, watches } of points) {
+    for (const { time } of triggers) reach = Math.max(reach, TRIGGER_SPACING - time);
+    for (const { from } of watches) reach = Math.max(reach, -from);
+  }
+  return reach;
+}
+
+export function staggerLanes(score: Score): Score {
+  if (score.feedbackSources.size === 0) return score;
+  const latestTrack = Math.max(...score.tracks.map(({ delay }) => delay));
+  const plans = score.program.segments.map(({ duration }, segment) => {
+    const points = trafficOf(score, segment);
+    const lanes = 1 + points.reduce((most, { triggers }) => triggers.reduce((a, b) => Math.max(a, b.lane), most), 0);
+    if (lanes === 1) return { delays: [], duration };
+    const lead = reachBack(points) + latestTrack;
+    const delays = chooseDelays(points, lanes, duration).map((delay) => plus(delay, lead));
+    return { delays, duration: plus(duration, delays.reduce(larger)) };
+  });
+  const segments = score.program.segments.map((segment, index) => ({ ...segment, duration: plans[index].duration }));
+  const tracks = score.tracks.map((track) => ({
+    ...track,
+    parts: track.parts.map((part, index) => ({
+      ...part,
+      events: part.events.map((event) => ({
+        ...event,
+        start: plus(event.start, plans[index].delays[event.lane ?? 0] ?? 0),
+      })),
+    })),
+  }));
+  return { ...score, program: { ...score.program, segments }, tracks };
+}
