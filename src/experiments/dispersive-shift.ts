@@ -4,7 +4,7 @@ import { fitResonator } from '../fitting/index.js';
 import { over } from '../schedule/schedule.js';
 import { accept, defineExperiment, rescan } from './experiment.js';
 import { pointsOption, shotsOption, tryHarder, withSystematic } from './support/adapt.js';
-import { BOTH_STATES, prepareState } from './support/clouds.js';
+import { BOTH_STATES, inEachState, WAIT_BETWEEN_STATES } from './support/clouds.js';
 import { DRIVE_AND_READOUT } from './support/dependencies.js';
 import { resetOption, resetsActively, withReset } from './support/reset.js';
 import { around, measureWith, resonatorFrequency } from './support/resonator.js';
@@ -34,10 +34,10 @@ export const dispersiveShift = defineExperiment({
     const { span = 9 * values.number('resonator_linewidths'), points } = options;
     return {
       name: 'dispersive-shift',
-      shots: options.shots ?? (resetsActively(request) ? 300 : 60),
-      sections: withReset(request, 4.5, {
+      shots: options.shots ?? (resetsActively(request) ? 300 : 100),
+      sections: withReset(request, WAIT_BETWEEN_STATES, {
         sweep: over(BOTH_STATES, { frequency: around(resonatorFrequency(values), span, points) }),
-        body: [prepareState(qubit), ...measureWith(qubit, { frequency: 'frequency' })],
+        body: inEachState(values, measureWith(qubit, { frequency: 'frequency' })),
       }),
     };
   },

@@ -4,7 +4,7 @@ import { idle } from '../operations/pulses.js';
 import { over } from '../schedule/schedule.js';
 import { accept, defineExperiment, refuse } from './experiment.js';
 import { moreShots, shotsOption } from './support/adapt.js';
-import { BOTH_STATES, DISCRIMINATOR, discriminatorEntries, fitClouds, prepareState } from './support/clouds.js';
+import { BOTH_STATES, DISCRIMINATOR, discriminatorEntries, fitClouds, inEachState } from './support/clouds.js';
 import { DRIVE_AND_READOUT, READOUT_SETTINGS } from './support/dependencies.js';
 import { passiveWait } from './support/reset.js';
 
@@ -16,13 +16,13 @@ export const iqDistribution = defineExperiment({
   options: z.object({ shots: shotsOption }),
 
   // It waits, since the errors of an active reset would count as errors of the readout.
-  schedule: (qubit, values, { shots = 600 }) => ({
+  schedule: (qubit, values, { shots = 800 }) => ({
     name: 'iq-distribution',
     shots,
     sections: [
       {
         sweep: over(BOTH_STATES),
-        body: [idle(passiveWait(values, 5)), prepareState(qubit), measure(qubit, { binMode: 'append' })],
+        body: [idle(passiveWait(values, 2.5)), ...inEachState(values, [measure(qubit, { binMode: 'append' })])],
       },
     ],
   }),

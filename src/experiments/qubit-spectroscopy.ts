@@ -22,7 +22,7 @@ export const qubitSpectroscopy = defineExperiment({
     const line = { centre: values.number('xy_pulse_frequencies'), strength: 1 };
     return {
       name: 'qubit-spectroscopy',
-      shots: options.shots ?? 64,
+      shots: options.shots ?? 40,
       sections: searchSections(values, options, line, (probe) => [idle(wait), ...probe, measure(qubit)]),
     };
   },

@@ -8,6 +8,7 @@ import { over } from '../schedule/schedule.js';
 import { accept, defineExperiment, refuse, rescan } from './experiment.js';
 import { moreShots, NEARLY_FULL_SCALE, pointsOption, shotsOption, withSystematic } from './support/adapt.js';
 import { passiveWait } from './support/reset.js';
+import { longerReadout } from './support/resonator.js';
 import type { TargetValues } from './target-values.js';
 
 /** Compression, an uncalibrated DRAG and a short wait all bend the curve a little. */
@@ -35,13 +36,14 @@ export const rabi = defineExperiment({
   writes: ['x180_pulse_amplitudes'],
   options,
 
-  // Active reset needs the very pulse that is being calibrated, so this waits.
+  // Active reset needs the very pulse that is being calibrated, so this waits. Beside that, a long readout is free.
   schedule: (qubit, values, options) => ({
     name: 'rabi',
     shots: options.shots ?? 50,
     sections: [
       {
         sweep: over({ x180_pulse_amplitudes: linspace(0, largestOf(values, options), options.points) }),
+        overlay: longerReadout(values, 4),
         body: [idle(passiveWait(values, 3)), x(qubit), measure(qubit)],
       },
     ],
@@ -49,7 +51,7 @@ export const rabi = defineExperiment({
 
   analyse(readings, values, options) {
     const largest = largestOf(values, options);
-    const fit = fitRabi(readings.trace('x180_pulse_amplitudes'));
+    const fit = fitRabi(readings.trace('x180_pulse_amplitudes'), { largestError: 0.05 });
     const plots = [fit.plot];
     if (fit.status === 'accepted') {
       const { piAmplitude } = fit.values;

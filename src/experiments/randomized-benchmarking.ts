@@ -6,7 +6,7 @@ import { fitBenchmarking } from '../fitting/index.js';
 import { measure, rxy } from '../operations/gates.js';
 import type { Operation } from '../operations/operation.js';
 import { over, type Section } from '../schedule/schedule.js';
-import { accept, defineExperiment, type Round, rescan } from './experiment.js';
+import { accept, defineExperiment, type Round, refuse, rescan } from './experiment.js';
 import { moreShots, pooled, shotFactor, shotsOption, tooUncertain, tryHarder } from './support/adapt.js';
 import { CLIFFORDS, recoveryOf } from './support/cliffords.js';
 import { DRIVE_AND_READOUT } from './support/dependencies.js';
@@ -15,12 +15,14 @@ import { pairDifferences, shotNoise, signalOf } from './support/signal.js';
 import type { TargetValues } from './target-values.js';
 
 const PULSES_PER_CLIFFORD = 1.875;
-const DEEPEST = 1000;
+/** Long sequences fill an instrument's memory, so past this depth a decay is followed less far. */
+const COMFORTABLE_DEPTH = 1000;
+const DEEPEST = 4000;
 /** In units of the greatest depth. The shallow ones are cheap, and fix the amplitude. */
-const DEPTHS = [0, 0, 0.01, 0.3, 0.65, 0.9, 1];
+const DEPTHS = [0, 0, 0.01, 0.5, 0.85, 1];
 
 const options = z.object({
-  /** The greatest depth; by default where the signal should have fallen to 1/e, or 1,000. */
+  /** The greatest depth; by default it follows from T1 and T2. */
   depth: z.int().min(10).max(100_000).optional(),
   /** Random sequences at each depth. */
   sequences: z.int().min(1).max(200).default(1),
@@ -38,7 +40,10 @@ function coherenceLimit(values: TargetValues): number {
   return (PULSES_PER_CLIFFORD * values.number('xy_pulse_durations') * (1 / t1 + 2 / t2)) / 6;
 }
 
-const depthFor = (error: number): number => clamp(Math.round(0.5 / error), 10, DEEPEST);
+function depthFor(error: number): number {
+  const decayDepth = 0.5 / error;
+  return Math.round(clamp(clamp(COMFORTABLE_DEPTH, 0.4 * decayDepth, decayDepth), 10, DEEPEST));
+}
 
 function sequenceSection(qubit: string, depth: number, random: Random): Section {
   const sequence = range(depth).map(() => random.below(CLIFFORDS.length));
@@ -75,7 +80,7 @@ export const randomizedBenchmarking = defineExperiment({
       DEPTHS.map((share) => sequenceSection(qubit, Math.ceil(share * depth) || 1, random)),
     );
     const decay = Math.min(1, 2 * coherenceLimit(values) * depth);
-    const needed = ((1.4 * Math.exp(decay / 2) * shotNoise(values)) / (decay * precision)) ** 2 / sequences;
+    const needed = ((1.7 * Math.exp(decay / 2) * shotNoise(values)) / (decay * precision)) ** 2 / sequences;
     return {
       name: 'randomized-benchmarking',
       shots: options.shots ?? Math.ceil(clamp(needed, 50, 5000)),
@@ -88,9 +93,12 @@ export const randomizedBenchmarking = defineExperiment({
     const fit = read(round);
     const plots = [fit.plot];
     if (fit.status === 'refused') {
-      if (fit.remedy !== 'zoom') return tryHarder(fit.reason, round, context, plots);
-      const depth = Math.max(10, Math.round((options.depth ?? depthFor(coherenceLimit(values))) / 8));
-      return rescan<Options>(fit.reason, { depth }, { plots });
+      const depth = options.depth ?? depthFor(coherenceLimit(values));
+      if (fit.remedy === 'zoom')
+        return rescan<Options>(fit.reason, { depth: Math.max(10, Math.round(depth / 8)) }, { plots });
+      if (fit.remedy !== 'widen') return tryHarder(fit.reason, round, context, plots);
+      if (depth >= DEEPEST) return refuse(fit.reason, { plots });
+      return rescan<Options>(fit.reason, { depth: Math.min(3 * depth, DEEPEST) }, { plots });
     }
     const latest = fit.values.errorPerClifford;
     const earlier = context.earlier

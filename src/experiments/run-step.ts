@@ -125,7 +125,7 @@ class StepRunner {
     else if (verdict.kind === 'refuse') lane.outcome = { status: 'refused', reason: verdict.reason };
     else {
       lane.options = { ...lane.options, ...verdict.options };
-      lane.values = lane.values.with(verdict.overlay);
+      if (Object.keys(verdict.overlay).length) lane.values = lane.values.with(verdict.overlay);
     }
   }
 

@@ -21,7 +21,7 @@ const relaxation: Lifetime = {
     fine: [0, 0, 0, 0.05, ...linspace(0.5, 1.4, 11), ...linspace(3.3, 4.3, 5)],
   },
   sensitivity: 1.45,
-  roughShots: 60,
+  roughShots: 100,
   read({ readings, values }) {
     const { y, noises } = signalOf(readings.averaged(), readings.shots, values);
     const fit = fitDecay({ x: readings.swept('delay'), i: y }, 't1', { noise: noises, largestError: 0.4 });

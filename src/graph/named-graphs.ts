@@ -20,11 +20,11 @@ const bringUp: Graph = {
     { experiment: 'resonator-spectroscopy' },
     { experiment: 'qubit-spectroscopy', after: ['resonator-spectroscopy'] },
     { experiment: 'rabi', after: ['qubit-spectroscopy'] },
-    // These two come early because they make every later shot cheaper: T1 sets the waits, and the clouds allow feedback.
-    { name: 'rough-t1', experiment: 't1', after: ['rabi'], options: { stage: 'rough', precision: 0.3 } },
-    { name: 'rough-readout', experiment: 'readout-amplitude', after: ['rough-t1'], options: { shots: 140 } },
-    { experiment: 'ramsey', after: ['rough-readout'] },
-    { experiment: 't1', after: ['rough-readout'] },
+    // These two come early because they make every later shot cheaper: the clouds allow feedback, and T1 sets the waits.
+    { name: 'rough-readout', experiment: 'readout-amplitude', after: ['rabi'], options: { shots: 200 } },
+    { name: 'rough-t1', experiment: 't1', after: ['rough-readout'], options: { stage: 'rough', precision: 0.3 } },
+    { experiment: 'ramsey', after: ['rough-t1'] },
+    { experiment: 't1', after: ['rough-t1'] },
     { experiment: 'drag', after: ['ramsey'] },
     { experiment: 'error-amplification', after: ['drag'] },
     { experiment: 'x90-amplification', after: ['error-amplification'] },

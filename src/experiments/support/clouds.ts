@@ -4,6 +4,9 @@ import type { ChannelData } from '../../compiler/slice.js';
 import { fitIqDistribution } from '../../fitting/index.js';
 import { rxy } from '../../operations/gates.js';
 import type { Operation } from '../../operations/operation.js';
+import { idle } from '../../operations/pulses.js';
+import type { TargetValues } from '../target-values.js';
+import { ringDown } from './reset.js';
 
 /** These belong together, and to the readout settings that they were measured with. */
 export const DISCRIMINATOR = [
@@ -14,9 +17,17 @@ export const DISCRIMINATOR = [
   'assignment_fidelities',
 ] as const;
 
-/** A sweep axis and the gate that follows it, preparing 0 and then 1. */
+/** The sweep axis that `inEachState` follows. */
 export const BOTH_STATES = { theta: [0, Math.PI] } as const;
-export const prepareState = (qubit: string): Operation => rxy(qubit, 'theta');
+
+/** In units of T1: enough, since `inEachState` leaves little to relax. */
+export const WAIT_BETWEEN_STATES = 1.5;
+
+/** Measures state 0 or 1, and then undoes the preparation. */
+export function inEachState(values: TargetValues, measurement: readonly Operation[]): Operation[] {
+  const turn = rxy(values.target, 'theta');
+  return [turn, ...measurement, idle(ringDown(values)), turn];
+}
 
 export type CloudFit = ReturnType<typeof fitIqDistribution>;
 

@@ -14,6 +14,7 @@ import { type Context, type Round, refuse, rescan, type Verdict } from '../exper
 import type { TargetValues } from '../target-values.js';
 import { moreShots, NEARLY_FULL_SCALE, pointsOption, shotsOption, withSystematic } from './adapt.js';
 import { onGrid } from './reset.js';
+import { longerReadout } from './resonator.js';
 
 const SEARCH_STEP = 6e6;
 const FINAL_STEP = 2e6;
@@ -59,8 +60,11 @@ export function searchSections(
   ];
   const centre = options.centre ?? line.centre;
   const frequencies = linspace(centre - options.span / 2, centre + options.span / 2, pointsOf(options));
+  // Beside the wait, a long readout costs little.
+  const overlay = longerReadout(values, 4);
   return [frequencies, frequencies.toReversed()].map((frequency) => ({
     sweep: over({ frequency }),
+    overlay,
     body: around(probe),
   }));
 }

@@ -7,7 +7,7 @@ import { over, type Schedule } from '../../schedule/schedule.js';
 import { accept, type Context, type Round, type Verdict } from '../experiment.js';
 import type { Readings } from '../readings.js';
 import { type ShotOptions, tryHarder } from './adapt.js';
-import { BOTH_STATES, discriminatorEntries, fitClouds, prepareState } from './clouds.js';
+import { BOTH_STATES, discriminatorEntries, fitClouds, inEachState, WAIT_BETWEEN_STATES } from './clouds.js';
 import { type ResetRequest, resetsActively, withReset } from './reset.js';
 import { measureWith } from './resonator.js';
 
@@ -20,9 +20,9 @@ export function tuningSchedule(
   return {
     name: `readout-${knob}`,
     shots: request.options.shots ?? (resetsActively(request) ? 600 : 250),
-    sections: withReset(request, 4, {
+    sections: withReset(request, WAIT_BETWEEN_STATES, {
       sweep: over({ setting: settings }, BOTH_STATES),
-      body: [prepareState(qubit), ...measureWith(qubit, { [knob]: 'setting' }, { binMode: 'append' })],
+      body: inEachState(request.values, measureWith(qubit, { [knob]: 'setting' }, { binMode: 'append' })),
     }),
   };
 }
@@ -63,6 +63,7 @@ export function tuningPlot({ settings, separations }: Tuning, axis: PlotAxis, ch
   };
 }
 
+/** Commits the chosen setting, the round's trial values and the clouds measured under them. */
 export function acceptSetting<Options extends ShotOptions>(
   choice: { readonly variable: string; readonly tuning: Tuning; readonly chosen: number; readonly plot: Plot },
   round: Round<Options>,
@@ -72,7 +73,9 @@ export function acceptSetting<Options extends ShotOptions>(
   const fit = fitClouds(tuning.bins[2 * chosen], tuning.bins[2 * chosen + 1]);
   const plots = [plot, fit.plot];
   if (fit.status === 'refused') return tryHarder(fit.reason, round, context, plots);
+  const trial = Object.entries(round.values.overlay).map(([name, value]) => [name, { value }]);
   const entries = {
+    ...Object.fromEntries(trial),
     [variable]: { value: tuning.settings[chosen] },
     ...discriminatorEntries(fit, round.readings.shots),
   };

@@ -16,7 +16,7 @@ const LEAST_SEPARATION = 1.1;
 const MEMORY = 0.005;
 const MOST_FEEDBACK_ROUNDS = 12;
 /** A design T1 may be three times too long, and the first experiments need no perfect reset. */
-const LONGEST_BLIND_WAIT = 600e-6;
+const LONGEST_BLIND_T1 = 200e-6;
 
 export interface ResetRequest {
   readonly values: TargetValues;
@@ -39,8 +39,8 @@ export function onGrid(seconds: number): number {
 }
 
 export function passiveWait(values: TargetValues, lifetimes: number): number {
-  const wait = lifetimes * values.number('t1');
-  return onGrid(values.isMeasured('t1') ? wait : Math.min(wait, LONGEST_BLIND_WAIT));
+  const t1 = values.number('t1');
+  return onGrid(lifetimes * (values.isMeasured('t1') ? t1 : Math.min(t1, LONGEST_BLIND_T1)));
 }
 
 interface Feedback {

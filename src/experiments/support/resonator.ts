@@ -7,6 +7,9 @@ import { setFrequency } from '../../operations/pulses.js';
 import type { Context } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
 import { NEARLY_FULL_SCALE } from './adapt.js';
+import { onGrid } from './reset.js';
+
+const LONGEST_READOUT = 12e-6;
 
 export function around(centre: number, span: number, points: number): number[] {
   return linspace(centre - span / 2, centre + span / 2, points);
@@ -29,4 +32,13 @@ export function measureWith(
 ): Operation[] {
   const measurement = { ...gate('measure', [qubit], amplitude === undefined ? undefined : { amplitude }), acquisition };
   return frequency === undefined ? [measurement] : [setFrequency(readoutClock(qubit), frequency), measurement];
+}
+
+/** A readout pulse and its acquisition, both made `factor` times as long, if the qubit's T1 leaves time for that. */
+export function longerReadout(values: TargetValues, factor: number): Record<string, number> {
+  const [pulse, acquisition] = [values.number('readout_pulse_durations'), values.number('acquisition_duration')];
+  // A design T1 may be three times too long.
+  const longest = Math.min(LONGEST_READOUT, values.number('t1') / (values.isMeasured('t1') ? 12 : 20));
+  const extra = onGrid(Math.max(0, Math.min(factor * acquisition, longest) - acquisition));
+  return { readout_pulse_durations: pulse + extra, acquisition_duration: acquisition + extra };
 }
