@@ -39,11 +39,17 @@ export interface Chain {
 
 const isConditional = (play: Play): boolean => play.condition !== undefined;
 
+/** Rounding errors in the total would multiply from stage to stage. */
+export function normalised(populations: readonly number[]): number[] {
+  const total = populations.reduce((sum, population) => sum + max(0, population), 0) || 1;
+  return populations.map((population) => max(0, population) / total);
+}
+
 function transferOf(states: Float64Array): number[] {
   const transfer: number[] = [];
   for (let state = 0; state < STATES; state++) {
     const at = (state * SIZE) % states.length;
-    transfer.push(max(0, states[at]), max(0, states[at + 1]), max(0, states[at + 2]));
+    transfer.push(...normalised([states[at], states[at + 1], states[at + 2]]));
   }
   return transfer;
 }

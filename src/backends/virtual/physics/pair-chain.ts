@@ -2,7 +2,17 @@
 // are simulated together, starting from the mean state of each.
 import { range, sum } from '../../../common/numbers.js';
 import type { Random } from '../../../common/random.js';
-import { arrive, type Chain, chainOf, depart, STATES, type Stage, type Track, thermalLevels } from './chain.js';
+import {
+  arrive,
+  type Chain,
+  chainOf,
+  depart,
+  normalised,
+  STATES,
+  type Stage,
+  type Track,
+  thermalLevels,
+} from './chain.js';
 import { diagonalStates, SIZE } from './density.js';
 import { LEVELS } from './measurement.js';
 import type { PairEvolution } from './pair-evolution.js';
@@ -88,14 +98,12 @@ export function pairChains(
     const state = productState(walks[0].stateAt(stages[0], from), walks[1].stateAt(stages[1], from));
     pair.run(state, from, to);
     onEachSide(state, (side) => pair.runAlone(state, side, to, walks[side].stages[stages[side]]?.start ?? to));
-    const chances = range(LEVELS * LEVELS).map((index) => {
-      const [first, second] = levelsOf(index);
-      return Math.max(0, state[first * SIZE + second]);
-    });
+    const places = range(LEVELS * LEVELS).map(levelsOf);
+    const chances = normalised(places.map(([first, second]) => state[first * SIZE + second]));
     for (const side of SIDES) {
-      const levels = range(LEVELS).map((level) => sum(chances.filter((_, index) => levelsOf(index)[side] === level)));
+      const levels = range(LEVELS).map((level) => sum(chances.filter((_, index) => places[index][side] === level)));
       const random = streamOf(meeting);
-      walks[side].fill(stages[side], levels, () => levelsOf(drawIndex(chances, random))[side]);
+      walks[side].fill(stages[side], levels, () => places[drawIndex(chances, random)][side]);
     }
   });
   return walks;

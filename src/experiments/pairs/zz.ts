@@ -1,0 +1,98 @@
+// An echo on the target, with the control flipped at its middle: everything refocuses but the phase that ZZ gives.
+import { z } from 'zod';
+import { clamp } from '../../common/numbers.js';
+import type { Plot } from '../../fitting/plot.js';
+import { rxy, x, x90 } from '../../operations/gates.js';
+import { idle } from '../../operations/pulses.js';
+import { over } from '../../schedule/schedule.js';
+import { accept, defineExperiment, refuse } from '../experiment.js';
+import { moreShots, shotsOption, tooUncertain, withSystematic } from '../support/adapt.js';
+import { fitLadder, ladderSeries, ladderSteps, phasorsOf } from '../support/phase-ladder.js';
+import { resetOption } from '../support/reset.js';
+import { shotsForNoise } from '../support/signal.js';
+import type { TargetValues } from '../target-values.js';
+import { onBoth, PAIR_READS, pairSections, polarisationOf } from './support/pair.js';
+
+const { PI, abs, min, max } = Math;
+
+const REACH = 4e6;
+const SHORTEST_DELAY = 60e-9;
+
+const options = z.object({
+  /** Of each half of the echo; by default as long as the two qubits' coherence allows. */
+  longestDelay: z.number().min(4e-7).max(1e-3).optional(),
+  /** The standard error wanted, in Hz, or 2% if that is more. */
+  precision: z.number().min(10).default(1e3),
+  shots: shotsOption,
+  reset: resetOption,
+});
+
+function delaysOf(values: TargetValues, { longestDelay }: z.output<typeof options>): number[] {
+  const [control, target] = values.qubits.map((qubit) => values.of(qubit));
+  const coherence = target.has('t2_echo') ? target.number('t2_echo') : target.number('t1') / 2;
+  return ladderSteps(
+    SHORTEST_DELAY,
+    longestDelay ?? clamp(min(coherence / 2, control.number('t1') / 8), 1e-6, 40e-6),
+    4e-9,
+  );
+}
+
+export const zz = defineExperiment({
+  name: 'zz',
+  summary: 'How far one qubit’s frequency moves when the other is excited',
+  target: 'pair',
+  neighbours: 'apart',
+  reads: PAIR_READS,
+  writes: ['zz_shifts'],
+  variables: [
+    {
+      name: 'zz_shifts',
+      description: 'Shift of either qubit’s frequency with the other in 1',
+      unit: 'Hz',
+      range: [-1e8, 1e8],
+    },
+  ],
+  mostRounds: 4,
+  options,
+
+  schedule(_, values, options, { capabilities }) {
+    const [, target] = values.qubits;
+    return {
+      name: 'zz',
+      shots: options.shots ?? shotsForNoise(values.of(target), 0.05),
+      sections: pairSections(
+        { values, options, capabilities },
+        {
+          sweep: over({ delay: delaysOf(values, options) }, { ending: [0, -PI / 2, PI, PI / 2] }),
+          body: [x90(target), idle('delay'), onBoth(values.qubits, x), idle('delay'), rxy(target, PI / 2, 'ending')],
+        },
+      ),
+    };
+  },
+
+  analyse(readings, values, options) {
+    const round = { readings, values, options };
+    const [control, target] = values.qubits;
+    const signal = polarisationOf(round, target);
+    const problem = signal.problem ?? polarisationOf(round, control).problem;
+    if (problem) return moreShots(problem, round, 4, []);
+    const steps = delaysOf(values, options);
+    const ladder = { steps, phasors: phasorsOf(signal.of()), noise: Math.SQRT2 * signal.noise };
+    const fit = fitLadder(ladder, 2 * PI * REACH);
+    const series = ladderSeries('phase', ladder, fit);
+    const plots: Plot[] = [
+      { title: 'ZZ', x: { label: 'Delay', unit: 's' }, y: { label: 'Phase', unit: 'rad' }, series },
+    ];
+    if (fit.status === 'refused')
+      return fit.gate === 'residual' ? refuse(fit.reason, { plots }) : moreShots(fit.reason, round, 4, plots);
+    const shift = { value: fit.rate.value / (2 * PI), error: fit.rate.error / (2 * PI) };
+    const goal = max(options.precision, 0.02 * abs(shift.value));
+    if (shift.error > goal) {
+      return moreShots(tooUncertain('ZZ', shift.error, goal, 'Hz'), round, 1.5 * (shift.error / goal) ** 2, plots);
+    }
+    // A control that decays on the way has given only part of its phase.
+    const longest = max(...steps);
+    const lost = longest / (2 * values.of(control).number('t1')) / (1 + (fit.rate.value * longest) ** 2 / 4);
+    return accept({ zz_shifts: withSystematic(shift, lost * shift.value) }, { plots });
+  },
+});
