@@ -6,6 +6,7 @@ export { findQubitLines, fitQubitLine } from './analyses/qubit-line.js';
 export { fitRabi } from './analyses/rabi.js';
 export { findResonances, fitResonator } from './analyses/resonator.js';
 export { curvePlot, type PlotLabels } from './curve-plot.js';
+export { readTrace, type TraceFile, type TraceFileOptions } from './files/read-trace.js';
 export type { Figures, Fit, FitOptions, Refusal, Remedy, Trace } from './fit.js';
 export {
   contrastGate,
@@ -49,3 +50,4 @@ export {
 export { leastSquares, type Solution } from './solver/least-squares.js';
 export type { Curve, Model, Problem } from './solver/problem.js';
 export { estimateAcross, refine, robustLeastSquares } from './solver/robust.js';
+export { plotToSvg } from './svg.js';

@@ -15,12 +15,14 @@ export type Axis = 'frequency' | 'delay' | 'amplitude' | 'repetitions' | 'drag' 
 
 export interface TraceKind {
   readonly axis: Axis;
+  /** Whether the signal is a line's transmission, of which one quadrature alone says little. */
+  readonly isTransmission?: boolean;
   readonly variants?: readonly string[];
   fit(trace: Trace, variant?: string): Fit<never, string>;
 }
 
 export const TRACE_KINDS: Readonly<Record<string, TraceKind>> = {
-  'resonator-spectroscopy': { axis: 'frequency', fit: (trace) => fitResonator(trace) },
+  'resonator-spectroscopy': { axis: 'frequency', isTransmission: true, fit: (trace) => fitResonator(trace) },
   'qubit-spectroscopy': { axis: 'frequency', fit: (trace) => fitQubitLine(trace) },
   rabi: { axis: 'amplitude', fit: (trace) => fitRabi(trace) },
   ramsey: { axis: 'delay', fit: (trace) => fitRamsey(trace) },

@@ -3,6 +3,8 @@ import { InputError } from '../common/errors.js';
 import { type Complex, mean, range, wrapAngle } from '../common/numbers.js';
 import type { FitOptions, Trace } from './fit.js';
 
+import { groupMeans } from './statistics.js';
+
 const { atan2, cos, hypot, sin } = Math;
 
 export interface Signal {
@@ -102,6 +104,20 @@ export function tidy({ x, i, q }: Trace, { noise }: FitOptions = {}): TidyTrace 
   const hasQ = q && order.some((k) => q[k] !== 0);
   const hasNoise = errors && order.every((k) => errors[k] > 0);
   return { x: pick(x), i: pick(i), q: hasQ ? pick(q) : undefined, noise: hasNoise ? pick(errors) : undefined };
+}
+
+/** A tidy trace that no fit will be slow on: beyond `mostPoints`, neighbours are averaged. */
+export function tidySweep(trace: Trace, options: FitOptions, mostPoints = 10_000): TidyTrace {
+  const clean = tidy(trace, options);
+  if (clean.x.length <= mostPoints) return clean;
+  const { x, i, q, noise } = averageRepeats(clean);
+  const size = Math.ceil(x.length / mostPoints);
+  return {
+    x: groupMeans(x, size),
+    i: groupMeans(i, size),
+    q: q && groupMeans(q, size),
+    noise: noise && groupMeans(noise, size).map((error) => error / Math.sqrt(size)),
+  };
 }
 
 /** One point for each distinct x of a sorted trace. */

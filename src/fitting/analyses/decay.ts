@@ -13,7 +13,7 @@ import {
   significanceOf,
 } from '../gates.js';
 import { decayStart, exponential } from '../models/exponential.js';
-import { alignWithPrincipalAxis, principalAngle, projection, tidy } from '../preprocess.js';
+import { alignWithPrincipalAxis, principalAngle, projection, tidySweep } from '../preprocess.js';
 import { alternatives, estimateAcross, robustLeastSquares } from '../solver/robust.js';
 
 import { allowForSideDrift } from '../solver/side-drift.js';
@@ -64,7 +64,7 @@ function fitDecayTime(
   quantity: Quantity,
   options: DecayOptions,
 ): Fit<'time', never, Figures> {
-  const clean = tidy(trace, options);
+  const clean = tidySweep(trace, options);
   const project = projection(principalAngle(clean));
   const signal = project(clean);
   const { x, y } = signal;

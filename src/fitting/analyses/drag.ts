@@ -16,7 +16,7 @@ import {
 } from '../gates.js';
 import { nyquistFrequency } from '../models/periodogram.js';
 import { polynomial, type ValleyParameter, valley } from '../models/shapes.js';
-import { alignWithPrincipalAxis, type Signal, tidy } from '../preprocess.js';
+import { alignWithPrincipalAxis, type Signal, tidySweep } from '../preprocess.js';
 import type { Solution } from '../solver/least-squares.js';
 import type { Curve, Parameters } from '../solver/problem.js';
 import { estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
@@ -122,7 +122,7 @@ function uniqueGate(answers: readonly number[], variant: DragVariant): Gate {
 /** `largestError` is a share of the sweep. */
 export function fitDrag(trace: Trace, options: DragOptions = {}): Fit<'drag', never, Figures> {
   const { variant = 'extremum', near, largestError = 0.04 } = options;
-  const clean = alignWithPrincipalAxis(tidy(trace, options));
+  const clean = alignWithPrincipalAxis(tidySweep(trace, options));
   const signal = { x: clean.x, y: clean.i, across: clean.q, noise: clean.noise };
   const isCrossing = variant === 'zero-crossing';
   const tooFew = pointsGate(signal.x, signal.y, (isCrossing ? 2 : 4) + (clean.noise ? 0 : 3));

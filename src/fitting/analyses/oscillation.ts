@@ -15,7 +15,7 @@ import {
 } from '../gates.js';
 import { nyquistFrequency } from '../models/periodogram.js';
 import { decayingSinusoid } from '../models/sinusoid.js';
-import { principalAxis, tidy } from '../preprocess.js';
+import { principalAxis, tidySweep } from '../preprocess.js';
 import { alternatives, estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
 
 const { PI, atan2, exp, hypot, min } = Math;
@@ -46,7 +46,7 @@ export function fitOscillation(
   { labels, quantity, fewestPeriods }: Oscillation,
   options: FitOptions,
 ): Fit<'frequency', 'decayTime', OscillationFigures> {
-  const clean = tidy(trace, options);
+  const clean = tidySweep(trace, options);
   const signal = principalAxis(clean);
   const { x, y } = signal;
   const tooFew = pointsGate(x, y, clean.noise ? 6 : 9);

@@ -1,7 +1,7 @@
 import { curvePlot } from '../curve-plot.js';
 import type { FitOptions, Trace } from '../fit.js';
 import { pointsGate, refused } from '../gates.js';
-import { extractLines } from '../lines/extract.js';
+import { extractLines, tidySpectrum } from '../lines/extract.js';
 import type { Line } from '../lines/line.js';
 import { absorptiveLine } from '../lines/shapes.js';
 import {
@@ -14,7 +14,7 @@ import {
   nothingFound,
   rivalLine,
 } from '../lines/verdict.js';
-import { averageRepeats, principalAxis, tidy } from '../preprocess.js';
+import { principalAxis } from '../preprocess.js';
 
 const QUBIT_LINE = {
   what: 'qubit line',
@@ -40,13 +40,13 @@ function isRival(other: Line, line: Line): boolean {
 
 /** Every line of a two-tone scan, spurious modes and two-photon lines included, the most significant first. */
 export function findQubitLines(trace: Trace, options: FitOptions = {}): Line[] {
-  const clean = averageRepeats(tidy(trace, options));
+  const clean = tidySpectrum(trace, options);
   return clean.x.length < FEWEST_LINE_POINTS ? [] : candidatesOf(extractLines(clean, absorptiveLine, 0.02));
 }
 
 /** The 0–1 line: the tallest, unless that is the narrower two-photon line below it. */
 export function fitQubitLine(trace: Trace, options: LineOptions = {}): LineFit {
-  const clean = averageRepeats(tidy(trace, options));
+  const clean = tidySpectrum(trace, options);
   const signal = principalAxis(clean);
   const tooFew = pointsGate(signal.x, signal.y, FEWEST_LINE_POINTS);
   if (tooFew) return refused(tooFew, curvePlot(QUBIT_LINE.labels, signal));

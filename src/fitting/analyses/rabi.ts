@@ -16,7 +16,7 @@ import {
 } from '../gates.js';
 import { nyquistFrequency } from '../models/periodogram.js';
 import { type RabiParameter, rabiCosine } from '../models/sinusoid.js';
-import { principalAxis, tidy } from '../preprocess.js';
+import { principalAxis, tidySweep } from '../preprocess.js';
 import type { Parameters } from '../solver/problem.js';
 import { estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
 
@@ -49,7 +49,7 @@ function samplingGate(piAmplitude: number, nyquist: number): Gate {
 }
 
 export function fitRabi(trace: Trace, options: FitOptions = {}): Fit<'piAmplitude', never, Figures> {
-  const clean = tidy(trace, options);
+  const clean = tidySweep(trace, options);
   const signal = principalAxis(clean);
   const { x, y } = signal;
   const tooFew = pointsGate(x, y, clean.noise ? 5 : 7);

@@ -2,7 +2,7 @@ import { curvePlot } from '../curve-plot.js';
 import type { FitOptions, Trace } from '../fit.js';
 import { type Gate, percent, pointsGate, refused } from '../gates.js';
 import { removeCableDelay } from '../lines/cable-delay.js';
-import { extractLines, type Spectrum } from '../lines/extract.js';
+import { extractLines, type Spectrum, tidySpectrum } from '../lines/extract.js';
 import type { FittedLine, Line } from '../lines/line.js';
 import { resonanceCircle, resonanceMagnitude } from '../lines/shapes.js';
 import {
@@ -16,8 +16,8 @@ import {
   rivalLine,
   showFrequency,
 } from '../lines/verdict.js';
-import { averageRepeats, magnitude, type TidyTrace, tidy } from '../preprocess.js';
-import { spread } from '../statistics.js';
+import { magnitude, type TidyTrace } from '../preprocess.js';
+import { extent, quantile, spread } from '../statistics.js';
 
 const RESONANCE = {
   what: 'resonance',
@@ -40,6 +40,14 @@ function rippleGate(line: FittedLine, { points }: Spectrum): Gate {
   return { gate: 'contrast', reason, remedy: 'widen', near: line.frequency.value };
 }
 
+function magnitudeGate({ i, q }: TidyTrace): Gate {
+  if (q || quantile(i, 0.02) > -0.05 * extent(i)[1]) return undefined;
+  return {
+    gate: 'shape',
+    reason: 'the signal goes below zero, so it is no magnitude: give I and Q, or say that it is in dB',
+  };
+}
+
 function spectrumOf(trace: TidyTrace, faintest: number): Spectrum {
   const { x, i, q, noise } = trace;
   if (!q) return extractLines(trace, resonanceMagnitude, faintest);
@@ -59,20 +67,21 @@ function fitSpectrum(trace: TidyTrace, options: LineOptions): LineFit {
 
 /** Every resonance of a wide scan, the most significant first. */
 export function findResonances(trace: Trace, options: FitOptions = {}): Line[] {
-  const clean = averageRepeats(tidy(trace, options));
+  const clean = tidySpectrum(trace, options);
   return clean.x.length < FEWEST_LINE_POINTS ? [] : candidatesOf(spectrumOf(clean, 0.1));
 }
 
 /** A notch, peak or reflection, from I/Q or from a magnitude. If the phase follows no circle, the magnitude is used. */
 export function fitResonator(trace: Trace, options: LineOptions = {}): LineFit {
-  const clean = averageRepeats(tidy(trace, options));
+  const clean = tidySpectrum(trace, options);
   const size = magnitude(clean);
   const tooFew = pointsGate(
     clean.x,
     clean.q && spread(clean.q) > spread(clean.i) ? clean.q : clean.i,
     FEWEST_LINE_POINTS,
   );
-  if (tooFew) return refused(tooFew, curvePlot(RESONANCE.labels, size));
+  const unusable = tooFew ?? magnitudeGate(clean);
+  if (unusable) return refused(unusable, curvePlot(RESONANCE.labels, size));
   const fit = fitSpectrum(clean, options);
   if (fit.status === 'accepted' || !clean.q || !['shape', 'contrast'].includes(fit.gate)) return fit;
   const withoutPhase = fitSpectrum({ x: clean.x, i: size.y, noise: clean.noise }, options);

@@ -1,6 +1,7 @@
 // All the lines of a spectrum: fit the strongest where it lies, subtract it, and look again.
 import { mean } from '../../common/numbers.js';
-import { alignWithPrincipalAxis, type TidyTrace } from '../preprocess.js';
+import type { FitOptions, Trace } from '../fit.js';
+import { alignWithPrincipalAxis, averageRepeats, type TidyTrace, tidySweep } from '../preprocess.js';
 import { extent, roughness, spread } from '../statistics.js';
 import { describeLine, type FittedLine, type Line } from './line.js';
 import { type Bump, findBumps, type Points } from './scan.js';
@@ -24,6 +25,10 @@ export interface Spectrum {
   readonly lines: readonly FittedLine[];
   readonly spikes: readonly Line[];
 }
+
+/** Sorted, with no frequency repeated. Lines are fitted where they lie, so a long scan can keep more points. */
+export const tidySpectrum = (trace: Trace, options: FitOptions): TidyTrace =>
+  averageRepeats(tidySweep(trace, options, 50_000));
 
 function around({ x, i, q }: Points, centre: number, width: number): Points {
   const placeOf = (value: number) => x.findLastIndex((at) => at < value) + 1;
@@ -66,7 +71,7 @@ function isLeftover(centre: number, width: number, height: number, line: FittedL
   );
 }
 
-/** `trace` is sorted, with no x repeated. Lines under `faintest` times the height of the first are not sought. */
+/** The trace comes from `tidySpectrum`. Lines under `faintest` times the height of the first are not sought. */
 export function extractLines(given: TidyTrace, shape: LineShape, faintest: number): Spectrum {
   // Outliers are judged in I and Q apart, so the plane is first turned to a direction that the data itself fixes.
   const trace = alignWithPrincipalAxis(given);

@@ -1,0 +1,101 @@
+import { statSync } from 'node:fs';
+import type { Command } from 'commander';
+import { InputError } from '../../common/errors.js';
+import { formatMeasured } from '../../common/units.js';
+import type { Fit } from '../../fitting/fit.js';
+import { examples } from '../options.js';
+import { EXIT, note, respond } from '../output.js';
+
+interface FitCommandOptions {
+  readonly variant?: string;
+  readonly plot?: string;
+  readonly sweep?: string;
+  readonly signal?: string;
+  readonly unit?: string;
+}
+
+const KINDS_HELP = `
+Kinds:
+  resonator-spectroscopy, qubit-spectroscopy, rabi, ramsey, t1, echo, drag,
+  error-amplification, iq-distribution, randomized-benchmarking`;
+
+const UNITS: Readonly<Record<string, string>> = {
+  frequency: 'Hz',
+  linewidth: 'Hz',
+  t1: 's',
+  t2Star: 's',
+  t2Echo: 's',
+  anglePerRepetition: 'rad',
+};
+
+const REMEDIES = {
+  'more-shots': 'take more shots',
+  widen: 'widen the sweep',
+  'shift-up': 'move the sweep up',
+  'shift-down': 'move the sweep down',
+  zoom: 'sweep in finer steps',
+};
+
+function describe(fit: Fit<never, string>): string[] {
+  if (fit.status === 'refused') {
+    return [`refused (${fit.gate}): ${fit.reason}`, ...(fit.remedy ? [`next: ${REMEDIES[fit.remedy]}`] : [])];
+  }
+  return Object.entries(fit.values).flatMap(([name, found]) =>
+    found ? `${name} = ${formatMeasured(found.value, found.error, UNITS[name])}` : [],
+  );
+}
+
+function isSameFile(a: string, b: string): boolean {
+  try {
+    const [first, second] = [statSync(a), statSync(b)];
+    return first.isFile() && first.ino === second.ino && first.dev === second.dev;
+  } catch {
+    return false;
+  }
+}
+
+async function fitFile(kindName: string, file: string, options: FitCommandOptions): Promise<void> {
+  const [{ traceKind }, { readTrace }] = await Promise.all([
+    import('../../fitting/kinds.js'),
+    import('../../fitting/files/read-trace.js'),
+  ]);
+  const kind = traceKind(kindName, options.variant);
+  if (options.plot !== undefined && isSameFile(options.plot, file))
+    throw new InputError(`--plot would overwrite the trace, ${file}`);
+  const { trace, columns, notes } = await readTrace(file, kindName, {
+    ...options,
+    signal: options.signal?.split(','),
+  });
+  for (const text of notes) note(`${file}: ${text}`);
+  const fit = kind.fit(trace, options.variant);
+  const { plot, ...result } = fit;
+  const lines = describe(fit);
+  if (options.plot !== undefined) {
+    const [{ plotToSvg }, { writeOutputFile }] = await Promise.all([
+      import('../../fitting/svg.js'),
+      import('../write-file.js'),
+    ]);
+    writeOutputFile(options.plot, plotToSvg(plot, lines));
+  }
+  respond({ kind: kindName, values: {}, ...result, points: trace.x.length, columns }, lines.join('\n'));
+  if (fit.status === 'refused') process.exitCode = EXIT.refused;
+}
+
+export function register(program: Command): void {
+  program
+    .command('fit')
+    .description('analyse one trace, with the fits and gates that runs use; needs no lab')
+    .argument('<kind>', 'the experiment that made the trace')
+    .argument('<file>', 'a table, a numpy file or a Quantify dataset.hdf5 (docs/trace-files.md)')
+    .option('--variant <name>', 'for drag: extremum (default), minimum or zero-crossing')
+    .option('--plot <file>', 'draw the data, the fit and its residuals as SVG')
+    .option('--sweep <column>', 'the swept column, by name or place, if the file leaves it open')
+    .option('--signal <columns>', 'likewise the signal: one column, or two with a comma between')
+    .option('--unit <unit>', 'the unit of the sweep, if the file gives none')
+    .addHelpText('after', KINDS_HELP)
+    .addHelpText(
+      'after',
+      examples('tuneup fit t1 trace.csv --plot t1.svg', 'tuneup fit drag drag.csv --variant zero-crossing --json'),
+    )
+    .action(fitFile);
+}
