@@ -1,4 +1,4 @@
-import { clamp, linspace } from '../common/numbers.js';
+import { clamp, linspace, range } from '../common/numbers.js';
 import type { Plot, PlotAxis, PlotSeries } from './plot.js';
 import type { Signal } from './preprocess.js';
 import type { Curve } from './solver/problem.js';
@@ -10,7 +10,7 @@ export interface PlotLabels {
   readonly y?: PlotAxis;
 }
 
-/** Data with its fitted curve, if there is one. The curve is drawn over `window`, by default all of the data. */
+/** Data with its fitted curve, if there is one. `window` is the part of the data that was fitted, by default all. */
 export function curvePlot(
   { title, x: xAxis, y: yAxis = { label: 'Signal', unit: 'none' } }: PlotLabels,
   { x, y }: Signal,
@@ -18,12 +18,24 @@ export function curvePlot(
   marks: Plot['marks'] = [],
   [from, to]: readonly [number, number] = extent(x),
 ): Plot {
-  const data: PlotSeries = { name: 'data', style: 'points', x, y };
-  const plot = { title, x: xAxis, y: yAxis, series: [data], marks: marks.filter((mark) => Number.isFinite(mark.x)) };
-  if (!curve) return plot;
-  const grid = linspace(from, to, clamp(4 * x.length, 120, 400));
+  const frame = { title, x: xAxis, y: yAxis, marks: marks.filter((mark) => Number.isFinite(mark.x)) };
+  const points = (name: string, rows: readonly number[]): PlotSeries => ({
+    name,
+    style: 'points',
+    x: rows.map((k) => x[k]),
+    y: rows.map((k) => y[k]),
+  });
+  const all = range(x.length);
+  const bare = { ...frame, series: [points('data', all)] };
+  if (!curve) return bare;
+  const fitted = all.filter((k) => x[k] >= from && x[k] <= to);
+  const rest = all.filter((k) => x[k] < from || x[k] > to);
+  const grid = linspace(from, to, clamp(8 * fitted.length, 120, 400));
   const line: PlotSeries = { name: 'fit', style: 'line', x: grid, y: grid.map((at) => curve(at, 0)) };
-  const residuals = y.map((value, k) => (x[k] < from || x[k] > to ? 0 : value - curve(x[k], k)));
-  if (![...line.y, ...residuals].every(Number.isFinite)) return plot;
-  return { ...plot, series: [{ ...data, residuals }, line] };
+  const residuals = fitted.map((k) => y[k] - curve(x[k], k));
+  if (!line.y.concat(residuals).every(Number.isFinite)) return bare;
+  return {
+    ...frame,
+    series: [{ ...points('data', fitted), residuals }, line, ...(rest.length > 0 ? [points('not fitted', rest)] : [])],
+  };
 }

@@ -42,6 +42,11 @@ export interface Figures<Name extends string = never> {
 export interface FitOptions {
   /** The standard error of each point (of I and of Q alike), if known. Otherwise the residuals give it. */
   readonly noise?: number | readonly number[];
+  /**
+   * Whether every shot played all the points, so that nothing can have drifted along the sweep. No drift is then
+   * fitted or allowed for, and another shape widens an error only if the data clearly favours it.
+   */
+  readonly interleaved?: boolean;
   /** Replaces the analysis's own limit on the relative error of its value. */
   readonly largestError?: number;
 }

@@ -7,7 +7,7 @@ import { extent } from './statistics.js';
 const { abs, ceil, floor, log10, max } = Math;
 
 const WIDTH = 720;
-const [LEFT, RIGHT] = [78, WIDTH - 24];
+const [LEFT, RIGHT] = [78, WIDTH - 32];
 const MAIN = { top: 56, bottom: 340 };
 const STRIP = { top: 352, bottom: 422 };
 const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9'];
@@ -23,6 +23,7 @@ interface Scale {
 
 const escaped = (text: string) =>
   text.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, ' ').replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
+const colourOf = (index: number) => COLOURS[index % COLOURS.length];
 const pixel = (value: number) => Number(value.toFixed(1));
 
 function label(x: number, y: number, text: string, attributes = ''): string {
@@ -94,7 +95,7 @@ function legend(series: readonly PlotSeries[]): string[] {
     x += 36 + CHARACTER_WIDTH * name.length;
     const swatch =
       style === 'line' ? `d="M${start} 42h14" stroke-width="2"` : `d="M${start + 7} 42h.01" stroke-width="6"`;
-    return `<path ${swatch} stroke="${COLOURS[index % COLOURS.length]}" stroke-linecap="round"/>${label(start + 19, 46, name)}`;
+    return `<path ${swatch} stroke="${colourOf(index)}" stroke-linecap="round"/>${label(start + 19, 46, name)}`;
   });
 }
 
@@ -111,7 +112,7 @@ function marksOf({ marks = [] }: Plot, x: Scale): string[] {
 /** `caption` goes under the picture, a line for each item: the values, or the reason for a refusal. */
 export function plotToSvg(plot: Plot, caption: readonly string[] = []): string {
   const { series } = plot;
-  const colourOf = (index: number) => COLOURS[index % COLOURS.length];
+
   const x = scaleOf(
     plot.x,
     series.flatMap((one) => one.x),
@@ -141,7 +142,7 @@ export function plotToSvg(plot: Plot, caption: readonly string[] = []): string {
     label(LEFT, 24, plot.title, 'font-size="15" font-weight="600"'),
     ...legend(series),
     ...panel(x, y, MAIN),
-    ...series.map((one, index) => drawn(one, x, y, colourOf(index))),
+    ...series.map((one, index) => drawn(one, x, y, colourOf(index))).reverse(),
     ...marksOf(plot, x),
     ...(strip ? panel(x, strip, STRIP) : []),
     ...series.map((one, index) =>

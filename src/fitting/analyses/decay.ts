@@ -17,6 +17,8 @@ import { alignWithPrincipalAxis, principalAngle, projection, tidySweep } from '.
 import { alternatives, estimateAcross, robustLeastSquares } from '../solver/robust.js';
 
 import { allowForSideDrift } from '../solver/side-drift.js';
+import { steps } from '../statistics.js';
+import { fitOscillation } from './oscillation.js';
 
 const { abs, exp } = Math;
 
@@ -28,10 +30,11 @@ export interface DecayOptions extends FitOptions {
 /** In decay times: the shortest sweep with the baseline unknown and known, and the latest start. */
 const SHORTEST_SWEEP = { free: 1.2, known: 0.25 };
 const LATEST_START = 2;
+const LARGEST_ERROR = 0.15;
 
 /** From noise alone. The less of the baseline is seen, the more the answer rests on the decay's being exponential. */
 function allowedError(decayTimes: number, isBaselineKnown: boolean): number {
-  return isBaselineKnown ? 0.15 : clamp(0.05 + 0.08 * (decayTimes - SHORTEST_SWEEP.free), 0.05, 0.15);
+  return isBaselineKnown ? LARGEST_ERROR : clamp(0.05 + 0.08 * (decayTimes - SHORTEST_SWEEP.free), 0.05, LARGEST_ERROR);
 }
 
 /** The sweep sees the decay begin, fall over several points, and level off. */
@@ -53,7 +56,7 @@ function coverageGate(
     return { gate: 'window', reason, remedy: 'shift-down', near: time };
   }
   if (new Set(x.filter((at) => at - x[0] < 2.5 * time)).size >= fewest) return undefined;
-  const reason = `the decay, of about ${show(time)}, is over within fewer than ${fewest} points`;
+  const reason = `the decay is too fast for the steps: fewer than ${fewest} points see it`;
   return { gate: 'resolution', reason, remedy: 'zoom', near: time };
 }
 
@@ -79,15 +82,15 @@ function fitDecayTime(
     model: exponential,
     starts: [decayStart(signal, baseline)],
     fixed: end ? [...exponential.extras, 'baseline'] : exponential.extras,
-    bounds: { rate: [0.01 / (x[x.length - 1] - x[0]), Infinity], bend: [0, 1] },
+    bounds: { rate: [0.01 / (x[x.length - 1] - x[0]), 8 / steps(x)[0]], bend: [0, 1] },
   });
-  const others = alternatives(solution, end ? ['bend'] : exponential.extras);
+  const others = alternatives(solution, end || options.interleaved ? ['bend'] : exponential.extras);
   const timeOf = ({ rate }: { rate: number }) => 1 / rate;
   const time = allowForSideDrift(
-    estimateAcross({ solution, others }, timeOf),
+    estimateAcross({ solution, others }, timeOf, options),
     solution,
     timeOf,
-    alignWithPrincipalAxis(clean).q,
+    options.interleaved ? undefined : alignWithPrincipalAxis(clean).q,
   );
   const allowed = options.largestError ?? allowedError((x[x.length - 1] - x[0]) / time.value, end !== undefined);
   const plot = curvePlot(labels, signal, solution.curve, [{ label: quantity.label, x: time.value }]);
@@ -104,13 +107,31 @@ function fitDecayTime(
 
 const DECAYS = { t1: 'T1', t2Echo: 'T2 echo' };
 
+/** An echo whose last pulse advances in phase decays as fringes. Their envelope has the same time. */
+function fitFringeDecay(
+  trace: Trace,
+  labels: PlotLabels,
+  options: FitOptions,
+): Fit<'time', never, Figures> | undefined {
+  const fit = fitOscillation(
+    trace,
+    { labels, quantity: { label: 'the fringe frequency', unit: 'Hz' }, fewestPeriods: 2 },
+    { ...options, largestError: undefined },
+  );
+  const time = fit.status === 'accepted' && fit.values.decayTime;
+  if (!time || !(time.error <= (options.largestError ?? LARGEST_ERROR) * time.value)) return undefined;
+  return { ...fit, values: { time }, plot: { ...fit.plot, marks: [{ label: labels.title, x: time.value }] } };
+}
+
 export function fitDecay<Name extends keyof typeof DECAYS>(
   trace: Trace,
   name: Name,
   options: DecayOptions = {},
 ): Fit<Name, never, Figures> {
   const label = DECAYS[name];
-  const fit = fitDecayTime(trace, { title: label, x: { label: 'Delay', unit: 's' } }, { label, unit: 's' }, options);
+  const labels = { title: label, x: { label: 'Delay', unit: 's' } };
+  const plain = fitDecayTime(trace, labels, { label, unit: 's' }, options);
+  const fit = (plain.status === 'refused' && name === 't2Echo' && fitFringeDecay(trace, labels, options)) || plain;
   if (fit.status === 'refused') return fit;
   return { ...fit, values: { [name]: fit.values.time } } as Fit<Name, never, Figures>;
 }

@@ -55,7 +55,8 @@ interface Reading {
 /** `across` is the quadrature that holds no signal. */
 type NoisySignal = Signal & Pick<FitOptions, 'noise'> & { readonly across?: readonly number[] };
 
-function readTurningPoint(signal: NoisySignal, onlyMinima: boolean, near?: number): Reading {
+function readTurningPoint(signal: NoisySignal, onlyMinima: boolean, options: DragOptions): Reading {
+  const { near, interleaved } = options;
   const [low, high] = extent(signal.x);
   const span = high - low;
   const plain = robustLeastSquares({
@@ -75,8 +76,13 @@ function readTurningPoint(signal: NoisySignal, onlyMinima: boolean, near?: numbe
   const chosen = leastBy(indices, (index) => abs(turnAt(index) - (near ?? (low + high) / 2)));
   const wanted = (values: Parameters<ValleyParameter>) => values.position + (chosen * PI) / values.wavenumber;
   const window = [low + TURNING_MARGIN * span, high - TURNING_MARGIN * span] as const;
-  const { value, error } = allowForSideDrift(estimateAcross(models, wanted), models.solution, wanted, signal.across);
-  const tiltShift = (UNSEEN_TILT * contrastOf(models.solution)) / (span * abs(curvature));
+  const { value, error } = allowForSideDrift(
+    estimateAcross(models, wanted, options),
+    models.solution,
+    wanted,
+    interleaved ? undefined : signal.across,
+  );
+  const tiltShift = interleaved ? 0 : (UNSEEN_TILT * contrastOf(models.solution)) / (span * abs(curvature));
   return {
     solution: models.solution,
     drag: { value, error: hypot(error, tiltShift) },
@@ -95,7 +101,7 @@ function rootNear(curve: Curve, start: number, step: number): number {
   return x;
 }
 
-function readZeroCrossing(signal: NoisySignal, near?: number): Reading {
+function readZeroCrossing(signal: NoisySignal, options: DragOptions): Reading {
   const window = extent(signal.x);
   const model = polynomial(5, window);
   const line = robustLeastSquares({ ...signal, model, starts: model.starts(signal), fixed: model.extras });
@@ -104,11 +110,11 @@ function readZeroCrossing(signal: NoisySignal, near?: number): Reading {
   const grid = linspace(...window, 200);
   const step = grid[1] - grid[0];
   const answers = grid.filter((x, k) => k > 0 && solution.curve(x, 0) > 0 !== solution.curve(grid[k - 1], 0) > 0);
-  const start = leastBy(answers, (x) => abs(x - (near ?? 0)));
+  const start = leastBy(answers, (x) => abs(x - (options.near ?? 0)));
   const drag =
     start === undefined
       ? { value: rootNear(line.curve, window[1], step), error: Infinity }
-      : estimateAcross(models, (values) => rootNear(model.curve(values), start, step));
+      : estimateAcross(models, (values) => rootNear(model.curve(values), start, step), options);
   return { solution, drag, answers, window };
 }
 
@@ -129,8 +135,8 @@ export function fitDrag(trace: Trace, options: DragOptions = {}): Fit<'drag', ne
   if (tooFew) return refused(tooFew, curvePlot(LABELS, signal));
 
   const reading = isCrossing
-    ? readZeroCrossing(signal, near)
-    : readTurningPoint(signal, variant === 'minimum' && !clean.q, near);
+    ? readZeroCrossing(signal, options)
+    : readTurningPoint(signal, variant === 'minimum' && !clean.q, options);
   const { solution, drag, answers, window } = reading;
   const plot = curvePlot(LABELS, signal, solution.curve, [{ label: variant, x: drag.value }]);
   const [low, high] = extent(signal.x);

@@ -62,9 +62,9 @@ export function fitOscillation(
     fixed: decayingSinusoid.extras,
     bounds: { frequency: [0.05 / span, nyquist], rate: [-0.5 / span, Infinity], bend: [0, 1] },
   });
-  const { solution, others: drifts } = refine(plain, ['slope', 'relaxation']);
+  const { solution, others: drifts } = refine(plain, options.interleaved ? ['relaxation'] : ['slope', 'relaxation']);
   const models = { solution, others: [...drifts, ...alternatives(solution, ['bend'])] };
-  const frequency = estimateAcross(models, 'frequency');
+  const frequency = estimateAcross(models, 'frequency', options);
   const { cosine, sine, rate } = solution.values;
   const size = solution.cautiousEstimate((values) => hypot(values.cosine, values.sine) * exp(-values.rate * x[0]));
   const seenFor = rate > 0 ? min(span, VISIBLE_DECAYS / rate) : span;
@@ -79,7 +79,7 @@ export function fitOscillation(
     errorGate(quantity, frequency, options.largestError ?? 0.04);
   if (failure) return refused(failure, plot);
 
-  const decayTime = estimateAcross(models, (values) => 1 / values.rate);
+  const decayTime = estimateAcross(models, (values) => 1 / values.rate, options);
   const isDecaySeen = rate * span >= 1 && rate * x[0] < 0.5 && decayTime.error <= LARGEST_DECAY_ERROR * decayTime.value;
   const figures = { contrast: 2 * hypot(cosine, sine), noise: solution.noise, phase: atan2(-sine, cosine) };
   return { status: 'accepted', values: { frequency, ...(isDecaySeen && { decayTime }) }, figures, plot };

@@ -72,9 +72,13 @@ export function fitRabi(trace: Trace, options: FitOptions = {}): Fit<'piAmplitud
   });
   // On one side of zero a phase cannot be told from a distorted drive; across zero it is an offset of the axis.
   const spansZero = min(-first, last) > 0.25 * reach;
-  const models = refine(plain, ['slope', 'compression', 'rate', ...(spansZero ? (['phase'] as const) : [])]);
+  const isPossible = { slope: !options.interleaved, phase: spansZero } as Partial<Record<RabiParameter, boolean>>;
+  const models = refine(
+    plain,
+    rabiCosine.extras.filter((extra) => isPossible[extra] ?? true),
+  );
   const { solution } = models;
-  const piAmplitude = estimateAcross(models, piAmplitudeOf);
+  const piAmplitude = estimateAcross(models, piAmplitudeOf, options);
   const plot = curvePlot(LABELS, signal, solution.curve, [
     { label: 'π', x: last < reach && !spansZero ? -piAmplitude.value : piAmplitude.value },
   ]);

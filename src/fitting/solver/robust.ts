@@ -1,5 +1,6 @@
 // What real data needs beyond least squares: glitches left out, and effects that the plain model lacks.
 import { type Estimate, range } from '../../common/numbers.js';
+import type { FitOptions } from '../fit.js';
 import { leastBy, median, robustDeviation } from '../statistics.js';
 import { leastSquares, type Solution, type Wanted } from './least-squares.js';
 import type { Problem } from './problem.js';
@@ -91,12 +92,13 @@ export function refine<Name extends string>(solution: Solution<Name>, extras: re
 export function estimateAcross<Name extends string>(
   { solution, others }: Refined<Name>,
   wanted: Wanted<Name>,
+  { interleaved }: FitOptions = {},
 ): Estimate {
   const { value, error } = solution.cautiousEstimate(wanted);
   const shifts = others.map((other) => {
     const shift = (typeof wanted === 'string' ? other.values[wanted] : wanted(other.values)) - value;
     const evidence = gain(solution, other);
-    return evidence > 2 ? shift ** 2 * (1 - 2 / evidence) : 0;
+    return evidence > (interleaved ? SIGNIFICANT_GAIN : 2) ? shift ** 2 * (1 - 2 / evidence) : 0;
   });
   return { value, error: sqrt(error ** 2 + max(0, ...shifts)) };
 }
