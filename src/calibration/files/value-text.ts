@@ -14,7 +14,11 @@ function valueText(value: Value, unit: string): string {
 /** An entry as a physicist reads it. A long array is cut short. */
 export function entryText(entry: Entry | undefined, unit: string): string {
   if (!entry) return '–';
-  if (typeof entry.value === 'number') return formatMeasured(entry.value, entry.error, unit);
+  if (typeof entry.value === 'number') {
+    return entry.error || unit === 'Hz'
+      ? formatMeasured(entry.value, entry.error, unit)
+      : formatQuantity(entry.value, unit, 6);
+  }
   const text = valueText(entry.value, unit);
   return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT - 1)}…` : text;
 }

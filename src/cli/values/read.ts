@@ -6,10 +6,10 @@ import { entryText } from '../../calibration/files/value-text.js';
 import { toCsv } from '../../common/csv.js';
 import type { Lab } from '../../store/lab.js';
 import { slotKey } from '../../store/revisions.js';
+import type { ChangeDocument, DiffDocument } from '../../web/api-types.js';
+import { checkedTargets, checkedVariable } from '../../web/documents/names.js';
 import {
-  type ChangeDocument,
   changeDocument,
-  type DiffDocument,
   diffDocument,
   entriesByTarget,
   revisionDocument,
@@ -20,7 +20,6 @@ import {
 import { note, respond, wantsJson } from '../output.js';
 import { localTime, table } from '../table.js';
 import { writeOutputFile } from '../write-file.js';
-import { checkedTargets, checkedVariable } from './names.js';
 
 const MAIN_VARIABLES = ['xy_pulse_frequencies', 'x180_pulse_amplitudes', 'readout_frequencies', 't1', 't2_echo'];
 const ROWS_SHOWN = 50;

@@ -9,9 +9,9 @@ import type { Value } from '../../operations/value.js';
 import type { Variable } from '../../operations/variable.js';
 import { runId } from '../../store/ids.js';
 import type { Lab } from '../../store/lab.js';
+import { checkedTargets, checkedVariable, knownTargets } from '../../web/documents/names.js';
 import { diffDocument } from '../../web/documents/values.js';
 import { note, respond } from '../output.js';
-import { checkedTargets, checkedVariable, knownTargets } from './names.js';
 import { diffText } from './read.js';
 import { checkQubits, readValueFile, type ValueFile } from './value-file.js';
 

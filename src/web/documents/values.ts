@@ -5,60 +5,11 @@ import { entryText } from '../../calibration/files/value-text.js';
 import { runId, stepId } from '../../store/ids.js';
 import type { Lab } from '../../store/lab.js';
 import type { RecordedChange, Revision } from '../../store/revisions.js';
-
-type ByTarget<Item> = Record<string, Record<string, Item>>;
-
-export interface ValuesDocument {
-  readonly revision: number;
-  readonly targets: ByTarget<unknown>;
-  readonly errors: ByTarget<number>;
-  /** The constants that stand in where a target has no value. */
-  readonly defaults: Record<string, number>;
-  readonly units: Record<string, string>;
-}
+import type { ChangeDocument, DiffDocument, EntryDocument, RevisionDocument, ValuesDocument } from '../api-types.js';
 
 export interface ValueFilter {
   readonly targets?: readonly string[];
   readonly variables?: readonly string[];
-}
-
-/** A value with its error, and the same for people. */
-export interface EntryDocument {
-  readonly value?: unknown;
-  readonly error?: number;
-  readonly text: string;
-}
-
-export interface RevisionDocument {
-  readonly revision: number;
-  readonly at: string;
-  readonly kind: string;
-  readonly note: string;
-  readonly changed: number;
-  readonly runId?: string;
-  readonly step?: string;
-  readonly datasets: string[];
-  readonly fits: string[];
-}
-
-export interface ChangeDocument extends EntryDocument {
-  readonly revision: number;
-  readonly at: string;
-  readonly kind: string;
-  readonly target: string;
-  readonly variable: string;
-  readonly unit: string;
-  readonly runId?: string;
-  readonly datasets?: readonly string[];
-  readonly fit?: string;
-}
-
-export interface DiffDocument {
-  readonly from: number;
-  readonly to: number;
-  readonly changes: { target: string; variable: string; before: EntryDocument; after: EntryDocument }[];
-  /** Whether variables, linkers or clocks differ too. */
-  readonly structureChanged: boolean;
 }
 
 export const unitOf = (set: CalibrationSet, name: string): string =>
@@ -88,7 +39,7 @@ export function entriesByTarget(
 export function valuesDocument(lab: Lab, revision: number, filter: ValueFilter = {}): ValuesDocument {
   const set = lab.store.revisions.read(revision);
   const entries = entriesByTarget(lab, set, filter);
-  const mapped = <Item>(pick: (entry: Entry) => Item | undefined): ByTarget<Item> =>
+  const mapped = <Item>(pick: (entry: Entry) => Item | undefined): Record<string, Record<string, Item>> =>
     Object.fromEntries(
       entries.map(([target, named]) => {
         const items = named.map(([name, entry]) => [name, pick(entry)]);

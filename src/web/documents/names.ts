@@ -4,7 +4,7 @@ import { InputError } from '../../common/errors.js';
 import { unknownName } from '../../common/suggest.js';
 import { pairName } from '../../operations/names.js';
 import type { Lab } from '../../store/lab.js';
-import { targetsOf } from '../../web/documents/values.js';
+import { targetsOf } from './values.js';
 
 /** The lab's qubits and pairs, and whatever else already holds values. */
 export function knownTargets(lab: Lab, set: CalibrationSet): Set<string> {

@@ -1,0 +1,43 @@
+import { WHOLE_CHIP } from '../../calibration/calibration-set.js';
+import { Freshness } from '../../graph/freshness.js';
+import { runId } from '../../store/ids.js';
+import type { Lab } from '../../store/lab.js';
+import { slotKey } from '../../store/revisions.js';
+import type { TargetDocument, TargetState } from '../api-types.js';
+import { changeDocument } from './values.js';
+
+const RUNS_LOOKED_BACK = 500;
+
+/** The last verdict on each qubit and pair. A calibrated target is stale once one of its values is. */
+export function targetStates(lab: Lab): Map<string, TargetState> {
+  const { runs, revisions } = lab.store;
+  const states = new Map<string, TargetState>(lab.layout().qubits.map((qubit) => [qubit, { status: 'unmeasured' }]));
+  const judged = lab.store.database.all<{ target: string; run: number; verdict: string }>(
+    `SELECT key AS target, max(run) AS run, value AS verdict
+     FROM (SELECT id AS run, targets FROM runs WHERE targets IS NOT NULL AND NOT dry_run ORDER BY id DESC LIMIT ?),
+       json_each(targets) GROUP BY key`,
+    RUNS_LOOKED_BACK,
+  );
+  for (const { target, run, verdict } of judged) states.set(target, { ...JSON.parse(verdict), runId: runId(run) });
+  // While a run is refining values, those that it has yet to reach would flicker as stale.
+  if (runs.open().length > 0) return states;
+  const freshness = new Freshness(lab.store);
+  for (const { target, variable } of revisions.slots().values()) {
+    const state = states.get(target);
+    const cause = state?.status === 'calibrated' && freshness.whyStale(target, variable);
+    if (cause) states.set(target, { ...state, status: 'stale', reason: `${variable} is stale: ${cause}` });
+  }
+  return states;
+}
+
+export function targetDocument(lab: Lab, target: string, state: TargetState | undefined): TargetDocument {
+  const set = lab.store.revisions.read();
+  const slots = lab.store.revisions.slots();
+  const freshness = new Freshness(lab.store);
+  const owners = lab.config.layout.qubits.includes(target) ? [target, WHOLE_CHIP] : [target];
+  const values = set.variables.flatMap(({ name }) => {
+    const slot = owners.map((owner) => slots.get(slotKey(owner, name))).find((found) => found?.entry);
+    return slot ? [{ ...changeDocument(set, slot), stale: freshness.whyStale(target, name) }] : [];
+  });
+  return { target, status: 'unmeasured', ...state, values };
+}
