@@ -8,7 +8,7 @@ import { ANGULAR, type Play } from './play.js';
 
 const { abs, acos, ceil, cos, sin, sqrt, hypot, log2, max, min, PI, SQRT2 } = Math;
 
-/** Decoherence is applied between pieces of a shaped pulse that are at most this long. */
+/** Decoherence is applied between pieces of a shaped pulse: eight or more, and at most this long. */
 const PIECE_NS = 8;
 const TAYLOR_TERMS = 9;
 const TAYLOR_REACH = 0.125;
@@ -123,8 +123,9 @@ function shapedPropagator(qubit: Transmon, { i, q }: Waveform, amplitude: number
   const decoherence = { ...rates, anharmonicity: 0 };
   const images = identity();
   let pending = 0;
-  for (let first = 0; first < i.length; first += PIECE_NS) {
-    const last = min(first + PIECE_NS, i.length);
+  const piece = min(PIECE_NS, ceil(i.length / 8));
+  for (let first = 0; first < i.length; first += piece) {
+    const last = min(first + piece, i.length);
     unitary.fill(0);
     unitary[0] = unitary[8] = unitary[16] = 1;
     for (let t = first; t < last; t++) {
