@@ -7,7 +7,7 @@ import { pointsOption, shotsOption, tryHarder, withSystematic } from './support/
 import { BOTH_STATES, inEachState, WAIT_BETWEEN_STATES } from './support/clouds.js';
 import { DRIVE_AND_READOUT } from './support/dependencies.js';
 import { resetOption, resetsActively, withReset } from './support/reset.js';
-import { around, measureWith, resonatorFrequency } from './support/resonator.js';
+import { around, measureWith, quietReadout, resonatorFrequency } from './support/resonator.js';
 
 /** Each trace holds a little of the other state, which draws the two lines together. */
 const SYSTEMATIC = 0.05;
@@ -34,10 +34,10 @@ export const dispersiveShift = defineExperiment({
     const { span = 9 * values.number('resonator_linewidths'), points } = options;
     return {
       name: 'dispersive-shift',
-      shots: options.shots ?? (resetsActively(request) ? 300 : 100),
+      shots: options.shots ?? (resetsActively(request) ? 600 : 150),
       sections: withReset(request, WAIT_BETWEEN_STATES, {
         sweep: over(BOTH_STATES, { frequency: around(resonatorFrequency(values), span, points) }),
-        body: inEachState(values, measureWith(qubit, { frequency: 'frequency' })),
+        body: inEachState(values, measureWith(qubit, { frequency: 'frequency', amplitude: quietReadout(values) })),
       }),
     };
   },

@@ -7,6 +7,7 @@ import { efSpectroscopy } from './ef-spectroscopy.js';
 import { errorAmplification } from './error-amplification.js';
 import type { Experiment } from './experiment.js';
 import { iqDistribution } from './iq-distribution.js';
+import { PAIR_EXPERIMENTS } from './pairs/index.js';
 import { punchOut } from './punch-out.js';
 import { qubitSpectroscopy } from './qubit-spectroscopy.js';
 import { rabi } from './rabi.js';
@@ -41,4 +42,5 @@ export const EXPERIMENTS: readonly Experiment[] = [
   efSpectroscopy,
   allXy,
   randomizedBenchmarking,
+  ...PAIR_EXPERIMENTS,
 ];

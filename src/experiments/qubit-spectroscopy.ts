@@ -12,7 +12,7 @@ export const qubitSpectroscopy = defineExperiment({
   summary: 'The qubit frequency, to about a megahertz',
   reads: ['readout_frequencies'],
   writes: ['xy_pulse_frequencies'],
-  mostRounds: 10,
+  mostRounds: 12,
   options: lineSearchOptions,
 
   schedule(qubit, values, options) {

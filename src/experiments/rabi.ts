@@ -51,7 +51,7 @@ export const rabi = defineExperiment({
 
   analyse(readings, values, options) {
     const largest = largestOf(values, options);
-    const fit = fitRabi(readings.trace('x180_pulse_amplitudes'), { largestError: 0.05 });
+    const fit = fitRabi(readings.trace('x180_pulse_amplitudes'), { interleaved: true, largestError: 0.05 });
     const plots = [fit.plot];
     if (fit.status === 'accepted') {
       const { piAmplitude } = fit.values;

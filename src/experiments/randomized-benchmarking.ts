@@ -1,5 +1,6 @@
 // Each sequence is measured ending in 0 and in 1, so the decay's baseline is known and it need not be followed to its end.
 import { z } from 'zod';
+import { coherenceLimit } from '../calibration/coherence-limit.js';
 import { clamp, type Estimate, range } from '../common/numbers.js';
 import { Random } from '../common/random.js';
 import { fitBenchmarking } from '../fitting/index.js';
@@ -34,10 +35,10 @@ const options = z.object({
 
 type Options = z.output<typeof options>;
 
-function coherenceLimit(values: TargetValues): number {
+function leastError(values: TargetValues): number {
   const t1 = values.number('t1');
   const t2 = values.has('t2_echo') ? values.number('t2_echo') : t1;
-  return (PULSES_PER_CLIFFORD * values.number('xy_pulse_durations') * (1 / t1 + 2 / t2)) / 6;
+  return coherenceLimit([{ t1, t2Echo: t2 }], PULSES_PER_CLIFFORD * values.number('xy_pulse_durations'));
 }
 
 function depthFor(error: number): number {
@@ -61,7 +62,7 @@ function read({ readings, values }: Round<Options>): ReturnType<typeof fitBenchm
   const traces = readings.schedule.sections.map((_, section) => readings.trace('depth', { section }));
   const [x, i, q] = (['x', 'i', 'q'] as const).map((part) => traces.flatMap((trace) => trace[part]));
   const { trace, noise } = pairDifferences(signalOf({ i, q }, readings.shots, values), x);
-  return fitBenchmarking(trace, { noise, baseline: 0, largestError: 0.4 });
+  return fitBenchmarking(trace, { noise, baseline: 0, interleaved: true, largestError: 0.4 });
 }
 
 export const randomizedBenchmarking = defineExperiment({
@@ -74,12 +75,12 @@ export const randomizedBenchmarking = defineExperiment({
   options,
 
   schedule(qubit, values, options, context) {
-    const { depth = depthFor(coherenceLimit(values)), sequences, precision, seed } = options;
+    const { depth = depthFor(leastError(values)), sequences, precision, seed } = options;
     const random = new Random(qubit, seed, context.earlier.length);
     const sections = range(sequences).flatMap(() =>
       DEPTHS.map((share) => sequenceSection(qubit, Math.ceil(share * depth) || 1, random)),
     );
-    const decay = Math.min(1, 2 * coherenceLimit(values) * depth);
+    const decay = Math.min(1, 2 * leastError(values) * depth);
     const needed = ((1.7 * Math.exp(decay / 2) * shotNoise(values)) / (decay * precision)) ** 2 / sequences;
     return {
       name: 'randomized-benchmarking',
@@ -93,7 +94,7 @@ export const randomizedBenchmarking = defineExperiment({
     const fit = read(round);
     const plots = [fit.plot];
     if (fit.status === 'refused') {
-      const depth = options.depth ?? depthFor(coherenceLimit(values));
+      const depth = options.depth ?? depthFor(leastError(values));
       if (fit.remedy === 'zoom')
         return rescan<Options>(fit.reason, { depth: Math.max(10, Math.round(depth / 8)) }, { plots });
       if (fit.remedy !== 'widen') return tryHarder(fit.reason, round, context, plots);
@@ -107,7 +108,7 @@ export const randomizedBenchmarking = defineExperiment({
     const all = pooled(latest, earlier);
     const goal = options.precision * all.value;
     if (all.error <= goal)
-      return accept({ clifford_errors: all }, { plots, metrics: { coherenceLimit: coherenceLimit(values) } });
+      return accept({ clifford_errors: all }, { plots, metrics: { coherenceLimit: leastError(values) } });
     const reason = tooUncertain('the error per Clifford', all.error, goal, 'none');
     return moreShots(reason, round, Math.min(shotFactor(latest, all, goal), 6), plots, {
       depth: options.depth ?? depthFor(all.value),

@@ -8,7 +8,7 @@ import { idle } from '../operations/pulses.js';
 import { over, type Section } from '../schedule/schedule.js';
 import { accept, type Context, defineExperiment, type Round, refuse, rescan, type Verdict } from './experiment.js';
 import { moreShots, pointsOption, shotsOption, withSystematic } from './support/adapt.js';
-import { around, loudestReadout, measureWith, resonatorFrequency } from './support/resonator.js';
+import { around, loudestReadout, measureWith, quietReadout, resonatorFrequency } from './support/resonator.js';
 import { readZoom } from './support/resonator-zoom.js';
 import type { TargetValues } from './target-values.js';
 
@@ -74,14 +74,14 @@ function judgeSearch(round: Round<Options>, { feedline, earlier }: Context<Optio
 /** A readout frequency that was tuned away from the resonance keeps its distance from it. */
 function acceptResonance(values: TargetValues, found: Estimate, linewidth: Estimate, plots: Plot[]): Verdict {
   // Thermal excitation and the readout's own power pull the line a little.
-  const frequency = withSystematic(found, 0.02 * linewidth.value);
+  const frequency = withSystematic(found, 0.03 * linewidth.value);
   const offset = values.isMeasured('resonator_frequencies')
     ? values.number('readout_frequencies') - resonatorFrequency(values)
     : 0;
   const readout = { value: frequency.value + (Math.abs(offset) < 2 * linewidth.value ? offset : 0) };
   const written = {
     resonator_frequencies: frequency,
-    resonator_linewidths: withSystematic(linewidth, 0.1 * linewidth.value),
+    resonator_linewidths: withSystematic(linewidth, 0.05 * linewidth.value),
   };
   return accept({ ...written, readout_frequencies: { ...readout, error: frequency.error } }, { plots });
 }
@@ -125,9 +125,9 @@ export const resonatorSpectroscopy = defineExperiment({
     }
     const sections = candidates.flatMap(({ frequency, linewidth }) => {
       const frequencies = around(frequency, ZOOM_LINEWIDTHS * linewidth, ZOOM_POINTS);
-      return [scan(qubit, frequencies), scan(qubit, frequencies, loudestReadout(context))];
+      return [scan(qubit, frequencies, quietReadout(values)), scan(qubit, frequencies, loudestReadout(context))];
     });
-    return { name, shots: shots ?? 200, sections };
+    return { name, shots: shots ?? 400, sections };
   },
 
   analyse: (readings, values, options, context) =>

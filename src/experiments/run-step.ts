@@ -64,14 +64,16 @@ class StepRunner {
       if (open.length === 0) break;
       const packs = this.timed('compile', () => packJobs(open.flatMap((lane) => this.plan(lane))));
       const jobsOf = new Map<Lane, number[]>();
-      for (const { lanes, program } of packs) {
-        const { data, jobs } = await this.play(program, lanes);
+      // All of a round's jobs are asked for at once, so that the next is ready when one ends.
+      const played = await Promise.all(packs.map(({ lanes, program }) => this.play(program, lanes)));
+      packs.forEach(({ lanes, program }, pack) => {
+        const { data, jobs } = played[pack];
         for (const { lane, schedule, program: own } of lanes) {
           const readings = new Readings(schedule, own, data, program.shots);
           lane.rounds.push({ readings, values: lane.values, options: lane.options });
           jobsOf.set(lane, jobs);
         }
-      }
+      });
       for (const lane of open) {
         const jobs = jobsOf.get(lane);
         if (jobs) this.timed('fit', () => this.judge(lane, jobs));
@@ -101,12 +103,9 @@ class StepRunner {
 
   private async play(program: Program, lanes: readonly PlannedLane[]): Promise<{ data: JobData; jobs: number[] }> {
     const targets = lanes.map(({ lane }) => lane.values.target);
-    const jobs: number[] = [];
-    const parts: JobData[] = [];
-    for (const part of splitSoftwareSweeps(program)) {
-      jobs.push(this.jobCount);
-      parts.push(await this.measure(this.jobCount++, part, targets));
-    }
+    const programs = splitSoftwareSweeps(program);
+    const jobs = programs.map(() => this.jobCount++);
+    const parts = await Promise.all(programs.map((part, index) => this.measure(jobs[index], part, targets)));
     return { data: parts.length === 1 ? parts[0] : stitch(program, parts), jobs };
   }
 

@@ -24,7 +24,11 @@ const relaxation: Lifetime = {
   roughShots: 100,
   read({ readings, values }) {
     const { y, noises } = signalOf(readings.averaged(), readings.shots, values);
-    const fit = fitDecay({ x: readings.swept('delay'), i: y }, 't1', { noise: noises, largestError: 0.4 });
+    const fit = fitDecay({ x: readings.swept('delay'), i: y }, 't1', {
+      noise: noises,
+      interleaved: true,
+      largestError: 0.4,
+    });
     return fit.status === 'accepted' ? { time: fit.values.t1, plot: fit.plot } : fit;
   },
 };

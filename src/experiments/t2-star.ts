@@ -19,7 +19,7 @@ const dephasing: Lifetime = {
   roughShots: 240,
   read({ readings, values }) {
     const { y, noises } = signalOf(readings.averaged(), readings.shots, values);
-    const fit = fitRamsey({ x: readings.swept('delay'), i: y }, { noise: noises });
+    const fit = fitRamsey({ x: readings.swept('delay'), i: y }, { noise: noises, interleaved: true });
     if (fit.status === 'refused') return fit;
     const { t2Star } = fit.values;
     return t2Star

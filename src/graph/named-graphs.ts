@@ -68,4 +68,16 @@ const characterize: Graph = {
   ],
 };
 
-export const NAMED_GRAPHS: readonly Graph[] = [bringUp, retune, characterize];
+const twoQubit: Graph = {
+  name: 'two-qubit',
+  summary: 'A calibrated, benchmarked ZX90 on each coupled pair of a chip that has had its bring-up',
+  nodes: [
+    { experiment: 'ef-spectroscopy', optional: true },
+    { experiment: 'zz', optional: true },
+    { experiment: 'cross-resonance', after: ['ef-spectroscopy'] },
+    { experiment: 'zx90-amplification', after: ['cross-resonance'] },
+    { experiment: 'zx90-benchmarking', after: ['zx90-amplification'] },
+  ],
+};
+
+export const NAMED_GRAPHS: readonly Graph[] = [bringUp, retune, characterize, twoQubit];

@@ -1,5 +1,5 @@
 // Pulsed spectroscopy. The probe is a Gaussian of about π whose length matches its bandwidth to the step, so no line
-// can fall between points. Each zoom lengthens it, which leaves two-photon lines and weakly coupled modes behind.
+// can fall between points. The zoom lengthens it, under which two-photon lines and saturating modes fade.
 import { z } from 'zod';
 import { clamp, type Estimate, linspace } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
@@ -21,6 +21,11 @@ const FINAL_STEP = 2e6;
 const ZOOM_POINTS = 33;
 const LEAST_SIGNIFICANCE = 4.5;
 const MOST_CANDIDATES = 3;
+/** At three times the length and the same area, a qubit's line keeps its height and a two-photon line keeps a ninth. */
+const LEAST_HEIGHT_KEPT = 0.4;
+/** A line this clear that does not fit is not short of shots: the probe turns the qubit past π and splits it. */
+const OVERDRIVEN_SIGNIFICANCE = 14;
+const MOST_LOOKS = 3;
 
 export const spanOption = z.number().min(1e4).max(4e9);
 
@@ -31,11 +36,13 @@ export const lineSearchOptions = z.object({
   /** The probe's area, in π pulses of the present amplitude. 0.7 shows a line if that is up to twice or half the truth. */
   drive: z.number().positive().max(100).default(0.7),
   shots: shotsOption,
-  /** Lines that a wider scan saw, still to be looked at. The search sets this. */
-  candidates: z.array(z.number()).optional(),
+  /** Lines that a wider scan saw, the one being zoomed on first. The search sets this. */
+  candidates: z.array(z.object({ frequency: z.number(), height: z.number(), drive: z.number() })).optional(),
 });
 
 export type LineSearchOptions = z.output<typeof lineSearchOptions>;
+
+type Candidates = NonNullable<LineSearchOptions['candidates']>;
 
 function pointsOf({ points, span }: LineSearchOptions): number {
   return points ?? Math.max(ZOOM_POINTS, Math.ceil(span / SEARCH_STEP) + 1);
@@ -76,8 +83,9 @@ function bothWays({ readings }: Round<LineSearchOptions>): Trace {
   return { x: up.x, i: joined(up.i, down.i), q: joined(up.q, down.q) };
 }
 
-function zoomOn([centre, ...candidates]: readonly number[]): Partial<LineSearchOptions> {
-  return { centre, span: FINAL_STEP * (ZOOM_POINTS - 1), points: ZOOM_POINTS, candidates };
+function zoomOn(candidates: Candidates): Partial<LineSearchOptions> {
+  const [{ frequency, drive }] = candidates;
+  return { centre: frequency, span: FINAL_STEP * (ZOOM_POINTS - 1), points: ZOOM_POINTS, drive, candidates };
 }
 
 /** Nothing was found: the first scan again with more shots and drive, then twice as wide, and then a refusal. */
@@ -104,29 +112,39 @@ export function judgeSearch(
   found: (frequency: Estimate, plots: Plot[]) => Verdict,
 ): Verdict<LineSearchOptions> {
   const { options } = round;
+  const { drive, candidates = [] } = options;
   const trace = bothWays(round);
   const fit = fitQubitLine(trace);
   const plots = [fit.plot];
+  const lines = findQubitLines(trace).filter(({ significance }) => significance >= LEAST_SIGNIFICANCE);
+  const [strongest] = lines;
   const step = stepOf(options);
-  const isFinal = step <= 1.001 * FINAL_STEP;
-  if (isFinal && fit.status === 'accepted') return found(withSystematic(fit.values.frequency, step / 4), plots);
 
-  const lines = findQubitLines(trace)
-    .filter(({ significance }) => significance >= LEAST_SIGNIFICANCE)
-    .slice(0, MOST_CANDIDATES)
-    .map(({ frequency }) => frequency.value);
-  const reason = fit.status === 'refused' ? fit.reason : `a step of ${formatQuantity(step, 'Hz', 2)} is too coarse`;
-  if (!isFinal && lines.length) return rescan(reason, zoomOn(lines), { plots });
-
-  // A line that a wider scan saw gets a second look, with more shots, before the next one has its turn.
-  const isFirstLook =
-    !earlier.at(-1)?.options.candidates || earlier.at(-1)?.options.candidates?.length !== options.candidates?.length;
-  if (isFinal && (options.candidates || lines.length) && isFirstLook) {
-    return moreShots(reason, round, 4, plots, {
-      centre: lines[0] ?? options.centre,
-      candidates: options.candidates ?? [],
-    });
+  if (step > 1.001 * FINAL_STEP) {
+    if (!strongest) return searchAgain([...earlier, round], advice, plots);
+    const seen = lines
+      .slice(0, MOST_CANDIDATES)
+      .map(({ frequency, height }) => ({ frequency: frequency.value, height, drive }));
+    return rescan(`a step of ${formatQuantity(step, 'Hz', 2)} is too coarse`, zoomOn(seen), { plots });
   }
-  if (options.candidates?.length) return rescan(reason, zoomOn(options.candidates), { plots });
-  return searchAgain([...earlier, round], advice, plots);
+
+  const [candidate, ...others] = candidates;
+  const kept = candidate?.drive === drive ? Math.abs((strongest?.height ?? 0) / candidate.height) : 1;
+  const hasFaded = kept < LEAST_HEIGHT_KEPT;
+  if (fit.status === 'accepted' && !hasFaded) return found(withSystematic(fit.values.frequency, step / 4), plots);
+
+  const reason =
+    fit.status === 'refused'
+      ? fit.reason
+      : `the line kept ${Math.round(100 * kept)}% of its height under a longer probe`;
+  const looks = [...earlier, round].filter((other) => other.options.candidates?.[0] === candidate).length;
+  if (strongest && !hasFaded && looks < MOST_LOOKS) {
+    const centre = strongest.frequency.value;
+    if (strongest.significance > OVERDRIVEN_SIGNIFICANCE)
+      return rescan(reason, { centre, drive: 0.45 * drive }, { plots });
+    return moreShots(reason, round, 4, plots, { centre });
+  }
+  // A faint line can hide in one scan's noise.
+  if (candidate && !strongest && looks === 1) return moreShots(reason, round, 3, plots);
+  return others.length ? rescan(reason, zoomOn(others), { plots }) : searchAgain([...earlier, round], advice, plots);
 }

@@ -21,7 +21,7 @@ export function refocusedLifetime(variable: string, guess: (values: TargetValues
     read({ readings, values }) {
       const signal = signalOf(readings.averaged(), readings.shots, values);
       const { trace, noise } = pairDifferences(signal, readings.swept('delay'));
-      const fit = fitDecay(trace, 't2Echo', { noise, baseline: 0, largestError: 0.4 });
+      const fit = fitDecay(trace, 't2Echo', { noise, baseline: 0, interleaved: true, largestError: 0.4 });
       return fit.status === 'accepted' ? { time: fit.values.t2Echo, plot: fit.plot } : fit;
     },
   };

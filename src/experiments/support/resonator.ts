@@ -42,3 +42,8 @@ export function longerReadout(values: TargetValues, factor: number): Record<stri
   const extra = onGrid(Math.max(0, Math.min(factor * acquisition, longest) - acquisition));
   return { readout_pulse_durations: pulse + extra, acquisition_duration: acquisition + extra };
 }
+
+/** A tuned readout is nearly loud enough to move the resonator, so the resonator itself is measured more quietly. */
+export function quietReadout(values: TargetValues): number {
+  return values.number('readout_pulse_amplitudes') / 2;
+}
