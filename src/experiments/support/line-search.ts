@@ -131,16 +131,16 @@ export function judgeSearch(
   const [candidate, ...others] = candidates;
   const kept = candidate?.drive === drive ? Math.abs((strongest?.height ?? 0) / candidate.height) : 1;
   const hasFaded = kept < LEAST_HEIGHT_KEPT;
-  if (fit.status === 'accepted' && !hasFaded) return found(withSystematic(fit.values.frequency, step / 4), plots);
+  const isSplit = lines.slice(1).some(({ height }) => Math.abs(height) > 0.4 * Math.abs(strongest.height));
+  if (fit.status === 'accepted' && !hasFaded && !isSplit)
+    return found(withSystematic(fit.values.frequency, step / 4), plots);
 
   const reason =
-    fit.status === 'refused'
-      ? fit.reason
-      : `the line kept ${Math.round(100 * kept)}% of its height under a longer probe`;
+    fit.status === 'refused' ? fit.reason : hasFaded ? 'the line fades under a longer probe' : 'the line is split';
   const looks = [...earlier, round].filter((other) => other.options.candidates?.[0] === candidate).length;
   if (strongest && !hasFaded && looks < MOST_LOOKS) {
     const centre = strongest.frequency.value;
-    if (strongest.significance > OVERDRIVEN_SIGNIFICANCE)
+    if (isSplit || strongest.significance > OVERDRIVEN_SIGNIFICANCE)
       return rescan(reason, { centre, drive: 0.45 * drive }, { plots });
     return moreShots(reason, round, 4, plots, { centre });
   }
