@@ -3,18 +3,20 @@
 import { z } from 'zod';
 import { clamp, type Estimate, linspace } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
-import type { Trace } from '../../fitting/fit.js';
 import { findQubitLines, fitQubitLine } from '../../fitting/index.js';
 import type { Plot } from '../../fitting/plot.js';
+import { median } from '../../fitting/statistics.js';
 import { driveClock, drivePort } from '../../operations/names.js';
 import type { Operation } from '../../operations/operation.js';
 import { gaussianPulse, setFrequency } from '../../operations/pulses.js';
 import { over, type Section } from '../../schedule/schedule.js';
 import { type Context, type Round, refuse, rescan, type Verdict } from '../experiment.js';
+import type { IqPoints } from '../readings.js';
 import type { TargetValues } from '../target-values.js';
 import { moreShots, NEARLY_FULL_SCALE, pointsOption, shotsOption, withSystematic } from './adapt.js';
 import { onGrid } from './reset.js';
 import { longerReadout } from './resonator.js';
+import { signalOf } from './signal.js';
 
 const SEARCH_STEP = 6e6;
 const FINAL_STEP = 2e6;
@@ -76,11 +78,25 @@ export function searchSections(
   }));
 }
 
-function bothWays({ readings }: Round<LineSearchOptions>): Trace {
+function bothWays({ readings }: Round<LineSearchOptions>): IqPoints & { x: number[] } {
   const up = readings.trace('frequency');
   const down = readings.averaged({ section: 1 });
   const joined = (a: number[], b: number[]): number[] => a.map((part, index) => (part + b[b.length - 1 - index]) / 2);
   return { x: up.x, i: joined(up.i, down.i), q: joined(up.q, down.q) };
+}
+
+/** Whether the signal is also high farther than `reach` from the line. */
+function hasOtherLobe(
+  trace: IqPoints & { x: number[] },
+  { readings, values }: Round<unknown>,
+  line: number,
+  reach: number,
+): boolean {
+  const { y, noise } = signalOf(trace, 2 * readings.shots, values);
+  const baseline = median(y);
+  const heights = y.map((level) => Math.abs(level - baseline));
+  const high = Math.max(Math.max(...heights) / 2, 4 * noise);
+  return heights.some((height, point) => height > high && Math.abs(trace.x[point] - line) > reach);
 }
 
 function zoomOn(candidates: Candidates): Partial<LineSearchOptions> {
@@ -131,7 +147,9 @@ export function judgeSearch(
   const [candidate, ...others] = candidates;
   const kept = candidate?.drive === drive ? Math.abs((strongest?.height ?? 0) / candidate.height) : 1;
   const hasFaded = kept < LEAST_HEIGHT_KEPT;
-  const isSplit = lines.slice(1).some(({ height }) => Math.abs(height) > 0.4 * Math.abs(strongest.height));
+  const isSplit =
+    strongest !== undefined &&
+    hasOtherLobe(trace, round, strongest.frequency.value, Math.max(4 * step, strongest.linewidth.value));
   if (fit.status === 'accepted' && !hasFaded && !isSplit)
     return found(withSystematic(fit.values.frequency, step / 4), plots);
 
