@@ -20,7 +20,7 @@ const SETTLED = 0.04;
 
 const options = z.object({
   /** The standard error wanted of the angle, in radians. That of the axis may be four times as much. */
-  precision: z.number().min(1e-4).max(0.1).default(0.006),
+  precision: z.number().min(1e-4).max(0.1).default(0.01),
   shots: shotsOption,
   reset: resetOption,
 });
@@ -44,7 +44,7 @@ export const zx90Amplification = defineExperiment({
     };
   },
 
-  analyse(readings, values, options) {
+  analyse(readings, values, options, { earlier }) {
     const round = { readings, values, options };
     const target = polarisationOf(round, values.qubits[1]);
     if (target.problem) return moreShots(target.problem, round, 4, []);
@@ -72,6 +72,9 @@ export const zx90Amplification = defineExperiment({
     const excess = max(angle.error, azimuth.error / 4) / options.precision;
     if (excess > 1) {
       const reason = tooUncertain('the gate’s angle', excess * options.precision, options.precision, 'rad');
+      if (earlier.some((before) => before.options.shots !== options.shots)) {
+        return refuse(`${reason}, and more shots did not help: look for leakage of the control`, { plots });
+      }
       return moreShots(reason, round, 1.5 * excess ** 2, plots);
     }
     return accept(

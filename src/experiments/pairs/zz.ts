@@ -59,7 +59,7 @@ export const zz = defineExperiment({
     const [, target] = values.qubits;
     return {
       name: 'zz',
-      shots: options.shots ?? shotsForNoise(values.of(target), 0.05),
+      shots: options.shots ?? shotsForNoise(values.of(target), 0.035),
       sections: pairSections(
         { values, options, capabilities },
         {

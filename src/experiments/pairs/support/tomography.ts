@@ -128,7 +128,7 @@ export function fitTomography(
       noise: target.noise,
       model: blochModel,
       starts: startsOf(steps, bloch, reach),
-      bounds: { z: [-reach / 4, reach / 4], decay: [0, 3 / longest] },
+      bounds: { x: [-reach, reach], y: [-reach, reach], z: [-reach / 4, reach / 4], decay: [0, 3 / longest] },
     }),
   );
   const [zero, one] = solutions.map(({ values }) => values);
