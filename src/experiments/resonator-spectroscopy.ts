@@ -81,7 +81,7 @@ function acceptResonance(values: TargetValues, found: Estimate, linewidth: Estim
   const readout = { value: frequency.value + (Math.abs(offset) < 2 * linewidth.value ? offset : 0) };
   const written = {
     resonator_frequencies: frequency,
-    resonator_linewidths: withSystematic(linewidth, 0.05 * linewidth.value),
+    resonator_linewidths: withSystematic(linewidth, 0.1 * linewidth.value),
   };
   return accept({ ...written, readout_frequencies: { ...readout, error: frequency.error } }, { plots });
 }

@@ -52,7 +52,10 @@ function pointsOf({ points, span }: LineSearchOptions): number {
 
 const stepOf = (options: LineSearchOptions): number => options.span / (pointsOf(options) - 1);
 
-/** Up and then down, so that what a short wait leaves behind does not pull the line to one side. */
+/**
+ * Up and then down, so that what a short wait leaves behind does not pull the line to one side; and at two strengths,
+ * since a Gaussian of a whole number of turns leaves the qubit in 0 at every detuning.
+ */
 export function searchSections(
   values: TargetValues,
   options: LineSearchOptions,
@@ -62,20 +65,21 @@ export function searchSections(
   const clock = driveClock(values.target);
   const duration = onGrid(clamp(0.5 / stepOf(options), 40e-9, 4e-6));
   const area = Math.abs(values.number('x180_pulse_amplitudes')) * values.number('xy_pulse_durations');
-  const amplitude = Math.min((options.drive * area) / (line.strength * duration), NEARLY_FULL_SCALE);
-  const probe = [
-    setFrequency(clock, 'frequency'),
-    gaussianPulse({ port: drivePort(values.target), clock, duration, amplitude }),
-  ];
+  const probe = (share: number): Operation[] => {
+    const amplitude = Math.min((share * options.drive * area) / (line.strength * duration), NEARLY_FULL_SCALE);
+    return [
+      setFrequency(clock, 'frequency'),
+      gaussianPulse({ port: drivePort(values.target), clock, duration, amplitude }),
+    ];
+  };
   const centre = options.centre ?? line.centre;
   const frequencies = linspace(centre - options.span / 2, centre + options.span / 2, pointsOf(options));
   // Beside the wait, a long readout costs little.
   const overlay = longerReadout(values, 4);
-  return [frequencies, frequencies.toReversed()].map((frequency) => ({
-    sweep: over({ frequency }),
-    overlay,
-    body: around(probe),
-  }));
+  return [
+    { sweep: over({ frequency: frequencies }), overlay, body: around(probe(1.17)) },
+    { sweep: over({ frequency: frequencies.toReversed() }), overlay, body: around(probe(0.83)) },
+  ];
 }
 
 function bothWays({ readings }: Round<LineSearchOptions>): IqPoints & { x: number[] } {
