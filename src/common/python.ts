@@ -78,11 +78,12 @@ async function installWithPip(
   wanted: readonly string[],
   options: Options,
 ): Promise<void> {
-  // Debian's Python can make an environment with pip in it only when python3-venv is installed.
-  const hasOwnPip = await works(python, '-m', 'venv', '--clear', venv);
-  if (!hasOwnPip) await execa(python, ['-m', 'venv', '--clear', '--without-pip', venv], options);
-  const pip = ['-m', 'pip', ...(hasOwnPip ? [] : ['--python', interpreterIn(venv)])];
-  await execa(hasOwnPip ? interpreterIn(venv) : python, [...pip, 'install', ...wanted], options);
+  // From 22.3, pip installs into an environment that has none. That is quicker, and needs no python3-venv on Debian.
+  const { stdout } = await execa(python, ['-m', 'pip', '--version'], { reject: false });
+  const isRecent = Number(/^pip (\d+\.\d+)/.exec(stdout)?.[1]) >= 22.3;
+  await execa(python, ['-m', 'venv', '--clear', ...(isRecent ? ['--without-pip'] : []), venv], options);
+  if (isRecent) await execa(python, ['-m', 'pip', '--python', interpreterIn(venv), 'install', ...wanted], options);
+  else await execa(interpreterIn(venv), ['-m', 'pip', 'install', ...wanted], options);
 }
 
 function removeAbandonedInstalls(folder: string): void {

@@ -7,9 +7,13 @@ import { writeJson } from '../../common/json-file.js';
 import { readText } from '../../common/text-file.js';
 import { elementsIn, layoutOfWiring } from './hardware/chip-wiring.js';
 import { readHardware } from './hardware/read-hardware.js';
+import { validate } from '../../common/validate.js';
+import { addressSchema } from './settings.js';
 import { virtualHardware } from './virtual/virtual-hardware.js';
 
-export const HARDWARE_FILE = 'hardware.json';
+const HARDWARE_FILE = 'hardware.json';
+
+const newAddressSchema = addressSchema.refine((address) => address !== 'virtual', 'use --virtual with --via qblox').nullable();
 
 export interface QbloxLab {
   /** The `backend` of the lab's configuration. */
@@ -22,6 +26,7 @@ export interface QbloxLab {
 
 /** Throws an InputError for a faulty file. Without an `address`, the lab's configuration gets a null to fill in. */
 export function qbloxLab(hardwarePath: string, address: string | null = null): QbloxLab {
+  validate(newAddressSchema, address, '--address');
   const hardware = readHardware(hardwarePath);
   const text = readText(hardwarePath);
   const layout = layoutOfWiring(hardware);

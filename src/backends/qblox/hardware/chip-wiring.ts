@@ -3,9 +3,9 @@ import type { ChipLayout } from '../../../calibration/layout.js';
 import { driveClock, drivePort, qubitNameSchema, readoutClock, readoutPort } from '../../../operations/names.js';
 import type { SharedResource } from '../../backend.js';
 import { type Channel, type Connection, channelPath, type Hardware, moduleName } from './hardware.js';
+import { SEQUENCERS_PER_MODULE } from '../emit/limits.js';
 import { connectionsOf } from './route.js';
 
-const SEQUENCERS_IN_A_MODULE = 6;
 
 const driveOf = (hardware: Hardware, qubit: string): Connection | undefined =>
   connectionsOf(hardware, drivePort(qubit), driveClock(qubit)).find(({ channel }) => channel.direction === 'output');
@@ -56,7 +56,7 @@ export function sharedResources(hardware: Hardware, qubits: readonly string[]): 
   const sequencers = [...modules].map(([name, users]) => {
     const distinct = [...new Set(users)];
     const linesPerQubit = distinct.length < users.length ? 2 : 1;
-    return { name: `the sequencers of ${name}`, qubits: distinct, capacity: SEQUENCERS_IN_A_MODULE / linesPerQubit };
+    return { name: `the sequencers of ${name}`, qubits: distinct, capacity: SEQUENCERS_PER_MODULE / linesPerQubit };
   });
   const sources = grouped(
     drives.map(({ qubit, channel, oscillator }) => [oscillator?.name ?? channelPath(channel), qubit]),
@@ -67,4 +67,13 @@ export function sharedResources(hardware: Hardware, qubits: readonly string[]): 
     capacity: 1,
   }));
   return [...sequencers, ...oscillators].filter((resource) => resource.qubits.length > resource.capacity);
+}
+
+/** The frequency that the file gives an external oscillator, if it gives just one. */
+export function fixedFrequencyOf({ ports, channelOptions }: Hardware, name: string): number | undefined {
+  const served = Object.values(ports)
+    .flat()
+    .filter(({ channel, oscillator }) => oscillator?.name === name && channel.direction === 'output');
+  const given = new Set(served.flatMap(({ channel }) => channelOptions[channelPath(channel)]?.loFrequency ?? []));
+  return given.size === 1 ? [...given][0] : undefined;
 }
