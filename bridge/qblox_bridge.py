@@ -35,10 +35,17 @@ def doing(subject: str) -> Iterator[None]:
         raise
 
 
+def with_floats(value: Any) -> Any:
+    """JSON writes 1.0 as 1, and the driver takes only floats in a list."""
+    if isinstance(value, dict):
+        return {key: with_floats(item) for key, item in value.items()}
+    return [float(item) for item in value] if isinstance(value, list) else value
+
+
 def apply(instrument: Any, name: str, settings: Json) -> None:
     for parameter, value in settings.items():
         with doing(f"{name}.{parameter}"):
-            instrument.parameters[parameter].set(value)
+            instrument.parameters[parameter].set(with_floats(value))
 
 
 def packed(values: Iterable[float]) -> str:
@@ -184,6 +191,8 @@ def answer(bridge: Bridge, request: Json) -> Json:
         with contextlib.redirect_stdout(printed):
             return {"result": getattr(bridge, request["method"])(**request["arguments"])}
     except Exception as error:
+        # QCoDeS adds the whole value that was being set, which may be a program with all its waveforms.
+        error.args = tuple(part for part in error.args if not str(part).startswith("setting ")) or error.args
         words = f"{type(error).__name__}: {error}\n{printed.getvalue()}".strip()
         subject = error.__dict__.get("subject")
         return {"error": {"subject": subject, "words": words, "isConnectionFault": is_connection_fault(error)}}

@@ -48,8 +48,15 @@ async function open(settings = {}, folder = labWith(scratch)) {
 
 async function expectToLoad(backend: Backend, program: Program) {
   const { data, jobs } = await play(backend, program);
-  const expected = [...channelsOf(program)].map(([name, { binMode, binsBySegment }]) => [name, sum(binsBySegment) * (binMode === 'append' ? program.shots : 1)]);
-  expect(Object.entries(data).map(([name, { i }]) => [name, i.length]).sort()).toEqual(expected.sort());
+  const expected = [...channelsOf(program)].map(([name, { binMode, binsBySegment }]) => [
+    name,
+    sum(binsBySegment) * (binMode === 'append' ? program.shots : 1),
+  ]);
+  expect(
+    Object.entries(data)
+      .map(([name, { i }]) => [name, i.length])
+      .sort(),
+  ).toEqual(expected.sort());
   expect(jobs).toBeGreaterThan(0);
 }
 
@@ -72,12 +79,20 @@ describe('the dummy cluster', () => {
     }
   });
 
-  test('passes doctor, with the driver that is installed on first use', async () => {
-    const findings = await kind.diagnose!(settingsWith({ python: undefined }), labWith(scratch));
-    expect(findings).toContainEqual({ check: 'driver', status: 'ok', detail: 'qblox-instruments 1.1.1' });
-    expect(findings).toContainEqual({ check: 'c', status: 'warning', detail: expect.stringContaining('nothing is measured') });
-    expect(findings.filter(({ status }) => status === 'failed')).toEqual([]);
-  }, INSTALL_TIMEOUT_MS);
+  test(
+    'passes doctor, with the driver that is installed on first use',
+    async () => {
+      const findings = await kind.diagnose!(settingsWith({ python: undefined }), labWith(scratch));
+      expect(findings).toContainEqual({ check: 'driver', status: 'ok', detail: 'qblox-instruments 1.1.1' });
+      expect(findings).toContainEqual({
+        check: 'c',
+        status: 'warning',
+        detail: expect.stringContaining('nothing is measured'),
+      });
+      expect(findings.filter(({ status }) => status === 'failed')).toEqual([]);
+    },
+    INSTALL_TIMEOUT_MS,
+  );
 });
 
 describe('one connection', () => {
@@ -87,11 +102,17 @@ describe('one connection', () => {
   const folder = labWith(scratch);
 
   beforeAll(async () => {
-    writeFileSync(join(folder, 'python'), `#!/bin/sh\nPYTHONPATH="${packagePath('test', 'qblox', 'support')}" exec "${python}" "$@"\n`, { mode: 0o755 });
+    writeFileSync(
+      join(folder, 'python'),
+      `#!/bin/sh\nPYTHONPATH="${packagePath('test', 'qblox', 'support')}" exec "${python}" "$@"\n`,
+      { mode: 0o755 },
+    );
     const setup = readSetup(settingsWith({ python: './python' }), folder);
     compiled = emitQblox(PROGRAM, setup.hardware);
     bridge = await Bridge.start(setup);
-    const oscillators = [{ name: 'source', driver: 'file_oscillator.FileOscillator', address: join(folder, 'source.txt') }];
+    const oscillators = [
+      { name: 'source', driver: 'file_oscillator.FileOscillator', address: join(folder, 'source.txt') },
+    ];
     connection = new Connection(bridge, { ...endpointsOf(setup), oscillators }, 60);
   });
   afterAll(() => bridge.close());
@@ -103,14 +124,30 @@ describe('one connection', () => {
   };
 
   test('returns the driver’s bins, which become means over the window', async () => {
-    const [{ name, binMaps }] = compiled.jobs[0].modules.flatMap(({ sequencers }) => sequencers).filter((state) => state.binMaps.length);
-    const bins = { [name]: { [binMaps[0].acquisition]: [[200, -100, 0, 5], [50, 400, 1, 5]] } };
+    const [{ name, binMaps }] = compiled.jobs[0].modules
+      .flatMap(({ sequencers }) => sequencers)
+      .filter((state) => state.binMaps.length);
+    const bins = {
+      [name]: {
+        [binMaps[0].acquisition]: [
+          [200, -100, 0, 5],
+          [50, 400, 1, 5],
+        ],
+      },
+    };
     const withSignal = {
-      call: (method: string, args: object, seconds: number) => bridge.call(method, method === 'stand_in' ? { bins, scope: [] } : method === 'connect' ? { clusters: [], oscillators: [] } : args, seconds),
+      call: (method: string, args: object, seconds: number) =>
+        bridge.call(
+          method,
+          method === 'stand_in' ? { bins, scope: [] } : method === 'connect' ? { clusters: [], oscillators: [] } : args,
+          seconds,
+        ),
     };
     await connection.greet();
     const endpoints = { clusters: [], oscillators: [], isDummy: true };
-    const { q0 } = collectData(compiled, [await new Connection(withSignal as any, endpoints, 60).play(compiled.jobs[0], NEVER)]);
+    const { q0 } = collectData(compiled, [
+      await new Connection(withSignal as any, endpoints, 60).play(compiled.jobs[0], NEVER),
+    ]);
     expect([...q0.i, ...q0.q]).toEqual([200, 50, -100, 400].map((total) => total / 800));
   });
 
@@ -121,7 +158,9 @@ describe('one connection', () => {
   });
 
   test('an assembly failure is not retried, and carries the assembler’s words', async () => {
-    const job = changed(({ modules }) => Object.assign(modules[0].sequencers[0].sequence, { program: 'move 1,R64\nstop' }));
+    const job = changed(({ modules }) =>
+      Object.assign(modules[0].sequencers[0].sequence, { program: 'move 1,R64\nstop' }),
+    );
     await expect(connection.play(job, NEVER)).rejects.toMatchObject({
       retryable: false,
       message: expect.stringMatching(/c.module1.sequencer0.sequence: .*Assembly failed[\s\S]*(R64|[Rr]egister)/),
@@ -130,12 +169,17 @@ describe('one connection', () => {
 
   test('a setting that the driver refuses is named', async () => {
     const job = changed(({ modules }) => Object.assign(modules[0].settings, { out0_att: 61 }));
-    await expect(connection.play(job, NEVER)).rejects.toMatchObject({ retryable: false, message: expect.stringMatching(/c.module1.out0_att.*61/) });
+    await expect(connection.play(job, NEVER)).rejects.toMatchObject({
+      retryable: false,
+      message: expect.stringMatching(/c.module1.out0_att.*61/),
+    });
   });
 
   test('a slot that holds another module is bad input', async () => {
     const job = changed(({ modules }) => Object.assign(modules[0], { slot: 3 }));
-    await expect(connection.play(job, NEVER)).rejects.toEqual(new InputError('c.module3 is a QCM_RF in the hardware file, but the slot holds a QCM'));
+    await expect(connection.play(job, NEVER)).rejects.toEqual(
+      new InputError('c.module3 is a QCM_RF in the hardware file, but the slot holds a QCM'),
+    );
   });
 });
 
@@ -143,7 +187,9 @@ describe('a cluster that misbehaves', () => {
   async function faulty(timeout = 60) {
     const folder = labWith(scratch);
     const script = packagePath('test', 'qblox', 'support', 'faulty_cluster.py');
-    writeFileSync(join(folder, 'python'), `#!/bin/sh\nexec "${python}" "${script}" "${folder}" "$@"\n`, { mode: 0o755 });
+    writeFileSync(join(folder, 'python'), `#!/bin/sh\nexec "${python}" "${script}" "${folder}" "$@"\n`, {
+      mode: 0o755,
+    });
     const backend = await open({ python: './python', timeout }, folder);
     const events = () => readFileSync(join(folder, 'events'), 'utf8').trim().split('\n');
     const playWith = (fault: string, signal?: AbortSignal) => {
@@ -158,14 +204,23 @@ describe('a cluster that misbehaves', () => {
 
   test('a crash and a lost connection may be retried, and the retry works', async () => {
     const { playWith } = await faulty();
-    await expect(playWith('crash')).rejects.toMatchObject({ retryable: true, message: expect.stringMatching(/status 9[\s\S]*last words/) });
-    await expect(playWith('disconnect')).rejects.toMatchObject({ retryable: true, message: expect.stringContaining('reset by peer') });
+    await expect(playWith('crash')).rejects.toMatchObject({
+      retryable: true,
+      message: expect.stringMatching(/status 9[\s\S]*last words/),
+    });
+    await expect(playWith('disconnect')).rejects.toMatchObject({
+      retryable: true,
+      message: expect.stringContaining('reset by peer'),
+    });
     await expect(playWith('')).resolves.toMatchObject({ jobs: 1 });
   });
 
   test('a driver that hangs is ended, and stops the sequencers as it goes', async () => {
     const { playWith, events } = await faulty(3);
-    await expect(playWith('hang')).rejects.toMatchObject({ retryable: true, message: expect.stringContaining('did not answer "start"') });
+    await expect(playWith('hang')).rejects.toMatchObject({
+      retryable: true,
+      message: expect.stringContaining('did not answer "start"'),
+    });
     expect(events().at(-1)).toEqual(STOPS);
     expect(() => process.kill(Number(events()[0].split(' ')[1]), 0)).toThrow('ESRCH');
   });
@@ -174,11 +229,14 @@ describe('a cluster that misbehaves', () => {
     const { playWith, events } = await faulty(3);
     const cancel = new AbortController();
     const playing = playWith(RUNNING, cancel.signal);
-    while (!events().at(-1)?.startsWith('start')) await sleep(20);
+    while (!events().at(-1)?.startsWith('start')) await Promise.race([sleep(20), playing]);
     cancel.abort(new Error('cancelled by the user'));
     await expect(playing).rejects.toThrow('cancelled by the user');
     expect(events().slice(-2)).toEqual([STOPS, STOPS]);
-    await expect(playWith(RUNNING)).rejects.toMatchObject({ retryable: true, message: expect.stringContaining('sequencer0 is RUNNING') });
+    await expect(playWith(RUNNING)).rejects.toMatchObject({
+      retryable: true,
+      message: expect.stringContaining('sequencer0 is RUNNING'),
+    });
     expect(events().at(-1)).toEqual(STOPS);
   });
 
@@ -196,17 +254,29 @@ describe('a cluster that misbehaves', () => {
     opened.push({ close: async () => void server.close() });
     await new Promise((ready) => server.once('listening', ready));
     const backend = await open({ address: `127.0.0.1:${(server.address() as AddressInfo).port}` });
-    await expect(play(backend, PROGRAM)).rejects.toMatchObject({ retryable: true, message: expect.stringContaining('c: the driver failed to connect') });
+    await expect(play(backend, PROGRAM)).rejects.toMatchObject({
+      retryable: true,
+      message: expect.stringContaining('c: the driver failed to connect'),
+    });
     expect(connections).toBeGreaterThan(0);
   });
 
   test('a Python that is not there is not retried', async () => {
-    await expect(play(await open({ python: './absent' }), PROGRAM)).rejects.toMatchObject({ retryable: false, message: expect.stringContaining('absent') });
+    await expect(play(await open({ python: './absent' }), PROGRAM)).rejects.toMatchObject({
+      retryable: false,
+      message: expect.stringContaining('absent'),
+    });
   });
 });
 
 describe('the configuration', () => {
-  const twoClusters = { ...HARDWARE, hardware_description: { ...HARDWARE.hardware_description, d: { instrument_type: 'Cluster', ref: 'external', ip: 'in.the.file.invalid' } } };
+  const twoClusters = {
+    ...HARDWARE,
+    hardware_description: {
+      ...HARDWARE.hardware_description,
+      d: { instrument_type: 'Cluster', ref: 'external', ip: 'in.the.file.invalid' },
+    },
+  };
 
   test.each([
     [{ address: undefined }, 'address is missing'],
@@ -218,13 +288,18 @@ describe('the configuration', () => {
     [{ oscillators: { sorce: { driver: 'a.B', address: 'x' } } }, 'did you mean "source"'],
     [{ hardware: 'other.json' }, 'other.json: no such file'],
   ])('%j is refused', async (settings, words) => {
-    await expect(open(settings, labWith(scratch, twoClusters))).rejects.toMatchObject({ name: 'InputError', message: expect.stringContaining(words) });
+    await expect(open(settings, labWith(scratch, twoClusters))).rejects.toMatchObject({
+      name: 'InputError',
+      message: expect.stringContaining(words),
+    });
   });
 
   test('an oscillator that nothing can set is named before any connection', async () => {
     const set = librarySet();
     for (const [name, { value }] of Object.entries(set.entriesOf('q0'))) set.set('q1', name, value);
     const program = compile(t1({ qubit: 'q1', delays: [1e-6], shots: 1 }), set);
-    await expect(play(await open({ address: 'cluster.invalid', python: './absent' }), program)).rejects.toThrow('needs source at 5 GHz');
+    await expect(play(await open({ address: 'cluster.invalid', python: './absent' }), program)).rejects.toThrow(
+      'needs source at 5 GHz',
+    );
   });
 });

@@ -36,7 +36,10 @@ describe('the new style', () => {
     const hardware = read();
     const layout = layoutOfWiring(hardware);
     expect(layout).toEqual({ qubits: ['q0', 'q1', 'q2'], couplings: [['q0', 'q1']], feedlines: [['q0', 'q1', 'q2']] });
-    expect(sharedResources(hardware, layout.qubits)).toMatchObject([{ qubits: ['q1', 'q2'], capacity: 1 }]);
+    expect(sharedResources(hardware, layout.qubits)).toMatchObject([
+      { qubits: ['q1', 'q2'], capacity: 1 },
+      { qubits: layout.qubits, band: { variable: 'readout_frequencies' } },
+    ]);
   });
 
   test('a seventh qubit on a feedline has to wait for a sequencer', () => {

@@ -21,19 +21,26 @@ import { tuneupJson } from '../support/cli.js';
 import { scratchFolder } from '../support/shared.js';
 
 const PLACE = { run: 1, job: 'test' };
-const hardwareOf = (truth: ChipTruth) => parseHardware(virtualHardware(layoutOf(truth), designValues(truth)), 'virtual');
+const hardwareOf = (truth: ChipTruth) =>
+  parseHardware(virtualHardware(layoutOf(truth), designValues(truth)), 'virtual');
 
 function throughQ1asm(truth: ChipTruth, program: Program, options: QbloxOptions = {}, change = (_job: any) => {}) {
   const hardware = hardwareOf(truth);
   const compiled = structuredClone(emitQblox(program, hardware, options));
   compiled.jobs.forEach(change);
-  return collectData(compiled, compiled.jobs.map((job) => playOnChip(job, hardware, truth, PLACE)));
+  return collectData(
+    compiled,
+    compiled.jobs.map((job) => playOnChip(job, hardware, truth, PLACE)),
+  );
 }
 
 /** The largest difference, as a share of the largest value. */
 function distance(a: ChannelData, b: ChannelData) {
   const largest = (values: Float64Array) => values.reduce((most, value) => Math.max(most, value), 0);
-  return largest(a.i.map((i, k) => Math.hypot(i - b.i[k], a.q[k] - b.q[k]))) / largest(b.i.map((i, k) => Math.hypot(i, b.q[k])));
+  return (
+    largest(a.i.map((i, k) => Math.hypot(i - b.i[k], a.q[k] - b.q[k]))) /
+    largest(b.i.map((i, k) => Math.hypot(i, b.q[k])))
+  );
 }
 
 describe('the chip behind the interpreter', () => {
@@ -41,20 +48,40 @@ describe('the chip behind the interpreter', () => {
   const { truth } = top;
   const [qubit, shots] = ['q0', 1000];
   const programOf = (schedule: Schedule) => compile(schedule, top.set);
-  const gates = (...body: Schedule['sections'][number]['body']) => programOf({ name: 'gates', shots, sections: [{ body: [idle(1e-3), ...body] }] });
-  const rabi = (scale = 1) => programOf(library.rabi({ qubit, amplitudes: linspace(-0.6 * scale, 0.6 * scale, 21), durations: 40e-9, frequency: top.number(qubit, 'xy_pulse_frequencies'), shots }));
+  const gates = (...body: Schedule['sections'][number]['body']) =>
+    programOf({ name: 'gates', shots, sections: [{ body: [idle(1e-3), ...body] }] });
+  const rabi = (scale = 1) =>
+    programOf(
+      library.rabi({
+        qubit,
+        amplitudes: linspace(-0.6 * scale, 0.6 * scale, 21),
+        durations: 40e-9,
+        frequency: top.number(qubit, 'xy_pulse_frequencies'),
+        shots,
+      }),
+    );
 
   beforeAll(() => top.walk('bring-up', 'ramsey'));
 
   test.each<[string, () => Program]>([
     ['a Rabi sweep', rabi],
-    ['a detuned Ramsey', () => programOf(library.ramsey({ qubit, delays: linspace(0.1e-6, 4.1e-6, 21), detuning: 0.4e6, shots }))],
+    [
+      'a detuned Ramsey',
+      () => programOf(library.ramsey({ qubit, delays: linspace(0.1e-6, 4.1e-6, 21), detuning: 0.4e6, shots })),
+    ],
     ['AllXY', () => programOf(library.allXy({ qubit, shots }))],
     ['a virtual Z', () => gates(x90(qubit), rz(qubit, 1), x90(qubit), measure(qubit))],
     ['single shots', () => programOf(library.readoutCalibration({ qubit, states: [0, 1], shots: 50 }))],
     ['a trace', () => programOf(library.measurementTrace({ qubit, shots }))],
     ['thresholding', () => gates(x90(qubit), measure(qubit, { protocol: 'thresholded' }))],
-    ['weights', () => gates(x(qubit), measure(qubit, { protocol: 'weighted', weights: { i: linspace(0, 1, 1500), q: linspace(1, 0, 1500) } }))],
+    [
+      'weights',
+      () =>
+        gates(
+          x(qubit),
+          measure(qubit, { protocol: 'weighted', weights: { i: linspace(0, 1, 1500), q: linspace(1, 0, 1500) } }),
+        ),
+    ],
     ['active reset', () => gates(x90(qubit), activeReset(qubit), idle(3e-6), measure(qubit))],
     ['a resonator scan', () => top.programs[0]],
   ])('gives what the chip itself gives for %s', (_, make) => {
@@ -66,11 +93,21 @@ describe('the chip behind the interpreter', () => {
       const drive = job.modules.find(({ type }: any) => type === 'QCM_RF');
       Object.assign(drive.settings, settings(drive.settings));
     };
-    const weaker = throughQ1asm(truth, rabi(), {}, onDrive(({ out0_att }) => ({ out0_att: out0_att + 6 }))).q0;
+    const weaker = throughQ1asm(
+      truth,
+      rabi(),
+      {},
+      onDrive(({ out0_att }) => ({ out0_att: out0_att + 6 })),
+    ).q0;
     expect(distance(weaker, simulate(truth, rabi(10 ** -0.3), PLACE).q0)).toBeLessThan(2e-3);
     const undriven = simulate(truth, rabi(1e-6), PLACE).q0;
     expect(distance(weaker, undriven)).toBeGreaterThan(0.1);
-    const detuned = throughQ1asm(truth, rabi(), {}, onDrive(({ out0_lo_freq }) => ({ out0_lo_freq: out0_lo_freq + 300e6 }))).q0;
+    const detuned = throughQ1asm(
+      truth,
+      rabi(),
+      {},
+      onDrive(({ out0_lo_freq }) => ({ out0_lo_freq: out0_lo_freq + 300e6 })),
+    ).q0;
     expect(distance(detuned, undriven)).toBeLessThan(2e-3);
   });
 
@@ -78,13 +115,18 @@ describe('the chip behind the interpreter', () => {
   const edited = (lines: string) => () =>
     throughQ1asm(truth, gates(x(qubit), measure(qubit)), {}, (job) => {
       const { sequence } = job.modules.find(({ type }: any) => type === 'QCM_RF').sequencers[0];
-      sequence.program = sequence.program.replace(/^(?=\s*loop .*(?![\s\S]*loop ))/m, `${lines.replaceAll(';', '\n')}\n`);
+      sequence.program = sequence.program.replace(
+        /^(?=\s*loop .*(?![\s\S]*loop ))/m,
+        `${lines.replaceAll(';', '\n')}\n`,
+      );
     });
 
   test('what would go wrong on a cluster is refused', () => {
     expect(edited('play 900,900,4')).toThrow('AWG_WAVE_PLAYBACK_INDEX_INVALID_PATH_0');
     expect(edited('wait 8')).toThrow('its shots are not as long as');
-    expect(edited('add R60,1,R60;nop;jlt R60,900,@same;play 0,0,4;same: nop')).toThrow('later shots differ from the first');
+    expect(edited('add R60,1,R60;nop;jlt R60,900,@same;play 0,0,4;same: nop')).toThrow(
+      'later shots differ from the first',
+    );
   });
 
   test('bins that run out in the last shot are found', () => {
@@ -103,7 +145,9 @@ test('a large chip is spread over clusters, with each feedline’s qubits in one
   const hardware = hardwareOf(truth);
   expect(hardware.clusters.length).toBeGreaterThan(2);
   for (const { name } of truth.qubits) {
-    expect(hardware.ports[`${name}:mw`][0].channel.module.cluster).toBe(hardware.ports[`${name}:res`][0].channel.module.cluster);
+    expect(hardware.ports[`${name}:mw`][0].channel.module.cluster).toBe(
+      hardware.ports[`${name}:res`][0].channel.module.cluster,
+    );
   }
 });
 
@@ -113,7 +157,10 @@ describe('a lab --via qblox', () => {
   test('is brought up to the truth, and the chip counts the same jobs', async () => {
     await tuneupJson(['init', lab, '--virtual', '2', '--seed', '3', '--via', 'qblox']);
     const run = await tuneupJson(['run', '--lab', lab]);
-    const [{ targets: values }, score] = await Promise.all([tuneupJson(['values', 'show', '--lab', lab]), tuneupJson(['virtual', 'score', '--lab', lab])]);
+    const [{ targets: values }, score] = await Promise.all([
+      tuneupJson(['values', 'show', '--lab', lab]),
+      tuneupJson(['virtual', 'score', '--lab', lab]),
+    ]);
     expect(score.jobsExecuted).toBe(run.jobs);
     for (const name of ['q0', 'q1']) {
       const { truth, x180Error, bestX180Error } = score.targets[name];

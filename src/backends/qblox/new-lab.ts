@@ -5,15 +5,17 @@ import type { CalibrationSet } from '../../calibration/calibration-set.js';
 import type { ChipLayout } from '../../calibration/layout.js';
 import { writeJson } from '../../common/json-file.js';
 import { readText } from '../../common/text-file.js';
+import { validate } from '../../common/validate.js';
 import { elementsIn, layoutOfWiring } from './hardware/chip-wiring.js';
 import { readHardware } from './hardware/read-hardware.js';
-import { validate } from '../../common/validate.js';
 import { addressSchema } from './settings.js';
 import { virtualHardware } from './virtual/virtual-hardware.js';
 
 const HARDWARE_FILE = 'hardware.json';
 
-const newAddressSchema = addressSchema.refine((address) => address !== 'virtual', 'use --virtual with --via qblox').nullable();
+const newAddressSchema = addressSchema
+  .refine((address) => address !== 'virtual', 'use --virtual with --via qblox')
+  .nullable();
 
 export interface QbloxLab {
   /** The `backend` of the lab's configuration. */

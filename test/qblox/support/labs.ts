@@ -10,7 +10,13 @@ export const HARDWARE = {
     c: {
       instrument_type: 'Cluster',
       ref: 'internal',
-      modules: { 1: { instrument_type: 'QCM_RF' }, 2: { instrument_type: 'QRM_RF' }, 3: { instrument_type: 'QCM' }, 4: { instrument_type: 'QRM' }, 5: { instrument_type: 'QCM' } },
+      modules: {
+        1: { instrument_type: 'QCM_RF' },
+        2: { instrument_type: 'QRM_RF' },
+        3: { instrument_type: 'QCM' },
+        4: { instrument_type: 'QRM' },
+        5: { instrument_type: 'QCM' },
+      },
     },
     ...Object.fromEntries(
       ['source', 'red_laser', 'green_laser', 'spinpump_laser'].flatMap((name) => [
@@ -26,7 +32,9 @@ export const HARDWARE = {
       'q1:mw-q1.01': { interm_freq: 50e6 },
       'qe0:mw-qe0.spec': { interm_freq: 100e6 },
       'qe0:optical_readout-qe0.ge0': { interm_freq: 0 },
-      ...Object.fromEntries(['ge0', 'ge1', 'ionization'].map((clock) => [`qe0:optical_control-qe0.${clock}`, { interm_freq: 200e6 }])),
+      ...Object.fromEntries(
+        ['ge0', 'ge1', 'ionization'].map((clock) => [`qe0:optical_control-qe0.${clock}`, { interm_freq: 200e6 }]),
+      ),
     },
     output_att: { 'q0:res-q0.ro': 20 },
     mixer_corrections: { 'q0:mw-q0.01': { dc_offset_i: -0.01, amp_ratio: 0.98, phase_error: -4 } },
@@ -40,7 +48,11 @@ export const HARDWARE = {
       ['c.module4.real_input_0', 'qe0:optical_readout'],
       ...[
         ['source', 'module5.complex_output_0', 'q1:mw'],
-        ...['red_laser', 'green_laser', 'spinpump_laser'].map((name, index) => [name, `module3.real_output_${index}`, 'qe0:optical_control']),
+        ...['red_laser', 'green_laser', 'spinpump_laser'].map((name, index) => [
+          name,
+          `module3.real_output_${index}`,
+          'qe0:optical_control',
+        ]),
       ].flatMap(([name, channel, port]) => [
         [`c.${channel}`, `${name}_mixer.if`],
         [`${name}.output`, `${name}_mixer.lo`],

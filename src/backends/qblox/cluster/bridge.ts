@@ -57,6 +57,11 @@ export class Bridge {
     throw new InstrumentError(message, { retryable: isConnectionFault });
   }
 
+  /** Adds a line to the lab's backend.log. */
+  log(line: string): void {
+    this.child.log(`${line}\n`);
+  }
+
   /** The bridge stops the sequencers as it leaves. */
   async close(): Promise<void> {
     this.ending ??= this.fault('is closed', true);
@@ -71,7 +76,7 @@ export class Bridge {
   /** A lab's own Python may print as it starts. */
   private read(line: string): void {
     if (!line.startsWith('{"id": ')) {
-      if (line) this.child.log(`${line}\n`);
+      if (line) this.log(line);
       return;
     }
     try {

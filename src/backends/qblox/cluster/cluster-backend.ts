@@ -40,6 +40,7 @@ export class ClusterBackend implements Backend {
       this.connection = new Connection(await Bridge.start(this.setup), this.endpoints, this.setup.settings.timeout);
     }
     const { connection } = this;
+    for (const note of compiled.notes) connection.bridge.log(`${compiled.name}: ${note}`);
     try {
       const bins: JobBins[] = [];
       for (const job of compiled.jobs) bins.push(await connection.play(job, signal));

@@ -81,7 +81,7 @@ export class Connection {
   private isClaimed = false;
 
   constructor(
-    readonly bridge: Pick<Bridge, 'call' | 'close' | 'isUsable'>,
+    readonly bridge: Bridge,
     private readonly endpoints: Endpoints,
     private readonly timeout: number,
   ) {}

@@ -2,10 +2,12 @@
 import type { ChipLayout } from '../../../calibration/layout.js';
 import { driveClock, drivePort, qubitNameSchema, readoutClock, readoutPort } from '../../../operations/names.js';
 import type { SharedResource } from '../../backend.js';
-import { type Channel, type Connection, channelPath, type Hardware, moduleName } from './hardware.js';
 import { SEQUENCERS_PER_MODULE } from '../emit/limits.js';
+import { type Channel, type Connection, channelPath, type Hardware, moduleName } from './hardware.js';
 import { connectionsOf } from './route.js';
 
+/** The NCOs span 1 GHz, of which this leaves room for a scan around each resonator. */
+const READOUT_BAND = 850e6;
 
 const driveOf = (hardware: Hardware, qubit: string): Connection | undefined =>
   connectionsOf(hardware, drivePort(qubit), driveClock(qubit)).find(({ channel }) => channel.direction === 'output');
@@ -22,6 +24,9 @@ function grouped(pairs: readonly (readonly [key: string, qubit: string])[]): Map
   return groups;
 }
 
+const feedlinesOf = (hardware: Hardware, qubits: readonly string[]): Map<string, string[]> =>
+  grouped(qubits.map((qubit) => [channelPath(readoutOf(hardware, qubit) as Channel), qubit]));
+
 /** The names before the colon in the ports, in natural order. */
 export function elementsIn({ ports }: Hardware): string[] {
   const names = new Set(Object.keys(ports).map((port) => port.split(':')[0]));
@@ -37,8 +42,7 @@ export function layoutOfWiring(hardware: Hardware): ChipLayout {
     const second = name.slice((first?.length ?? 0) + 1);
     return first === undefined || first === second ? [] : [[first, second] as const];
   });
-  const lines = grouped(qubits.map((qubit) => [channelPath(readoutOf(hardware, qubit) as Channel), qubit]));
-  return { qubits, couplings, feedlines: [...lines.values()] };
+  return { qubits, couplings, feedlines: [...feedlinesOf(hardware, qubits).values()] };
 }
 
 /** Feedback needs no cable between clusters when each qubit is driven and read by the same one. */
@@ -48,7 +52,7 @@ export function isEachQubitInOneCluster(hardware: Hardware, qubits: readonly str
   );
 }
 
-/** Only those that can run short. Qubits behind one drive oscillator go one at a time, since a search moves it. */
+/** Qubits behind one drive oscillator go one at a time, since a search moves it. */
 export function sharedResources(hardware: Hardware, qubits: readonly string[]): SharedResource[] {
   const drives = qubits.map((qubit) => ({ qubit, ...(driveOf(hardware, qubit) as Connection) }));
   const lines = [...drives, ...qubits.map((qubit) => ({ qubit, channel: readoutOf(hardware, qubit) as Channel }))];
@@ -66,7 +70,17 @@ export function sharedResources(hardware: Hardware, qubits: readonly string[]): 
     qubits: users,
     capacity: 1,
   }));
-  return [...sequencers, ...oscillators].filter((resource) => resource.qubits.length > resource.capacity);
+  const band = { variable: 'readout_frequencies', width: READOUT_BAND };
+  const feedlines = [...feedlinesOf(hardware, qubits)].map(([name, users]) => ({
+    name: `the readout through ${name}`,
+    qubits: users,
+    capacity: users.length,
+    band,
+  }));
+  return [
+    ...[...sequencers, ...oscillators].filter((resource) => resource.qubits.length > resource.capacity),
+    ...feedlines,
+  ];
 }
 
 /** The frequency that the file gives an external oscillator, if it gives just one. */

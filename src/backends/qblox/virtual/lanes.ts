@@ -48,7 +48,6 @@ export function lanesOf(job: QbloxJob, hardware: Hardware): Lane[] {
   const setups = job.modules.flatMap((module) =>
     module.sequencers.map((sequencer) => ({
       ...sequencer,
-      cluster: module.cluster,
       canAcquire: module.type.startsWith('QRM'),
       path: signalPathOf(hardware, module, sequencer),
     })),

@@ -1,6 +1,6 @@
 import { sum } from '../../../common/numbers.js';
 import type { Backend, BackendDescription, Job, JobResult } from '../../backend.js';
-import { recordJob, truthReader } from '../../virtual/chip-folder.js';
+import { readClock, recordJob, truthReader } from '../../virtual/chip-folder.js';
 import { layoutOf } from '../../virtual/design.js';
 import type { ChipTruth } from '../../virtual/truth.js';
 import { describeHardware } from '../describe.js';
@@ -17,7 +17,8 @@ export class VirtualCluster implements Backend {
   }
 
   async describe(): Promise<BackendDescription> {
-    return { ...describeHardware(this.setup.hardware), layout: layoutOf(this.truth()) };
+    const { hardware, labFolder } = this.setup;
+    return { ...describeHardware(hardware), layout: layoutOf(this.truth()), advancedSeconds: readClock(labFolder) };
   }
 
   async execute({ program, place }: Job, signal: AbortSignal): Promise<JobResult> {
