@@ -56,12 +56,19 @@ export interface Round<Options> {
   readonly options: Options;
 }
 
+export interface FeedlineMate<Options> {
+  readonly values: TargetValues;
+  /** Its rounds so far, if it is in the batch. */
+  readonly rounds: readonly Round<Options>[];
+  readonly isCertain: boolean;
+}
+
 export interface Context<Options> {
   readonly capabilities: Capabilities;
   /** This target's earlier rounds in this step, the oldest first. */
   readonly earlier: readonly Round<Options>[];
-  /** The other qubits on the target's feedline, each with its rounds so far if it is in the batch. */
-  readonly feedline: readonly { readonly values: TargetValues; readonly rounds: readonly Round<Options>[] }[];
+  /** The other qubits on the target's feedline. Where the lab names none for it, any qubit without one may be. */
+  readonly feedline: readonly FeedlineMate<Options>[];
   /** The largest standard error with which the graph counts this value as known; Infinity if it asks nothing. */
   allowedError(variable: string, value: number): number;
 }

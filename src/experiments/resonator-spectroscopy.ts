@@ -6,7 +6,16 @@ import { findResonances, fitResonator } from '../fitting/index.js';
 import type { Plot } from '../fitting/plot.js';
 import { idle } from '../operations/pulses.js';
 import { over, type Section } from '../schedule/schedule.js';
-import { accept, type Context, defineExperiment, type Round, refuse, rescan, type Verdict } from './experiment.js';
+import {
+  accept,
+  type Context,
+  defineExperiment,
+  type FeedlineMate,
+  type Round,
+  refuse,
+  rescan,
+  type Verdict,
+} from './experiment.js';
 import { moreShots, pointsOption, shotsOption, withSystematic } from './support/adapt.js';
 import { around, loudestReadout, measureWith, quietReadout, resonatorFrequency } from './support/resonator.js';
 import { readZoom } from './support/resonator-zoom.js';
@@ -42,21 +51,27 @@ function scan(qubit: string, frequency: number[], amplitude?: number): Section {
 }
 
 /** A resonance is this qubit's only if no other qubit on the feedline is expected nearer to it. */
+function isNearest(resonance: number, expected: number, mates: readonly FeedlineMate<Options>[]): boolean {
+  return mates.every(
+    ({ values }) =>
+      !values.has('readout_frequencies') ||
+      Math.abs(resonance - resonatorFrequency(values)) > Math.abs(resonance - expected),
+  );
+}
+
 function judgeSearch(round: Round<Options>, { feedline, earlier }: Context<Options>): Verdict<Options> {
   const { readings, values, options } = round;
   const trace = readings.trace('readout_frequencies');
   const expected = options.centre ?? resonatorFrequency(values);
-  const others = feedline
-    .filter((other) => other.values.has('readout_frequencies'))
-    .map((other) => resonatorFrequency(other.values));
+  const mates = feedline.filter(({ isCertain }) => isCertain);
   const seen = findResonances(trace).filter((line) => line.significance >= LEAST_SIGNIFICANCE);
   const candidates = seen
     .map(({ frequency, linewidth }) => ({
       frequency: frequency.value,
       linewidth: Math.max(linewidth.value, trace.x[1] - trace.x[0]),
     }))
-    .filter(({ frequency }) => others.every((other) => Math.abs(frequency - other) > Math.abs(frequency - expected)))
-    .filter(({ linewidth }) => linewidth < options.span)
+    .filter(({ frequency }) => isNearest(frequency, expected, mates))
+    .filter(({ frequency, linewidth }) => linewidth < options.span && Math.abs(frequency - expected) < options.span / 2)
     .slice(0, MOST_CANDIDATES);
   const plots = [fitResonator(trace, { near: candidates[0]?.frequency }).plot];
   if (candidates.length) return rescan<Options>('a resonance needs a closer look', { candidates }, { plots });
@@ -91,7 +106,10 @@ function judgeZoom(round: Round<Options>, { feedline }: Context<Options>): Verdi
   const { resonances, plots, problem } = readZoom(round.readings);
   if (resonances.length === 0) return moreShots(problem, round, 4, plots);
   const moving = resonances.filter(({ moves }) => moves);
-  const choices = moving.length ? moving : resonances;
+  const likely = moving.length ? moving : resonances;
+  const expected = round.options.centre ?? resonatorFrequency(round.values);
+  const unclaimed = likely.filter(({ frequency }) => isNearest(frequency.value, expected, feedline));
+  const choices = unclaimed.length ? unclaimed : likely;
   const listed = choices.map(({ frequency }) => formatQuantity(frequency.value, 'Hz', 6)).join(', ');
   if (choices.length > 1) {
     const reason = `the resonances at ${listed} ${moving.length ? 'all' : 'do not'} move with power; give the qubit's as centre, with a narrow span`;

@@ -38,6 +38,8 @@ class StepRunner {
   private readonly lanes = new Map<string, Lane>();
   private readonly analyses: Analysis[] = [];
   private readonly hostSeconds = { compile: 0, fit: 0 };
+  /** The qubits whose feedline the lab does not name. */
+  private readonly unwired: readonly string[];
   private jobCount = 0;
 
   constructor(
@@ -47,6 +49,8 @@ class StepRunner {
   ) {
     this.set = CalibrationSet.fromData(step.set);
     for (const variable of experiment.variables) if (!this.set.isDeclared(variable.name)) this.set.declare(variable);
+    const wired = new Set(step.layout.feedlines.flat());
+    this.unwired = step.layout.qubits.filter((qubit) => !wired.has(qubit));
     const lacking = experiment.needs.find((capability) => !step.capabilities[capability]);
     for (const { name, options } of step.targets) {
       this.lanes.set(name, {
@@ -154,9 +158,10 @@ class StepRunner {
 
   private context({ values }: Lane, earlier: readonly Round<Options>[]): Context<Options> {
     const { capabilities, layout, accuracy } = this.step;
-    const feedline = feedlineOf(layout, values.target)
+    const isCertain = !this.unwired.includes(values.target);
+    const feedline = (isCertain ? feedlineOf(layout, values.target) : this.unwired)
       .filter((qubit) => qubit !== values.target)
-      .map((qubit) => ({ values: values.of(qubit), rounds: this.lanes.get(qubit)?.rounds ?? [] }));
+      .map((qubit) => ({ values: values.of(qubit), rounds: this.lanes.get(qubit)?.rounds ?? [], isCertain }));
     return {
       capabilities,
       earlier,

@@ -1,4 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
+import { buildTruth } from '../../src/backends/virtual/build-truth.js';
 import { readChipTable } from '../../src/backends/virtual/chip-table.js';
 import { generateTable } from '../../src/backends/virtual/generate-table.js';
 import { BenchTop } from '../support/bench-top.js';
@@ -67,6 +68,22 @@ describe('bring-up of generated chips', () => {
     expectHonest(top, 'q1');
     if (fault !== 'defect') expect(top.set.entry('q1', 'xy_pulse_frequencies')).toEqual(design.xy_pulse_frequencies);
     expectCalibrated(top, ['q0', 'q2']);
+  });
+
+  test('resonators 24 MHz apart are told apart on feedlines that the lab does not name', async () => {
+    const truth = buildTruth(2, { seed: 3 });
+    const qubits = truth.qubits.map((qubit, index) => ({
+      ...qubit,
+      resonator: { ...qubit.resonator, frequency: truth.feedlines[0].centre + 24e6 * index },
+      design: { ...qubit.design, resonatorFrequency: truth.feedlines[0].centre + 24e6 * index + 5e6 },
+    }));
+    const top = new BenchTop({ ...truth, qubits });
+    expect(truth.feedlines).toHaveLength(1);
+    top.layout = { ...top.layout, feedlines: [] };
+    await top.run('resonator-spectroscopy');
+    for (const { name, resonator } of qubits) {
+      expect(Math.abs(top.number(name, 'resonator_frequencies') - resonator.frequency)).toBeLessThan(0.3e6);
+    }
   });
 
   test('spurious modes mislead no healthy qubit', async () => {

@@ -5,7 +5,7 @@ import { score } from '../../src/backends/virtual/score.js';
 import { simulate } from '../../src/backends/virtual/simulate.js';
 import type { ChipTruth } from '../../src/backends/virtual/truth.js';
 import type { CalibrationSet } from '../../src/calibration/calibration-set.js';
-import { neighboursOf } from '../../src/calibration/layout.js';
+import { type ChipLayout, neighboursOf } from '../../src/calibration/layout.js';
 import { instrumentSeconds } from '../../src/compiler/points.js';
 import type { Program } from '../../src/compiler/program.js';
 import { EXPERIMENTS } from '../../src/experiments/index.js';
@@ -15,6 +15,7 @@ import { NAMED_GRAPHS } from '../../src/graph/named-graphs.js';
 
 export class BenchTop {
   set: CalibrationSet;
+  layout: ChipLayout;
   feedback = true;
   seconds = 0;
   readonly programs: Program[] = [];
@@ -24,6 +25,7 @@ export class BenchTop {
 
   constructor(readonly truth: ChipTruth) {
     this.set = designValues(truth);
+    this.layout = layoutOf(truth);
   }
 
   static of(source: Parameters<typeof buildTruth>[0], seed = 1, hard = false) {
@@ -31,7 +33,7 @@ export class BenchTop {
   }
 
   get qubits() {
-    return layoutOf(this.truth).qubits;
+    return this.layout.qubits;
   }
 
   score() {
@@ -45,7 +47,7 @@ export class BenchTop {
   async run(name: string, options = {}, targets = this.qubits, accuracy: Accuracy = {}) {
     const experiment = EXPERIMENTS.find((known) => known.name === name);
     if (!experiment) throw new Error(`no experiment ${name}`);
-    const layout = layoutOf(this.truth);
+    const { layout } = this;
     const batches: string[][] = [];
     for (const target of targets) {
       const avoided = experiment.neighbours === 'apart' ? neighboursOf(layout, target) : [];

@@ -10,6 +10,8 @@ import { NEARLY_FULL_SCALE } from './adapt.js';
 import { onGrid } from './reset.js';
 
 const LONGEST_READOUT = 12e-6;
+/** The most qubits that are taken to share a line when the lab does not say. */
+const USUAL_TONES = 6;
 
 export function around(centre: number, span: number, points: number): number[] {
   return linspace(centre - span / 2, centre + span / 2, points);
@@ -21,7 +23,8 @@ export function resonatorFrequency(values: TargetValues): number {
 
 /** The qubit's share of its feedline's full scale, with all the qubits on it read at once. */
 export function loudestReadout({ feedline }: Pick<Context<unknown>, 'feedline'>): number {
-  return NEARLY_FULL_SCALE / (feedline.length + 1);
+  const tones = feedline.length + 1;
+  return NEARLY_FULL_SCALE / (feedline.every(({ isCertain }) => isCertain) ? tones : Math.min(tones, USUAL_TONES));
 }
 
 /** A measurement with other settings, which leaves those of an active reset before it as they are. */
