@@ -33,12 +33,12 @@ function checkInStep(lanes: readonly Lane[], shots: number): void {
     const { sequencer, path, shot } = lane;
     if (shot.period !== lanes[0].shot.period)
       throw unplayable(sequencer.name, `its shots are not as long as those of ${lanes[0].sequencer.name}`);
-    if (shot.advance === undefined) continue;
+    if (shot.advances.length === 0) continue;
     const first = firstOfClock.get(sequencer.clock) ?? lane;
     firstOfClock.set(sequencer.clock, first);
-    const slip =
-      ((path.loFrequency - first.path.loFrequency) * shot.period) / 1e9 + shot.advance - (first.shot.advance as number);
-    if (!isWholeTurns(slip))
+    const beat = ((path.loFrequency - first.path.loFrequency) * shot.period) / 1e9;
+    const compared = shot.advances.slice(0, first.shot.advances.length);
+    if (!compared.every((advance, index) => isWholeTurns(index * beat + advance - first.shot.advances[index])))
       throw unplayable(sequencer.name, `its phase slips against ${first.sequencer.name} from shot to shot`);
   }
 }

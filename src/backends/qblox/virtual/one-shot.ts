@@ -15,8 +15,8 @@ export interface Shot {
   readonly windows: readonly Window[];
   /** For each window, how far its bin moves from one shot to the next. */
   readonly strides: readonly number[];
-  /** How far the NCO's phase moves from one shot to the next, in turns; unknown with one shot, or nothing played. */
-  readonly advance?: number;
+  /** For each shot that was interpreted, how far the NCO's phase is ahead of the first, in turns. Empty if silent. */
+  readonly advances: readonly number[];
 }
 
 function isSameTone(first: Tone, later: Tone, delay: number, advance: number): boolean {
@@ -67,7 +67,8 @@ function cutAt(tones: readonly Tone[], ends: readonly number[]): Tone[] {
 /** Throws unless each shot that was interpreted is the first again, but for its bins and one overall phase. */
 export function firstShotOf(name: string, playback: Playback, played: readonly Tone[], shots: number): Shot {
   const { windows, shotEnds, end } = playback;
-  if (shots === 1) return { start: 0, period: end, tones: played, windows, strides: windows.map(() => 0) };
+  if (shots === 1)
+    return { start: 0, period: end, tones: played, windows, strides: windows.map(() => 0), advances: [] };
   if (shotEnds.length < 2) throw unplayable(name, `its last loop does not count the ${shots} shots`);
   const period = shotEnds[1] - shotEnds[0];
   const start = shotEnds[0] - period;
@@ -77,13 +78,13 @@ export function firstShotOf(name: string, playback: Playback, played: readonly T
   );
   const [toneCount, windowCount] = [tones.length / shotEnds.length, windows.length / shotEnds.length];
   if (Number.isInteger(toneCount) && Number.isInteger(windowCount)) {
-    const advance = toneCount ? tones[toneCount].phase - tones[0].phase : undefined;
+    const advances = toneCount ? shotEnds.map((_, shot) => tones[shot * toneCount].phase - tones[0].phase) : [];
     const strides = windows.slice(0, windowCount).map(({ bin }, k) => windows[windowCount + k].bin - bin);
     const repeats =
       shotEnds.every((time, shot) => time === shotEnds[0] + shot * period) &&
       tones.every((tone, k) => {
         const shot = Math.floor(k / toneCount);
-        return isSameTone(tones[k % toneCount], tone, shot * period, shot * (advance as number));
+        return isSameTone(tones[k % toneCount], tone, shot * period, advances[shot]);
       }) &&
       windows.every((window, k) => {
         const shot = Math.floor(k / windowCount);
@@ -96,7 +97,7 @@ export function firstShotOf(name: string, playback: Playback, played: readonly T
         tones: tones.slice(0, toneCount),
         windows: windows.slice(0, windowCount),
         strides,
-        advance,
+        advances,
       };
   }
   throw unplayable(name, 'later shots differ from the first');
