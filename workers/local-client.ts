@@ -17,7 +17,7 @@ const CALL_MILLISECONDS = 2000;
 /** Longer than a healthy worker takes to pick a run up, or to send a heartbeat. */
 const SILENCE_MILLISECONDS = 15_000;
 
-async function describeBackend(lab: Lab): Promise<BackendDescription> {
+export async function describeBackend(lab: Lab): Promise<BackendDescription> {
   const backend = await openBackend(lab);
   return backend.describe().finally(() => backend.close());
 }

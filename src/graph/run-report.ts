@@ -12,6 +12,8 @@ export interface NodeProgress {
   readonly experiment: string;
   /** A node is `skipped` when no target reached it, and `fresh` when none needed it. */
   readonly status: 'waiting' | 'running' | 'done' | 'fresh' | 'skipped';
+  /** It is part of that node's fallback. */
+  readonly fallbackOf?: string;
   /** Numbers of targets. */
   readonly accepted: number;
   readonly refused: number;
@@ -53,7 +55,7 @@ export interface RunReport extends Omit<Run, 'id' | 'status' | 'clock' | 'idleSe
 function nodeProgress(store: Store, run: Run, steps: readonly StepRecord[]): NodeProgress[] {
   const counts = new Map(store.outcomes.counts(run.id).map((count) => [count.step, count]));
   const waves = store.steps.waves(run.id);
-  return store.runs.plan(run.id).nodes.map(({ name, experiment }) => {
+  return store.runs.plan(run.id).nodes.map(({ name, experiment, rescues }) => {
     const own = steps.filter(({ node }) => node === name);
     const open = own.filter(({ status }) => status !== 'done');
     const fresh = sum(
@@ -68,6 +70,7 @@ function nodeProgress(store: Store, run: Run, steps: readonly StepRecord[]): Nod
     return {
       name,
       experiment,
+      fallbackOf: rescues,
       status,
       accepted: total('accepted'),
       refused: total('refused'),

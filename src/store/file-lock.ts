@@ -11,7 +11,8 @@ export type LockName =
   | 'background-start'
   | 'server'
   | 'server-ready'
-  | 'server-users';
+  | 'server-users'
+  | 'alerts';
 type Mode = 'exclusive' | 'shared';
 export type Release = () => void;
 

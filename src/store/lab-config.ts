@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { durationSchema } from '../graph/duration.js';
 import { qubitNameSchema } from '../operations/names.js';
+import { driftSettingsSchema } from './drift-settings.js';
 
 export const LAB_FORMAT = 1;
 
@@ -54,6 +55,7 @@ export const labConfigSchema = z.strictObject({
       collisionHz: z.number().min(0).optional().describe('Nearby qubits closer than this are not driven together'),
     })
     .optional(),
+  drift: driftSettingsSchema.optional(),
   timeouts: z
     .strictObject({
       job: durationSchema.optional().describe('How long a job may overrun twice its instrument time'),

@@ -29,8 +29,8 @@ describe('running again', () => {
       fine: { [FREQUENCY]: { value: 5.01e9, error: 1e3 } },
     };
     expect(again((node) => moved[node])).toEqual(['coarse: q1', 'power: q1', 'fine: q1', 'decay: q1']);
-    expect(lab.seen['power'].q1.t1).toEqual({ value: 1e-4 });
-    expect(lab.seen['power'].q0.t1.error).toBe(2e-6);
+    expect(lab.seen.power.q1.t1).toEqual({ value: 1e-4 });
+    expect(lab.seen.power.q0.t1.error).toBe(2e-6);
     expect(again()).toEqual([]);
   });
 
@@ -79,8 +79,8 @@ describe('running again', () => {
     expect(lab.run({ graph }).measured).toEqual([]);
     lab.clock += 200;
     expect(lab.run({ graph }).measured).toEqual(['decay: q0 q1 q2']);
-    expect(lab.seen['decay'].q0).toMatchObject({ t1: { value: 1e-4 }, [AMPLITUDE]: { error: 1e-4 } });
-    expect(lab.seen['decay'].q0.t1.error).toBeUndefined();
+    expect(lab.seen.decay.q0).toMatchObject({ t1: { value: 1e-4 }, [AMPLITUDE]: { error: 1e-4 } });
+    expect(lab.seen.decay.q0.t1.error).toBeUndefined();
   });
 
   test('--from measures a node and what follows, and --force everything', () => {
@@ -133,7 +133,7 @@ describe('a dry run', () => {
   test('writes nothing until it is applied, and its later nodes see its earlier results', () => {
     const head = lab.store.revisions.head();
     const { run } = lab.run({ graph: 'chain', from: 'power', targets: ['q0'], dryRun: true }, moved);
-    expect(lab.seen['decay'].q0[AMPLITUDE].value).toBe(0.3);
+    expect(lab.seen.decay.q0[AMPLITUDE].value).toBe(0.3);
     expect(lab.store.revisions.head()).toBe(head);
     expect(runReport(lab.store, run).proposals[0]).toMatchObject({ present: { value: 0.2 }, proposed: { value: 0.3 } });
     expect(applyRun(lab.store, lab.catalog, run)).toEqual([head + 1, head + 2, head + 3]);

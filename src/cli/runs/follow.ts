@@ -48,7 +48,11 @@ function reportRun(command: Command, report: RunReport): void {
 }
 
 /** Ctrl-C pauses a run in a lab here, and only stops following one elsewhere. */
-export async function followRun(command: Command, begin: (client: TuneupClient) => Promise<RunReport>): Promise<void> {
+export async function followRun(
+  command: Command,
+  begin: (client: TuneupClient) => Promise<RunReport>,
+  finish = async (report: RunReport): Promise<RunReport> => report,
+): Promise<void> {
   const signal = interruption();
   const progress = new Progress();
   const follow = async (client: TuneupClient): Promise<RunReport> => {
@@ -60,7 +64,9 @@ export async function followRun(command: Command, begin: (client: TuneupClient) 
       : client.pause(report.run).catch(() => client.report(report.run));
   };
   try {
-    const report = await withClient(command, follow, (text) => progress.say(text)).finally(() => progress.end());
+    const report = await finish(
+      await withClient(command, follow, (text) => progress.say(text)).finally(() => progress.end()),
+    );
     if (report.status === 'failed') note(`error: ${report.reason}`);
     reportRun(command, report);
     process.exitCode = report.endedAt ? exitStatusOf(report) : INTERRUPTED;

@@ -1,6 +1,6 @@
 import type { NodeProgress, RunReport } from '../../graph/run-report.js';
 import { note, printable } from '../output.js';
-import { costLine, nodeState } from './report-text.js';
+import { costLine, nodeState, shownNodes } from './report-text.js';
 
 const FRAMES = '⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏';
 const FRAME_MILLISECONDS = 100;
@@ -26,7 +26,8 @@ export class Progress {
   }
 
   show(report: RunReport): void {
-    const { runId, graph, status, nodes } = report;
+    const { runId, graph, status } = report;
+    const nodes = shownNodes(report);
     this.sayOnce(
       '',
       status === 'paused' ? `${runId} is paused; "tuneup resume" goes on with it` : `${runId}: ${graph}`,

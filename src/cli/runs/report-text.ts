@@ -8,6 +8,10 @@ export const seconds = (value: number): string => `${value.toFixed(value < 10 ? 
 export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
   `${count} ${count === 1 ? noun : plural}`;
 
+/** A fallback is of interest only once it is needed. */
+export const shownNodes = ({ nodes }: RunReport): NodeProgress[] =>
+  nodes.filter(({ fallbackOf, batches, fresh }) => fallbackOf === undefined || batches + fresh > 0);
+
 export function nodeState({ status, accepted, refused, fresh, batches, batchesDone, fault }: NodeProgress): string {
   const counts = Object.entries({ accepted, refused, fresh }).flatMap(([name, count]) =>
     count ? `${count} ${name}` : [],

@@ -7,7 +7,7 @@ import { runId } from '../../store/ids.js';
 import type { Lab } from '../../store/lab.js';
 import type { Run } from '../../store/runs.js';
 import { localTime, table } from '../table.js';
-import { costLine, counted, headline, nodeState, refusalLines, timeSplitLines } from './report-text.js';
+import { costLine, counted, headline, nodeState, refusalLines, shownNodes, timeSplitLines } from './report-text.js';
 
 const RUNS_LISTED = 5;
 
@@ -63,7 +63,7 @@ export function labText({
 
 export function runText(report: RunReport, sameLab: string): string {
   const canResume = ['paused', 'interrupted', 'failed'].includes(report.status);
-  const nodes = report.nodes.map((node) => [node.name, nodeState(node)]);
+  const nodes = shownNodes(report).map((node) => [node.name, nodeState(node)]);
   const sections = [
     [headline(report), ...(canResume ? [`Go on with: tuneup resume${sameLab}`] : [])],
     [table(['node', 'state'], nodes)],
