@@ -119,5 +119,11 @@ export function buildTruth(source: number | ChipTable, { seed = 0, hard = false 
     }
     return line;
   });
-  return { name: table.name, seed, qubits: [...drawn.values()], feedlines, couplings: drawCouplings(table, seed) };
+  return {
+    name: table.name || 'chip',
+    seed,
+    qubits: [...drawn.values()],
+    feedlines,
+    couplings: drawCouplings(table, seed),
+  };
 }

@@ -18,7 +18,7 @@ function between(low: number, high: number, unit: string) {
 const lifetime = between(1e-7, 0.01, ' (in seconds)');
 
 const qubitSchema = z.object({
-  name: qubitNameSchema,
+  name: z.string().trim().pipe(qubitNameSchema),
   frequency: between(1e9, 2e10, ' (in Hz)'),
   anharmonicity: between(-1e9, -5e7, ' (in Hz)'),
   resonatorFrequency: between(1e9, 2e10, ' (in Hz)'),
@@ -29,7 +29,7 @@ const qubitSchema = z.object({
 });
 
 const couplingSchema = z.object({
-  qubits: z.tuple([z.string(), z.string()]),
+  qubits: z.tuple([z.string().trim(), z.string().trim()]),
   // The sign of J is a choice of phase. A value under 1 kHz is in another unit.
   strength: between(-1e8, 1e8, ' (in Hz)')
     .refine((value) => value === 0 || Math.abs(value) >= 1e3, 'expected a coupling in Hz')
@@ -37,7 +37,7 @@ const couplingSchema = z.object({
 });
 
 const tableShape = z.object({
-  name: z.string().default('chip'),
+  name: z.string().trim().nullish(),
   qubits: z.array(qubitSchema).min(1).max(MOST_QUBITS),
   couplings: z.array(couplingSchema).default([]),
 });

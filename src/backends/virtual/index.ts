@@ -11,12 +11,9 @@ import { layoutOf } from './design.js';
 import runSimulation, { type SimulationAnswer, type SimulationTask } from './simulation-task.js';
 import type { ChipTruth } from './truth.js';
 
-const settingsSchema = z.strictObject({
-  kind: z.string().optional(),
-  /** Simulates on the calling thread. */
-  inline: z.boolean().default(false),
-  /** Each job takes as long as it would keep an instrument busy. */
-  realTime: z.boolean().default(false),
+export const virtualSettingsSchema = z.strictObject({
+  inline: z.boolean().default(false).describe('Simulate on the calling thread, not in a worker thread'),
+  realTime: z.boolean().default(false).describe('Each job takes as long as it would keep an instrument busy'),
 });
 
 class VirtualBackend implements Backend {
@@ -24,7 +21,7 @@ class VirtualBackend implements Backend {
   private pool?: Piscina<SimulationTask, SimulationAnswer>;
 
   constructor(
-    private readonly settings: z.output<typeof settingsSchema>,
+    private readonly settings: z.output<typeof virtualSettingsSchema>,
     private readonly labFolder: string,
   ) {
     this.truth = truthReader(labFolder);
@@ -66,7 +63,7 @@ export const kind: BackendKind = {
   kind: 'virtual',
 
   async open(settings, labFolder) {
-    return new VirtualBackend(validate(settingsSchema, settings, 'the virtual backend'), labFolder);
+    return new VirtualBackend(validate(virtualSettingsSchema, settings, 'the virtual backend'), labFolder);
   },
 
   async diagnose(_settings, labFolder) {
