@@ -1,6 +1,7 @@
 import { Context } from '@temporalio/activity';
 import { InputError } from '../src/common/errors.js';
 import { type Desk, LabDesk } from './desk.js';
+import { concludingFirings, driftActivities } from './drift-activities.js';
 import { runActivities, withoutRetryingBadInput } from './run-activities.js';
 import type { Services } from './services.js';
 import { stepActivity } from './step-activity.js';
@@ -30,7 +31,8 @@ export function deskOf({ lab, instrument }: Services): LabDesk {
 export function createActivities(services: Services): object {
   const desk = deskOf(services);
   const own = {
-    ...runActivities(services),
+    ...concludingFirings(services.lab, runActivities(services)),
+    ...driftActivities(services, desk),
     ...withoutRetryingBadInput<DeskActivities>({
       async answerRequest(method, [argument]) {
         if (!DESK_METHODS.includes(method)) throw new InputError(`this worker does not know the request "${method}"`);

@@ -1,4 +1,6 @@
 import { allXy } from './allxy.js';
+import { gateCheck } from './checks/gate-check.js';
+import { readoutCheck } from './checks/readout-check.js';
 import { dispersiveShift } from './dispersive-shift.js';
 import { drag } from './drag.js';
 import { dynamicalDecoupling } from './dynamical-decoupling.js';
@@ -42,5 +44,7 @@ export const EXPERIMENTS: readonly Experiment[] = [
   efSpectroscopy,
   allXy,
   randomizedBenchmarking,
+  readoutCheck,
+  gateCheck,
   ...PAIR_EXPERIMENTS,
 ];

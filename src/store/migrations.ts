@@ -56,6 +56,11 @@ export const MIGRATIONS: readonly string[] = [
      run INTEGER NOT NULL, step INTEGER NOT NULL, target TEXT NOT NULL, round INTEGER NOT NULL,
      verdict TEXT NOT NULL, reason TEXT, jobs TEXT NOT NULL, options TEXT NOT NULL, plots BLOB,
      PRIMARY KEY (run, step, target, round), FOREIGN KEY (run, step) REFERENCES steps);`,
+
+  `CREATE TABLE drift_schedule (id INTEGER PRIMARY KEY CHECK (id = 1), detail TEXT NOT NULL);
+   CREATE TABLE alerts (
+     id INTEGER PRIMARY KEY, cause TEXT NOT NULL UNIQUE, at TEXT NOT NULL, kind TEXT NOT NULL, message TEXT NOT NULL,
+     run INTEGER REFERENCES runs, targets TEXT NOT NULL, deliveries TEXT NOT NULL DEFAULT '{}');`,
 ];
 
 const formatOf = (database: Database): number =>

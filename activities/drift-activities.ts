@@ -1,0 +1,59 @@
+import { Context } from '@temporalio/activity';
+import { concludeFiring, raiseFailure } from '../src/graph/drift/conclude.js';
+import { accountForFiring } from '../src/graph/drift/status.js';
+import { DRIFT_RUN, DriftLog } from '../src/store/drift-log.js';
+import type { DriftSettings } from '../src/store/drift-settings.js';
+import { type Lab, readLabConfig } from '../src/store/lab.js';
+import { deliverAlerts } from './alerts.js';
+import type { LabDesk } from './desk.js';
+import { enqueueFiring } from './enqueue-firing.js';
+import { type RunActivities, withoutRetryingBadInput } from './run-activities.js';
+import { reconcile } from './run-workflow.js';
+import type { Services } from './services.js';
+
+export interface DriftActivities {
+  /** Records the run that `workflowId` is to carry out. It gives null if tracking has been stopped. */
+  beginFiring(workflowId: string, dueAt: number): Promise<number | null>;
+  /** `failure` says why a firing could not begin. */
+  sendAlerts(failure?: string): Promise<void>;
+}
+
+export function driftActivities({ lab, instrument }: Services, desk: LabDesk): DriftActivities {
+  const { store } = lab;
+  const log = new DriftLog(store.database);
+  // A worker lives for weeks, so each firing reads the settings anew. Alerts go out by the last that were valid.
+  let settings: DriftSettings = lab.config.drift ?? {};
+  return withoutRetryingBadInput<DriftActivities>({
+    async beginFiring(workflowId, dueAt) {
+      const schedule = store.transaction(() => {
+        const present = log.schedule();
+        if (present) accountForFiring(log, present, dueAt);
+        return present;
+      });
+      if (!schedule) return null;
+      settings = readLabConfig(lab.folder).drift ?? {};
+      // A firing that timed out while it waited for the chip is still in the queue.
+      for (const run of store.runs.open().filter((run) => run.kind === DRIFT_RUN && run.workflowId !== workflowId)) {
+        await reconcile(Context.current().client, store, lab.config.chip, run.id);
+      }
+      const backend = await instrument.describe();
+      return enqueueFiring({ lab, desk, backend, settings, targets: schedule.targets, workflowId });
+    },
+
+    async sendAlerts(failure) {
+      if (failure) raiseFailure(log, failure);
+      await deliverAlerts(lab, settings);
+    },
+  });
+}
+
+/** A firing rolls back and raises its alerts before it frees the chip, however it was started or resumed. */
+export function concludingFirings({ store }: Lab, activities: RunActivities): RunActivities {
+  return {
+    ...activities,
+    async endRun(run, ending) {
+      if (store.runs.get(run).kind === DRIFT_RUN) concludeFiring(store, run, ending);
+      return activities.endRun(run, ending);
+    },
+  };
+}

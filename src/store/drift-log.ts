@@ -1,0 +1,105 @@
+import { type Database, now } from './database.js';
+
+/** The `kind` of a run that is a firing of drift tracking. */
+export const DRIFT_RUN = 'drift';
+
+export interface DriftSchedule {
+  readonly everySeconds: number;
+  readonly targets?: readonly string[];
+  readonly startedAt: string;
+  /** Firings are due at whole multiples of the interval since 1970. This is the last multiple that is accounted for. */
+  readonly lastTick: number;
+  readonly missed: number;
+}
+
+export type Channel = 'webhook' | 'command';
+
+export interface NewAlert {
+  readonly kind: 'refused' | 'rolled-back' | 'recovered' | 'missed' | 'failed';
+  readonly message: string;
+  readonly run?: number;
+  readonly targets?: readonly string[];
+}
+
+export interface Alert extends NewAlert {
+  readonly id: number;
+  readonly at: string;
+  /** The last attempt on each channel. */
+  readonly deliveries: Partial<Record<Channel, { readonly sent: boolean; readonly problem?: string }>>;
+}
+
+/** One check of one qubit. */
+export interface DriftCheck {
+  readonly run: number;
+  readonly step: number;
+  readonly target: string;
+  readonly experiment: string;
+  readonly at: string;
+  /** The chip's time in seconds since 1970, which on a virtual chip is ahead of `at` by what it was advanced. */
+  readonly clock: number;
+  readonly status: 'passed' | 'corrected' | 'refused';
+  readonly reason?: string;
+  /** Empty if it was refused. */
+  readonly metrics: Readonly<Record<string, number>>;
+}
+
+/** What drift tracking keeps in a lab's store, beside its runs. */
+export class DriftLog {
+  constructor(private readonly database: Database) {}
+
+  schedule(): DriftSchedule | undefined {
+    return this.database.documents<DriftSchedule>('SELECT detail AS json FROM drift_schedule')[0];
+  }
+
+  setSchedule(schedule: DriftSchedule | undefined): void {
+    if (schedule) this.database.run('INSERT OR REPLACE INTO drift_schedule VALUES (1, ?)', JSON.stringify(schedule));
+    else this.database.run('DELETE FROM drift_schedule');
+  }
+
+  /** Raising it twice for one `cause` makes one alert. */
+  raise(cause: string, { kind, message, run, targets = [] }: NewAlert): void {
+    this.database.run(
+      'INSERT OR IGNORE INTO alerts (cause, at, kind, message, run, targets) VALUES (?, ?, ?, ?, ?, ?)',
+      ...[`${kind}/${cause}`, now(), kind, message, run ?? null, JSON.stringify(targets)],
+    );
+  }
+
+  /** The newest first. */
+  alerts({ since = '', limit = -1 }: { since?: string; limit?: number } = {}): Alert[] {
+    const sql = `SELECT json_object('id', id, 'at', at, 'kind', kind, 'message', message, 'run', run,
+      'targets', json(targets), 'deliveries', json(deliveries)) AS json FROM alerts WHERE at >= ? ORDER BY id DESC LIMIT ?`;
+    return this.database.documents(sql, since, limit);
+  }
+
+  recordDelivery(id: number, channel: Channel, problem?: string): void {
+    const sql = `UPDATE alerts SET deliveries = json_set(deliveries, '$.' || ?, json(?)) WHERE id = ?`;
+    this.database.run(sql, channel, JSON.stringify({ sent: problem === undefined, problem }), id);
+  }
+
+  /** The checks of the last `firings` firings, the oldest first. */
+  checks({ targets, firings = -1 }: { targets?: readonly string[]; firings?: number } = {}): DriftCheck[] {
+    const sql = `SELECT json_object('run', run, 'step', step, 'target', target, 'experiment', experiment,
+        'at', steps.ended_at, 'clock', clock, 'reason', detail ->> 'reason',
+        'metrics', json(coalesce(detail -> 'metrics', '{}')),
+        'status', iif(outcomes.status = 'refused', 'refused', iif(detail ->> 'values' = '{}', 'passed', 'corrected'))) AS json
+      FROM outcomes JOIN steps USING (run, step) JOIN runs ON runs.id = run
+      WHERE run IN (SELECT id FROM runs WHERE kind = ?1 ORDER BY id DESC LIMIT ?2)
+        AND experiment IN ('readout-check', 'gate-check') AND (?3 IS NULL OR target IN (SELECT value FROM json_each(?3)))
+      ORDER BY run, step, outcomes.rowid`;
+    return this.database.documents(sql, DRIFT_RUN, firings, targets ? JSON.stringify(targets) : null);
+  }
+
+  /** The last firing before a run that has one of these statuses. */
+  lastFiring(statuses: readonly string[], before = Number.MAX_SAFE_INTEGER): number | undefined {
+    const sql = `SELECT id FROM runs WHERE kind = ? AND id < ? AND status IN (SELECT value FROM json_each(?))
+      ORDER BY id DESC LIMIT 1`;
+    return this.database.get<{ id: number }>(sql, DRIFT_RUN, before, JSON.stringify(statuses))?.id;
+  }
+
+  /** The targets on which any run has tried an experiment after that time on the chip's clock. */
+  triedSince(experiment: string, clock: number): Set<string> {
+    const sql = `SELECT DISTINCT target FROM steps JOIN outcomes USING (run, step)
+      WHERE run IN (SELECT id FROM runs WHERE clock > ? AND NOT dry_run) AND experiment = ?`;
+    return new Set(this.database.all<{ target: string }>(sql, clock, experiment).map(({ target }) => target));
+  }
+}
