@@ -5,6 +5,7 @@ import { generateTable } from '../../src/backends/virtual/generate-table.js';
 import { scorePairs } from '../../src/backends/virtual/score.js';
 import { mean, range } from '../../src/common/numbers.js';
 import { Random } from '../../src/common/random.js';
+import { channelsOf } from '../../src/compiler/points.js';
 import { fitTomography } from '../../src/experiments/pairs/support/tomography.js';
 import { pairCliffords, pairRecoveryOf } from '../../src/experiments/pairs/support/two-qubit-cliffords.js';
 import { describeWithShared, sharedPath } from '../support/shared.js';
@@ -100,6 +101,18 @@ test.each([
   await bench.tuneQubits();
   expect(await bench.calibrate(PAIR)).toMatch(reason);
   expect(bench.set.entry(PAIR, 'zx90_errors')).toBeUndefined();
+});
+
+test('two distant pairs share their programs', async () => {
+  const truth = buildTruth(4, { seed: 6 });
+  const bench = new PairBench({ ...truth, couplings: [truth.couplings[0], truth.couplings[2]] });
+  await bench.tuneQubits();
+  const before = bench.programs.length;
+  await bench.run('cross-resonance', {}, bench.pairs);
+  expect(channelsOf(bench.programs[before]).size).toBe(4);
+  for (const { zx90Error, zx90CoherenceLimit } of Object.values(scorePairs(bench.truth, bench.set))) {
+    expect(zx90Error).toBeLessThan(2.5 * zx90CoherenceLimit!);
+  }
 });
 
 describe('tomography', () => {

@@ -1,10 +1,13 @@
 import { describe, expect, test } from '@jest/globals';
 import { scorePairs } from '../../src/backends/virtual/score.js';
+import { simulate } from '../../src/backends/virtual/simulate.js';
 import { mean, range } from '../../src/common/numbers.js';
+import { compile } from '../../src/compiler/compile.js';
 import { activeReset, crossResonance, measure, reset, rxy, x90, zx90 } from '../../src/operations/gates.js';
 import { idle } from '../../src/operations/pulses.js';
 import { over, together } from '../../src/schedule/schedule.js';
-import { coldChip, rig } from './rig.js';
+import { coldChip, largestGap, PLACE, rig } from './rig.js';
+import { unrolled } from './unrolled.js';
 
 const { PI, asin, abs } = Math;
 
@@ -12,10 +15,11 @@ describe('a pair under cross resonance', () => {
   const base = coldChip(2, { t1: 1e-3, t2Echo: 1e-3, t2Star: 1e-3 });
   const silent = { amplitude: 0, phase: 0 };
   const coupling = { ...base.couplings[0], ontoControl: silent, ontoTarget: silent };
-  const { truth, set, play, excitation } = rig({ ...base, couplings: [coupling] });
+  const { truth, set, play, project, excitation } = rig({ ...base, couplings: [coupling] });
   const { control, target, strength } = coupling;
   const [driven, other] = [control, target].map((name) => truth.qubits.find((qubit) => qubit.name === name)!);
   const detuning = driven.frequency - other.frequency;
+  const both = (gate) => together(gate(control), gate(target));
   const pair = `${control}-${target}`;
 
   /** The target's signed Rabi rates with the control in 0 and in 1. */
@@ -49,7 +53,6 @@ describe('a pair under cross resonance', () => {
   });
 
   test('stays normalised through many points of active reset', () => {
-    const both = (gate) => together(gate(control), gate(target));
     const body = [
       idle(1e-6),
       both(activeReset),
@@ -59,6 +62,24 @@ describe('a pair under cross resonance', () => {
     ];
     const results = play([{ sweep: over({ point: range(100) }), body }])[target].i;
     expect(results.filter((share) => !(abs(share - 0.5) < 0.05))).toHaveLength(0);
+  });
+
+  test('behaves alike when its program is unrolled into samples and offsets', () => {
+    const body = [
+      idle(1e-6),
+      both(activeReset),
+      rxy(control, 'angle'),
+      idle('delay'),
+      zx90(control, target),
+      x90(target),
+      both((qubit) => measure(qubit)),
+    ];
+    const sections = [{ sweep: over({ angle: [0.3, 2] }, { delay: [0, 3e-6] }), body }];
+    const program = compile({ name: 'pair', shots: 1000, sections }, set);
+    const [swept, flat] = [program, unrolled(program)].map((form) =>
+      project(simulate(truth, form, PLACE)[target], target),
+    );
+    expect(largestGap(swept, flat)).toBeLessThan(1e-3);
   });
 
   test('is scored by its angle, and never below its coherence limit', () => {
