@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { InputError } from '../../common/errors.js';
+import { packagePath } from '../../common/paths.js';
 import { createLab } from '../../store/lab.js';
 import { note, respond } from '../output.js';
 import { type InitOptions, planLab } from './plan-lab.js';
@@ -17,7 +19,8 @@ export async function init(
     throw new InputError(`both ${folder} and --lab ${labOption} name the new lab; give one of them`);
   }
   const { warnings, ...lab } = await planLab(resolve(folder), options);
-  await createLab(folder, lab);
+  const $schema = pathToFileURL(packagePath('schemas', 'lab.json')).href;
+  await createLab(folder, { ...lab, config: { $schema, ...lab.config } });
   for (const warning of warnings) note(`warning: ${warning}`);
 
   const { backend, layout } = lab.config;

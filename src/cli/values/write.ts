@@ -9,6 +9,7 @@ import type { Value } from '../../operations/value.js';
 import type { Variable } from '../../operations/variable.js';
 import { runId } from '../../store/ids.js';
 import type { Lab } from '../../store/lab.js';
+import { loadLabModules } from '../../store/lab-modules.js';
 import { checkedTargets, checkedVariable, knownTargets } from '../../web/documents/names.js';
 import { diffDocument } from '../../web/documents/values.js';
 import { note, respond } from '../output.js';
@@ -67,8 +68,10 @@ function typedValue(text: string, { name, unit, dtype }: Variable): Value {
 }
 
 /** Each assignment is `TARGET.VARIABLE=VALUE`, and an empty value removes it. Together they make one revision. */
-export function setValues(lab: Lab, assignments: readonly string[], options: { note?: string }): void {
+export async function setValues(lab: Lab, assignments: readonly string[], options: { note?: string }): Promise<void> {
+  const { variables } = await loadLabModules(lab);
   const revision = lab.store.revisions.update({ kind: 'edit', note: options.note ?? assignments.join(' ') }, (set) => {
+    for (const own of variables) if (!set.isDeclared(own.name)) set.declare(own);
     for (const assignment of assignments) {
       const [, targetName, variableName, text] = /^([^.=]+)\.([^=]+)=(.*)$/s.exec(assignment) ?? [];
       if (text === undefined) {

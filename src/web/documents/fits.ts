@@ -71,3 +71,9 @@ export function fitDocument(lab: Lab, key: FitKey, set = lab.store.revisions.rea
     plots: store.analyses.plots(key),
   };
 }
+
+/** What to print under a fit's plot: its values, or why it gave none. */
+export function captionOf({ verdict, reason, values }: FitDocument): string[] {
+  if (reason !== undefined) return [`${verdict === 'refuse' ? 'refused' : 'scanned again'}: ${reason}`];
+  return Object.entries(values).map(([name, { text }]) => `${name} = ${text}`);
+}

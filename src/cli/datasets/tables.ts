@@ -1,0 +1,74 @@
+// Stored data as tables.
+import { refitStep } from '../../../activities/refit.js';
+import type { CsvCell } from '../../common/csv.js';
+import type { JobData } from '../../compiler/slice.js';
+import { sweepGrid } from '../../compiler/sweep-grid.js';
+import type { Readings } from '../../experiments/readings.js';
+import type { Plot, PlotAxis } from '../../fitting/plot.js';
+import type { Lab } from '../../store/lab.js';
+import type { FitKey } from '../../web/documents/fits.js';
+
+export interface Table {
+  readonly header: readonly string[];
+  readonly rows: readonly (readonly CsvCell[])[];
+}
+
+/** Columns that only say where a row belongs are left out when that never differs. */
+function withoutConstant(labels: readonly string[], { header, rows }: Table): Table {
+  const isKept = header.map((name, at) => !labels.includes(name) || rows.some((row) => row[at] !== rows[0][at]));
+  const kept = <Item>(row: readonly Item[]): Item[] => row.filter((_, at) => isKept[at]);
+  return { header: kept(header), rows: rows.map(kept) };
+}
+
+/** What the backend returned, in the order played. */
+export function binTable(jobs: readonly JobData[]): Table {
+  const rows = jobs.flatMap((data) =>
+    Object.entries(data).flatMap(([channel, { i, q }]) => Array.from(i, (value, bin) => [channel, bin, value, q[bin]])),
+  );
+  return { header: ['channel', 'bin', 'i', 'q'], rows };
+}
+
+/** Sweeps are not stored, so the step is replayed on its data until the round comes by. It fails if the experiment has changed. */
+export async function readingsOf(lab: Lab, key: FitKey): Promise<Readings | undefined> {
+  const rounds: Readings[] = [];
+  await refitStep(lab, key, (experiment) => ({
+    ...experiment,
+    analyse(readings, values, ...rest) {
+      if (values.target === key.target) rounds.push(readings);
+      return experiment.analyse(readings, values, ...rest);
+    },
+  })).catch((error) => {
+    if (error.name !== 'InputError') throw error;
+  });
+  return rounds[key.round];
+}
+
+export function sectionNames({ schedule }: Readings): string[] {
+  return schedule.sections.map(({ name }, index) => name ?? `${index}`);
+}
+
+export function readingsTable(readings: Readings, sections: readonly string[]): Table {
+  const names = sectionNames(readings);
+  const grids = sections.map((name) => sweepGrid(readings.schedule.sections[names.indexOf(name)].sweep ?? []).columns);
+  const parameters = [...new Set(grids.flatMap((columns) => [...columns.keys()]))];
+  const rows = grids.flatMap((columns, index) => {
+    const section = sections[index];
+    const points = [...columns.values()][0]?.length ?? 1;
+    const bins = readings.bins({ section });
+    const binsAPoint = bins.length % points === 0 ? bins.length / points : undefined;
+    return bins.flatMap(({ i, q }, bin) => {
+      const swept = parameters.map((parameter) => binsAPoint && columns.get(parameter)?.[Math.floor(bin / binsAPoint)]);
+      return Array.from(i, (value, shot) => [...swept, value, q[shot], section, bin % (binsAPoint ?? Infinity), shot]);
+    });
+  });
+  const labels = ['section', 'bin', 'shot'];
+  return withoutConstant(labels, { header: [...parameters, 'i', 'q', ...labels], rows });
+}
+
+const heading = ({ label, unit }: PlotAxis): string => (unit === 'none' ? label : `${label} (${unit})`);
+
+export function plotTable({ x, y, series }: Plot): Table {
+  const points = series.filter(({ style }) => style === 'points');
+  const rows = points.flatMap((own) => own.x.map((at, index) => [at, own.y[index], own.name]));
+  return withoutConstant(['series'], { header: [heading(x), heading(y), 'series'], rows });
+}

@@ -1,0 +1,49 @@
+// The public API. Whatever is not exported here may change in any release.
+
+export { z } from 'zod';
+export type { Desk } from '../activities/desk.js';
+export { type ClientOptions, openClient, type TuneupClient, type WatchOptions } from '../workers/client.js';
+export type {
+  Backend,
+  BackendDescription,
+  BackendKind,
+  Capabilities,
+  Finding,
+  Job,
+  JobResult,
+  SharedResource,
+} from './backends/backend.js';
+export { importQuantifyDevice } from './backends/qblox/device/import-device.js';
+export { compileForQblox, type QbloxOptions, type QbloxProgram, qbloxPasses } from './backends/qblox/emit/index.js';
+export type { Hardware } from './backends/qblox/hardware/hardware.js';
+export { parseHardware, readHardware } from './backends/qblox/hardware/read-hardware.js';
+export { CalibrationSet, type Entry, WHOLE_CHIP } from './calibration/calibration-set.js';
+export { exportQcs, type Imported, importQcsWithSpelling as importQcs } from './calibration/files/qcs-file.js';
+export { exportSet, importSet } from './calibration/files/set-file.js';
+export type { ChipLayout } from './calibration/layout.js';
+export type { Linker } from './calibration/linker.js';
+export { InputError, InstrumentError } from './common/errors.js';
+export { type Complex, type Estimate, geomspace, linspace } from './common/numbers.js';
+export * from './compiler/index.js';
+export {
+  accept,
+  type Context,
+  defineExperiment,
+  type Experiment,
+  type ExperimentDefinition,
+  type Round,
+  refuse,
+  rescan,
+  type Verdict,
+} from './experiments/experiment.js';
+export type { Readings } from './experiments/readings.js';
+export type { TargetValues } from './experiments/target-values.js';
+export * as fitting from './fitting/index.js';
+export { defineGraph, type Graph, type GraphNode } from './graph/graph.js';
+export type { RunRequest } from './graph/request.js';
+export type { RunReport } from './graph/run-report.js';
+export { readValues } from './lab-values.js';
+export { Quantity } from './operations/quantity.js';
+export type { Value } from './operations/value.js';
+export type { Variable, VariableDeclaration } from './operations/variable.js';
+export * from './schedule/index.js';

@@ -1,0 +1,154 @@
+// One lab and one page go through these tests in order, as a user would.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
+import { type Browser, chromium, type Page } from 'playwright-core';
+import { tuneupJson } from '../support/cli.js';
+import { scratchFolder } from '../support/shared.js';
+import { chromiumPath, startUi } from './support.js';
+
+const MARKUP = '<img src=x onerror=alert(1)>';
+const GRAPH = `export const graphs = [{ name: 'short', nodes: [
+  { experiment: 'resonator-spectroscopy' },
+  { experiment: 'qubit-spectroscopy', after: ['resonator-spectroscopy'] },
+  { experiment: 'rabi', after: ['qubit-spectroscopy'] },
+  { experiment: 'picky', after: ['rabi'] },
+] }];
+import { defineExperiment, accept, refuse, measure, z } from 'qubit-tuneup';
+const markup = ${JSON.stringify(MARKUP)};
+const axis = { label: markup, unit: 'none' };
+const plots = [{ title: markup, x: axis, y: axis, series: [{ name: markup, style: 'points', x: [1], y: [2] }] }];
+export const experiments = [defineExperiment({
+  name: 'picky', reads: [], writes: [], options: z.object({}),
+  schedule: (qubit) => ({ name: 'picky', shots: 1, sections: [{ body: [measure(qubit)] }] }),
+  analyse: (_, { target }) => (target === 'q1' ? refuse(markup, { plots }) : accept({})),
+})];`;
+
+(chromiumPath ? describe : describe.skip)('in Chromium', () => {
+  const lab = scratchFolder();
+  const json = (...args: string[]) => tuneupJson([...args, '--lab', lab]);
+  const troubles: string[] = [];
+  let ui: Awaited<ReturnType<typeof startUi>>;
+  let browser: Browser;
+  let page: Page;
+
+  const open = (name: string) => page.getByRole('navigation').getByRole('link', { name }).click();
+  const press = (name: string) => page.getByRole('button', { name }).click();
+  const heading = (name: string | RegExp) => page.getByRole('heading', { name }).waitFor();
+
+  beforeAll(async () => {
+    await json('init', '--virtual', '2', '--seed', '1');
+    const config = JSON.parse(readFileSync(join(lab, 'tuneup.json'), 'utf8'));
+    writeFileSync(join(lab, 'tuneup.json'), JSON.stringify({ ...config, modules: ['own.mjs'] }));
+    writeFileSync(join(lab, 'own.mjs'), GRAPH);
+    [ui, browser] = await Promise.all([startUi(lab), chromium.launch({ executablePath: chromiumPath })]);
+    page = await browser.newPage({ viewport: { width: 1400, height: 900 } });
+    page.setDefaultTimeout(60_000);
+    page.on('pageerror', (error) => troubles.push(error.message));
+    page.on('console', (message) => message.type() === 'error' && troubles.push(message.text()));
+    page.on(
+      'request',
+      (asked) => /^(file:|data:)/.test(asked.url()) || asked.url().startsWith(ui.origin) || troubles.push(asked.url()),
+    );
+    page.on('dialog', (dialog) => {
+      if (dialog.type() !== 'confirm') troubles.push(dialog.message());
+      return dialog.accept();
+    });
+  });
+  afterEach(() => expect(troubles.splice(0)).toEqual([]));
+  afterAll(() => Promise.all([browser?.close(), ui?.stop()]));
+
+  test('without the token it only shows', async () => {
+    await page.goto(`${ui.origin}/#/runs`);
+    expect(await page.getByRole('button', { name: 'Start' }).isDisabled()).toBe(true);
+    await page.goto(ui.url);
+    await heading('q0 unmeasured');
+    expect(page.url()).not.toContain(ui.token);
+  });
+
+  test('a run is started, paused and resumed, and its graph follows', async () => {
+    await open('Runs');
+    await page.getByRole('combobox', { name: 'Graph' }).selectOption('short');
+    await press('Start');
+    await press('Pause');
+    await heading('run-1: short paused');
+    await press('Resume');
+    await heading('run-1: short completed');
+    expect(await page.locator('.node .count').allTextContents()).toEqual(['2 ok', '2 ok', '2 ok', '1 ok, 1 refused']);
+  });
+
+  test('refusals come first, and their text stays text', async () => {
+    await open('Measurements');
+    await heading('picky on q1');
+    await page.locator('canvas').waitFor();
+    expect(await page.locator('.reason').textContent()).toBe(MARKUP);
+    expect(await page.locator('main img').count()).toBe(0);
+  });
+
+  test('the map is coloured by status or value, and moved through by keyboard', async () => {
+    await open('Chip');
+    await heading('q0 calibrated');
+    const fill = () => page.locator('[data-key=q0] .body').evaluate((body) => getComputedStyle(body).fill);
+    const byStatus = await fill();
+    await page.getByRole('combobox', { name: 'Colour by' }).selectOption('xy_pulse_frequencies');
+    await page.locator('.legend', { hasText: 'GHz' }).waitFor();
+    expect(await fill()).not.toBe(byStatus);
+    await page.getByRole('combobox', { name: 'Colour by' }).press('Tab');
+    await page.keyboard.press('ArrowRight');
+    await heading('q1 refused');
+  });
+
+  test('a value leads to its history and to the fit behind it, with residuals', async () => {
+    await page.getByRole('link', { name: 'x180_pulse_amplitudes' }).click();
+    await heading('History of q1.x180_pulse_amplitudes');
+    await heading('rabi on q1');
+    await page
+      .getByRole('img', { name: /^Residuals/ })
+      .locator('canvas')
+      .waitFor();
+    const canvas = page.getByRole('img', { name: /^Rabi/ }).locator('canvas');
+    const fitPixels = await canvas.evaluate((drawn: HTMLCanvasElement) => {
+      const { data } = drawn.getContext('2d')!.getImageData(0, 0, drawn.width, drawn.height);
+      return data.filter((red, at) => at % 4 === 0 && red > 200 && data[at + 2] < 60).length;
+    });
+    expect(fitPixels).toBeGreaterThan(500);
+  });
+
+  test('it turns dark', async () => {
+    const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
+    const light = await background();
+    await press('Dark');
+    await page.getByRole('button', { name: 'Light' }).waitFor();
+    expect(await background()).not.toBe(light);
+  });
+
+  test("another process's change shows by itself, and is rolled back", async () => {
+    const before = await json('values', 'show');
+    await open('Revisions');
+    const { revision } = await json('values', 'set', 'q0.t1=77us', '--note', MARKUP);
+    await heading(`Revision ${revision} (current)`);
+    await page.getByRole('cell', { name: `edit: ${MARKUP}` }).waitFor();
+    await page.getByRole('cell', { name: '77 µs' }).waitFor();
+    await page.getByRole('link', { name: `${before.revision}`, exact: true }).click();
+    await press(`Roll back to ${before.revision}`);
+    await heading(`Revision ${revision + 1} (current)`);
+    expect((await json('values', 'show')).targets).toEqual(before.targets);
+  });
+
+  test('a run is cancelled', async () => {
+    await open('Runs');
+    await press('Start');
+    await press('Cancel');
+    await heading('run-2: bring-up cancelled');
+  });
+
+  test('the report stands alone, with refusals first', async () => {
+    const { file } = await json('report', 'run-1');
+    await page.goto(pathToFileURL(file).href);
+    expect(await page.locator('.reason').first().textContent()).toContain(MARKUP);
+    expect(await page.locator('figure svg title').first().textContent()).toContain('picky on q1');
+    expect(await page.locator('details svg').count()).toBeGreaterThanOrEqual(6);
+    expect(await page.locator('img, script, link, [src]').count()).toBe(0);
+  });
+});
