@@ -2,12 +2,18 @@
 import { z } from 'zod';
 import { replySchema, requestSchema } from '../src/backends/process/protocol.js';
 import { processSettingsSchema } from '../src/backends/process/settings.js';
+import { qbloxSettingsSchema } from '../src/backends/qblox/settings.js';
+import { virtualSettingsSchema } from '../src/backends/virtual/index.js';
 import { setFileSchema } from '../src/calibration/files/set-file.js';
 import { graphSchema } from '../src/graph/graph.js';
 import { scheduleFileSchema } from '../src/schedule/schedule-file.js';
 import { labConfigSchema } from '../src/store/lab-config.js';
 
-const BACKEND_SETTINGS: Record<string, z.ZodObject> = { process: processSettingsSchema };
+const BACKEND_SETTINGS: Record<string, z.ZodObject> = {
+  virtual: virtualSettingsSchema,
+  qblox: qbloxSettingsSchema,
+  process: processSettingsSchema,
+};
 
 function labSchema(): z.ZodType {
   const builtIn = Object.entries(BACKEND_SETTINGS).map(([kind, settings]) =>

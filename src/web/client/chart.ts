@@ -16,7 +16,7 @@ export interface Chart extends Plot {
   readonly onPick?: (x: number) => void;
 }
 
-const PALETTE = ['--series-1', '--series-2', '--series-3', '--series-4'];
+const PALETTE = [1, 2, 3, 4, 5, 6].map((place) => `--series-${place}`);
 const TIME_TICKS = [
   [86_400, '{MMM} {D}', '\n{YYYY}', null, null, null, null, null, 1],
   [60, '{HH}:{mm}', '\n{MMM} {D}', null, '\n{MMM} {D}', null, null, null, 1],
@@ -27,13 +27,11 @@ const fontOf = (pixels: number): string => `${pixels}px ${getComputedStyle(docum
 
 const colour = (name: string): string => getComputedStyle(document.documentElement).getPropertyValue(name);
 
-/** Lines take the colours of the points that they follow, but a lone fit stands out from its data. */
+/** Among several curves, the line "X, fit" takes the colour of the points "X". A lone fit stands out from its data. */
 function coloursOf(series: readonly Series[]): string[] {
   const isLoneFit = series.filter(({ style }) => style === 'points').length === 1;
-  return series.map(({ style }, index) => {
-    const earlier = series.slice(0, index).filter((other) => other.style === style).length;
-    return colour(PALETTE[(earlier + Number(isLoneFit && style === 'line')) % PALETTE.length]);
-  });
+  const owners = series.map(({ name }) => (isLoneFit ? name : name.replace(/, fit$/, '')));
+  return owners.map((owner) => colour(PALETTE[[...new Set(owners)].indexOf(owner) % PALETTE.length]));
 }
 
 function axisOf({ label, unit }: PlotAxis, values: readonly number[], isVertical: boolean) {
