@@ -16,11 +16,11 @@ const SEARCH_EVERY = '6h';
 /** A check holds what it sees against the stored values, however old they are. */
 const ANY_AGE = '1000w';
 
-const SEARCH: Graph = {
+/** On a qubit that fails the first check, `retune` would try for long and in vain. */
+const RETUNE: Graph = {
   nodes: [
-    { experiment: 'qubit-spectroscopy' },
-    { experiment: 'rabi', after: ['qubit-spectroscopy'] },
-    { graph: 'retune', after: ['rabi'] },
+    { experiment: 'readout-check', maxAge: ANY_AGE },
+    { graph: 'retune', after: ['readout-check'] },
   ],
 };
 
@@ -43,10 +43,8 @@ function recovery(settings: DriftSettings): Work {
       { name: 'verify', graph: checks(settings), after: [name] },
     ],
   });
-  const attempt = (name: string, graph: string | Graph, fallback: Work): Work => ({
-    graph: { nodes: [{ name, graph: verified('redo', graph), fallback }] },
-  });
-  return attempt('retune', 'retune', attempt('search', SEARCH, { graph: verified('bring-up', 'bring-up') }));
+  const fallback = { graph: verified('bring-up', 'bring-up') };
+  return { graph: { nodes: [{ name: 'near', graph: verified('redo', RETUNE), fallback }] } };
 }
 
 /** Those of the lab's qubits, or of the `wanted` ones, that have been calibrated as far as a discriminator. */
