@@ -13,7 +13,10 @@ const CASES = [
 type Values = Record<string, number>;
 type Score = { healthy: boolean; x180Error: number; bestX180Error: number; truth: Values };
 
-const relative = (name: string) => (values: Values, { truth }: Score): number => Math.abs(values[name] / truth[name] - 1);
+const relative =
+  (name: string) =>
+  (values: Values, { truth }: Score): number =>
+    Math.abs(values[name] / truth[name] - 1);
 
 const BARS: [name: string, bar: number, error: (values: Values, score: Score) => number][] = [
   ['frequency (Hz)', 20e3, (values, { truth }) => Math.abs(values.xy_pulse_frequencies - truth.xy_pulse_frequencies)],
