@@ -4,9 +4,9 @@ import { clamp, type Estimate } from '../common/numbers.js';
 import { formatQuantity } from '../common/units.js';
 import type { Plot } from '../fitting/plot.js';
 import { measure, x90 } from '../operations/gates.js';
-import { after, over } from '../schedule/schedule.js';
+import { after, over, type Section } from '../schedule/schedule.js';
 import { accept, defineExperiment, type Round, rescan } from './experiment.js';
-import { moreShots, pooled, shotFactor, shotsOption, tooUncertain, tryHarder } from './support/adapt.js';
+import { moreShots, pooled, retryLadder, shotFactor, shotsOption, tooUncertain } from './support/adapt.js';
 import { DRIVE_AND_READOUT } from './support/dependencies.js';
 import { fitLadder, type LadderFit, ladderSeries, ladderSteps, phasorsOf } from './support/phase-ladder.js';
 import { resetOption, resetsActively, withReset } from './support/reset.js';
@@ -43,6 +43,18 @@ function planOf({ values, options }: Omit<Round<Options>, 'readings'>): {
   return { centre: options.centre ?? values.number('xy_pulse_frequencies'), pulse, steps };
 }
 
+/** Four quadratures of each step, for pulses of length `pulse` and a qubit expected at `centre`. */
+export function ramseySection(qubit: string, centre: number, pulse: number, steps: readonly number[]): Section {
+  const points = steps.flatMap((step) => [-1.5, -0.5, 0.5, 1.5].map((quarters) => ({ step, quarters })));
+  return {
+    sweep: over({
+      delay: points.map(({ step }) => step - pulse),
+      xy_pulse_frequencies: points.map(({ step, quarters }) => Math.round(centre - quarters / (4 * step))),
+    }),
+    body: [x90(qubit), after('delay', x90(qubit)), measure(qubit)],
+  };
+}
+
 function read(round: Round<Options>): { fit: LadderFit; frequency?: Estimate; plots: Plot[] } {
   const { centre, steps } = planOf(round);
   const signal = signalOf(round.readings.averaged(), round.readings.shots, round.values);
@@ -69,24 +81,17 @@ export const ramsey = defineExperiment({
   schedule(qubit, values, options, { capabilities }) {
     const request = { values, options, capabilities };
     const { centre, pulse, steps } = planOf(request);
-    const points = steps.flatMap((step) => [-1.5, -0.5, 0.5, 1.5].map((quarters) => ({ step, quarters })));
     return {
       name: 'ramsey',
       shots: options.shots ?? shotsForNoise(values, resetsActively(request) ? 0.04 : 0.08),
-      sections: withReset(request, 2.5, {
-        sweep: over({
-          delay: points.map(({ step }) => step - pulse),
-          xy_pulse_frequencies: points.map(({ step, quarters }) => Math.round(centre - quarters / (4 * step))),
-        }),
-        body: [x90(qubit), after('delay', x90(qubit)), measure(qubit)],
-      }),
+      sections: withReset(request, 2.5, ramseySection(qubit, centre, pulse, steps)),
     };
   },
 
   analyse(readings, values, options, context) {
     const round = { readings, values, options };
     const { fit, frequency, plots } = read(round);
-    if (fit.status === 'refused') return tryHarder(fit.reason, round, context, plots);
+    if (fit.status === 'refused') return retryLadder(fit, round, context, plots);
     const latest = frequency as Estimate;
     const correction = latest.value - planOf(round).centre;
     if (Math.abs(correction) > LARGEST_CORRECTION) {

@@ -49,6 +49,20 @@ export function tryHarder<Options extends ShotOptions>(
   return moreShots(reason, round, 4, plots);
 }
 
+/** More shots do not mend a clear signal of the wrong shape, so that gets one more try and no more. */
+export function retryLadder<Options extends ShotOptions>(
+  { gate, reason }: { readonly gate: string; readonly reason: string },
+  round: Round<Options>,
+  context: Context<Options>,
+  plots: readonly Plot[],
+): Verdict<Options> {
+  if (gate !== 'residual') return tryHarder(reason, round, context, plots);
+  if (context.earlier.length === 0) return moreShots(reason, round, 2, plots);
+  return refuse(`${reason}; the qubit may be far from its drive, or coupled to a defect: run qubit-spectroscopy`, {
+    plots,
+  });
+}
+
 /** The weighted mean of the latest estimate and those earlier ones that are of like precision and agree with it. */
 export function pooled(latest: Estimate, earlier: readonly (Estimate | undefined)[]): Estimate {
   const usable = earlier.filter(

@@ -9,7 +9,7 @@ import { measure, rxy } from '../../operations/gates.js';
 import type { Operation } from '../../operations/operation.js';
 import { loop, over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, type Experiment, type Round, refuse, rescan } from '../experiment.js';
-import { MARGIN, moreShots, pooled, shotFactor, shotsOption, tooUncertain, tryHarder } from './adapt.js';
+import { MARGIN, moreShots, pooled, retryLadder, shotFactor, shotsOption, tooUncertain } from './adapt.js';
 import { DRIVE_AND_READOUT } from './dependencies.js';
 import { fitLadder, ladderSeries, ladderSteps, phasorsOf, QUARTER_TURNS } from './phase-ladder.js';
 import { resetOption, resetsActively, withReset } from './reset.js';
@@ -56,7 +56,7 @@ function countsOf({ block }: Nulling, { pulses }: Options): number[] {
 }
 
 type Reading = { readonly plots: Plot[] } & (
-  | { readonly problem: string; readonly isNeedless?: boolean }
+  | { readonly problem: { readonly gate: string; readonly reason: string }; readonly isNeedless?: boolean }
   | { readonly zero: Estimate; readonly slope: number }
 );
 
@@ -78,15 +78,18 @@ function read(nulling: Nulling, round: Round<Options>): Reading {
   const plots = [
     { title: nulling.summary, x: { label: 'Repetitions', unit: 'none' }, y: { label: 'Angle', unit: 'rad' }, series },
   ];
-  if (low.status === 'refused') return { problem: low.reason, plots };
-  if (high.status === 'refused') return { problem: high.reason, plots };
+  if (low.status === 'refused') return { problem: low, plots };
+  if (high.status === 'refused') return { problem: high, plots };
 
   const rise = wrapAngle(high.rate.value - low.rate.value);
   const sigmas = Math.abs(rise) / Math.hypot(low.rate.error, high.rate.error);
   if (sigmas < 8) {
     const isNeedless = [low, high].every(({ rate }) => Math.abs(rate.value) + 3 * rate.error < HARMLESS_ANGLE);
     return {
-      problem: `${nulling.variable} changes the angle by ${sigmas.toFixed(1)}σ, and 8σ is needed`,
+      problem: {
+        gate: 'slope',
+        reason: `${nulling.variable} changes the angle by ${sigmas.toFixed(1)}σ, and 8σ is needed`,
+      },
       isNeedless,
       plots,
     };
@@ -135,7 +138,7 @@ export function defineNulling(nulling: Nulling): Experiment<typeof options> {
       const { plots } = reading;
       // The gate is right at both settings, as on an instrument that plays no DRAG quadrature.
       if ('problem' in reading && reading.isNeedless && !nulling.slope) return accept({}, { plots });
-      if ('problem' in reading) return tryHarder(reading.problem, round, context, plots);
+      if ('problem' in reading) return retryLadder(reading.problem, round, context, plots);
       const { zero, slope } = reading;
       const settings = settingsOf(nulling, round);
       const expected = nulling.slope?.((settings[0] + settings[1]) / 2);

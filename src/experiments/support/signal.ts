@@ -6,6 +6,8 @@ import type { TargetValues } from '../target-values.js';
 
 /** One shot's readout noise, as a share of the distance from 0 to 1, where nothing is known of it yet. */
 const USUAL_READOUT_NOISE = 0.45;
+/** A worse readout gets no more shots at first: a rescan, whose length is bounded, makes up for it. */
+const MOST_NOISE_PLANNED_FOR = 0.65;
 
 export interface QubitSignal {
   /** Along the data's own principal axis, in units of the distance from state 0 to 1. Its sign and zero are arbitrary. */
@@ -24,10 +26,11 @@ function cloudCentres(values: TargetValues): readonly Complex[] | undefined {
 
 const distance = ([a, b]: readonly Complex[]): number => Math.hypot(b.real - a.real, b.imag - a.imag);
 
-/** The standard deviation of one shot on the equator, as a share of the distance from state 0 to 1. */
+/** For planning a first scan: the deviation of one shot on the equator, as a share of the distance from 0 to 1. */
 export function shotNoise(values: TargetValues): number {
   const centres = cloudCentres(values);
-  return Math.hypot(0.5, centres ? values.number('readout_noises') / distance(centres) : USUAL_READOUT_NOISE);
+  const readoutNoise = centres ? values.number('readout_noises') / distance(centres) : USUAL_READOUT_NOISE;
+  return Math.hypot(0.5, Math.min(readoutNoise, MOST_NOISE_PLANNED_FOR));
 }
 
 /** The shots that bring a point's noise down to `noise`. */
