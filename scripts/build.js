@@ -1,6 +1,4 @@
 // Compiles the source and bundles the workflows. With --if-stale, does nothing when no input has changed.
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { isFresh, markFresh, root } from './stamp.js';
 
 const BUILD_STAMP = 'dist/.built';
@@ -12,7 +10,6 @@ if (!(process.argv.includes('--if-stale') && isFresh(BUILD_STAMP, INPUTS))) {
   const options = /** @type {const} */ ({ cwd: root, stdio: ['ignore', 2, 2], reject: false });
   const tsc = 'node_modules/typescript/bin/tsc';
   for (const [script, ...args] of [[tsc], [tsc, '-p', 'src/web/client'], ['dist/workers/bundle.js']]) {
-    if (!existsSync(join(root, args.at(-1) ?? script))) continue;
     if ((await execaNode(script, args, options)).failed) process.exit(1);
   }
   markFresh(BUILD_STAMP, INPUTS);
