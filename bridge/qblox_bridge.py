@@ -122,7 +122,9 @@ class Bridge:
             if module.is_qrm_type:
                 module.delete_dummy_binned_acquisition_data()
                 samples = [(i, q) for i, q in scope]
-                module.set_dummy_scope_acquisition_data(None, DummyScopeAcquisitionData(samples, (False, False), (0, 0)))
+                module.set_dummy_scope_acquisition_data(
+                    None, DummyScopeAcquisitionData(samples, (False, False), (0, 0))
+                )
         for sequencer, state in self.sequencers:
             for name, rows in bins.get(state["name"], {}).items():
                 data = [DummyBinnedAcquisitionData((i, q), thres, hits) for i, q, thres, hits in rows]

@@ -42,7 +42,10 @@ def routes_of(data: dict[str, Any]) -> list[dict[str, str]]:
 if __name__ == "__main__":
     new_style = with_every_section()
     dumps = [
-        {"data": json.loads(QbloxHardwareCompilationConfig.model_validate(data).model_dump_json()), "routes": routes_of(data)}
+        {
+            "data": json.loads(QbloxHardwareCompilationConfig.model_validate(data).model_dump_json()),
+            "routes": routes_of(data),
+        }
         for data in (new_style, old_style)
     ]
     print(json.dumps([*dumps, {"data": old_style, "routes": routes_of(old_style)}]))

@@ -17,7 +17,9 @@ def result_of(sequencer: Any, full_scale: float) -> dict[str, Any]:
         "q": (output["Q"].data / full_scale).tolist(),
         "windows": [[int(t[1]), len(t) - 2] for t, _, _ in sequencer.get_acquisition_windows()],
         "bins": [
-            [index, int(place)] for index, hits in sequencer.rt_renderer.get_acquisition_list().items() for _, place in hits
+            [index, int(place)]
+            for index, hits in sequencer.rt_renderer.get_acquisition_list().items()
+            for _, place in hits
         ],
     }
 
