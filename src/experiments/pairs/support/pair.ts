@@ -2,13 +2,13 @@
 import { mean } from '../../../common/numbers.js';
 import { measure, rxy } from '../../../operations/gates.js';
 import type { Operation } from '../../../operations/operation.js';
-import { block, over, type Section, together } from '../../../schedule/schedule.js';
+import { over, type Section, together } from '../../../schedule/schedule.js';
 import type { Round } from '../../experiment.js';
 import { DRIVE_AND_READOUT } from '../../support/dependencies.js';
-import { type ResetRequest, withReset } from '../../support/reset.js';
+import type { ResetRequest } from '../../support/reset.js';
 import { shotNoise } from '../../support/signal.js';
+import { pairReset, staggered } from './pair-reset.js';
 
-const RESET_LIFETIMES = 4;
 const REFERENCES = 'references';
 const REFERENCE_TURNS = [0, 1, 0, 1, 0, 1, 0, 1];
 /** States 0 and 1 must differ by this many standard errors. */
@@ -32,12 +32,7 @@ export function onBoth(qubits: readonly string[], operation: (qubit: string) => 
 /** The sections and the references, each between a reset and a measurement of both qubits. */
 export function pairSections(request: ResetRequest, ...sections: readonly Section[]): Section[] {
   const { qubits } = request.values;
-  const resets = qubits.map(
-    (qubit) => withReset({ ...request, values: request.values.of(qubit) }, RESET_LIFETIMES, { body: [] })[0],
-  );
-  const overlays = resets.flatMap(({ overlay = {} }, side) =>
-    Object.entries(overlay).map(([name, value]) => [`${qubits[side]}.${name}`, value]),
-  );
+  const reset = pairReset(request);
   const references: Section = {
     name: REFERENCES,
     sweep: over({ prepared: REFERENCE_TURNS.map((turns) => turns * Math.PI) }),
@@ -45,12 +40,8 @@ export function pairSections(request: ResetRequest, ...sections: readonly Sectio
   };
   return [...sections, references].map((section) => ({
     ...section,
-    overlay: { ...section.overlay, ...Object.fromEntries(overlays) },
-    body: [
-      together(...resets.map(({ body }) => block(...body))),
-      ...section.body,
-      onBoth(qubits, (qubit) => measure(qubit)),
-    ],
+    overlay: { ...section.overlay, ...reset.overlay },
+    body: [...reset.body, ...section.body, staggered(qubits.map((qubit) => measure(qubit)))],
   }));
 }
 
