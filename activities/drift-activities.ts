@@ -7,7 +7,8 @@ import { type Lab, readLabConfig } from '../src/store/lab.js';
 import { deliverAlerts } from './alerts.js';
 import type { LabDesk } from './desk.js';
 import { enqueueFiring } from './enqueue-firing.js';
-import { type RunActivities, withoutRetryingBadInput } from './run-activities.js';
+import { withoutRetryingBadInput } from './failures.js';
+import type { RunActivities } from './run-activities.js';
 import { reconcile } from './run-workflow.js';
 import type { Services } from './services.js';
 

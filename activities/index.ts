@@ -2,7 +2,8 @@ import { Context } from '@temporalio/activity';
 import { InputError } from '../src/common/errors.js';
 import { type Desk, LabDesk } from './desk.js';
 import { concludingFirings, driftActivities } from './drift-activities.js';
-import { runActivities, withoutRetryingBadInput } from './run-activities.js';
+import { withoutRetryingBadInput } from './failures.js';
+import { runActivities } from './run-activities.js';
 import type { Services } from './services.js';
 import { stepActivity } from './step-activity.js';
 

@@ -1,14 +1,13 @@
 import { Context } from '@temporalio/activity';
-import { messageOf } from '../src/common/errors.js';
 import { judgeTargets } from '../src/graph/judge.js';
 import type { ReadyNode, Route, WavePlan } from '../src/graph/plan.js';
 import { planWave } from '../src/graph/plan-wave.js';
 import { addToSet } from '../src/store/lab-modules.js';
 import type { Ending, RunStatus } from '../src/store/runs.js';
 import { chipClock } from './chip.js';
+import { fatal, withoutRetryingBadInput } from './failures.js';
 import { reconcile } from './run-workflow.js';
 import type { Services } from './services.js';
-import { fatal, isBadInput } from './step-activity.js';
 
 export interface RunActivities {
   /** The run's route once it holds the chip, and null while an older run does. */
@@ -16,18 +15,6 @@ export interface RunActivities {
   planWave(run: number, wave: number, ready: readonly ReadyNode[]): Promise<WavePlan>;
   /** Frees the chip, and returns the status that stands. */
   endRun(run: number, ending: Omit<Ending, 'targets'>): Promise<RunStatus>;
-}
-
-/** Bad input is never retried. */
-export function withoutRetryingBadInput<Activities extends object>(activities: Activities): Activities {
-  const guarded = Object.entries(activities).map(([name, activity]) => [
-    name,
-    (...args: unknown[]) =>
-      activity(...args).catch((error: unknown) =>
-        Promise.reject(isBadInput(error) ? fatal(messageOf(error), error) : error),
-      ),
-  ]);
-  return Object.fromEntries(guarded);
 }
 
 export function runActivities({ lab, modules, catalog, instrument, timer }: Services): RunActivities {

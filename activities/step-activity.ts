@@ -5,17 +5,15 @@ import { verdictsOf } from '../src/graph/commit.js';
 import { nodeNamed, type StepVerdicts } from '../src/graph/plan.js';
 import { runId, type StepKey, stepId } from '../src/store/ids.js';
 import type { StepRecord } from '../src/store/steps.js';
+import type { Store } from '../src/store/store.js';
+import { fatal, isBadInput, withoutRetryingBadInput } from './failures.js';
+import { reconcile } from './run-workflow.js';
 import type { Services } from './services.js';
 import { StepAttempt, Superseded } from './step-attempt.js';
 
 const HEARTBEAT_MILLISECONDS = 200;
 const FIRST_BACKOFF_SECONDS = 0.5;
 const LONGEST_BACKOFF_SECONDS = 60;
-
-export const isBadInput = (error: unknown): boolean => (error as Error | undefined)?.name === 'InputError';
-
-export const fatal = (message: string, error?: unknown): ApplicationFailure =>
-  ApplicationFailure.nonRetryable(message, isBadInput(error) ? 'InputError' : 'Fault');
 
 /** Faults are counted here, not by Temporal's attempts, so that restarting a worker uses up no retry. */
 class FaultCounter {
@@ -43,49 +41,72 @@ class FaultCounter {
   }
 }
 
-async function attempt(services: Services, step: StepRecord): Promise<void> {
-  const context = Context.current();
-  const [now, afterJob] = [new AbortController(), new AbortController()];
-  const stopNow = (reason: Error): void => {
-    now.abort(reason);
-    afterJob.abort(reason);
-  };
-  const check = (): void => {
-    if (services.closing.aborted) stopNow(new Superseded('the worker is stopping'));
-    else if (context.cancellationDetails?.cancelRequested) stopNow(new CancelledFailure('cancelled'));
-    else if (services.lab.store.runs.get(step.run).endedAt) stopNow(new Superseded('the run has ended'));
-    else if (context.cancellationSignal.aborted) afterJob.abort(new Superseded('the attempt has timed out'));
-    else context.heartbeat();
-  };
-  const heartbeat = setInterval(() => Promise.resolve().then(check).catch(stopNow), HEARTBEAT_MILLISECONDS);
-  services.closing.addEventListener('abort', check);
-  try {
+/** A step at work in this worker. It outlives an attempt that times out, and the next attempt joins it. */
+interface Work {
+  readonly done: Promise<void>;
+  readonly stop: AbortController;
+}
+
+class StepActivity {
+  private readonly atWork = new Map<string, Work>();
+  private readonly faults: FaultCounter;
+  private readonly store: Store;
+
+  constructor(private readonly services: Services) {
+    this.faults = new FaultCounter(services);
+    this.store = services.lab.store;
+  }
+
+  async run(key: StepKey): Promise<StepVerdicts> {
+    const step = this.store.steps.get(key);
+    if (step.status !== 'done') await this.attend(step, this.atWork.get(stepId(key)) ?? this.begin(step));
+    return verdictsOf(this.store, key);
+  }
+
+  private begin(step: StepRecord): Work {
+    const stop = new AbortController();
+    const done = this.services.timer
+      .during(step.run, async () => new StepAttempt(this.services, step, stop.signal).run())
+      .catch((error) => Promise.reject(this.failureFor(step, error)))
+      .finally(() => this.atWork.delete(stepId(step)));
+    this.atWork.set(stepId(step), { done, stop });
+    return { done, stop };
+  }
+
+  /** Sends heartbeats until the work is done, and stops it when asked to. */
+  private async attend(step: StepRecord, { done, stop }: Work): Promise<void> {
+    const { store, services } = this;
+    const context = Context.current();
+    const check = (): void => {
+      try {
+        if (services.closing.aborted) throw new Superseded('the worker is stopping');
+        if (context.cancellationDetails?.cancelRequested) throw new CancelledFailure('cancelled');
+        if (store.runs.get(step.run).endedAt) throw new Superseded('the run has ended');
+        if (!context.cancellationSignal.aborted) context.heartbeat();
+      } catch (error) {
+        stop.abort(error);
+      }
+    };
+    // The server has dropped this attempt: it timed out, or its workflow was terminated.
+    context.cancelled.catch(() => reconcile(context.client, store, services.lab.config.chip, step.run)).catch(() => {});
+    const heartbeat = setInterval(check, HEARTBEAT_MILLISECONDS);
+    services.closing.addEventListener('abort', check);
     check();
-    const stops = { now: now.signal, afterJob: afterJob.signal };
-    await services.timer.during(step.run, () => new StepAttempt(services, step, stops).run());
-  } finally {
-    clearInterval(heartbeat);
-    services.closing.removeEventListener('abort', check);
+    await done.finally(() => {
+      clearInterval(heartbeat);
+      services.closing.removeEventListener('abort', check);
+    });
+  }
+
+  private failureFor(step: StepRecord, error: unknown): unknown {
+    if (error instanceof CancelledFailure) return error;
+    if (this.store.runs.get(step.run).endedAt) return fatal(`${runId(step.run)} has ended`);
+    if (error instanceof Superseded) return ApplicationFailure.retryable(error.message, 'Interrupted');
+    return this.faults.failureFor(step, error);
   }
 }
 
 export function stepActivity(services: Services): (key: StepKey) => Promise<StepVerdicts> {
-  const { store } = services.lab;
-  const faults = new FaultCounter(services);
-  return async (key) => {
-    try {
-      const step = store.steps.get(key);
-      if (step.status !== 'done') await attempt(services, step).catch((error) => Promise.reject(classify(step, error)));
-      return verdictsOf(store, key);
-    } catch (error) {
-      throw isBadInput(error) ? fatal(messageOf(error), error) : error;
-    }
-  };
-
-  function classify(step: StepRecord, error: unknown): unknown {
-    if (error instanceof CancelledFailure) return error;
-    if (store.runs.get(step.run).endedAt) return fatal(`${runId(step.run)} has ended`);
-    if (error instanceof Superseded) return ApplicationFailure.retryable(error.message, 'Interrupted');
-    return faults.failureFor(step, error);
-  }
+  const activity = new StepActivity(services);
+  return withoutRetryingBadInput({ run: (key: StepKey) => activity.run(key) }).run;
 }

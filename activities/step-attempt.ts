@@ -1,7 +1,9 @@
 // One attempt at one step, with its two checkpoints: each dataset, and the commit.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { deserialize } from 'node:v8';
 import type { JobResult } from '../src/backends/backend.js';
 import { JOB_OVERHEAD_SECONDS } from '../src/compiler/points.js';
+import type { Program } from '../src/compiler/program.js';
 import type { JobData } from '../src/compiler/slice.js';
 import { experimentNamed } from '../src/graph/catalog.js';
 import { commitStep } from '../src/graph/commit.js';
@@ -18,13 +20,6 @@ const PAUSE_POLL_MILLISECONDS = 100;
 /** A later attempt has taken the step over, or its run has ended. */
 export class Superseded extends Error {}
 
-export interface Stops {
-  /** Stops the instrument in the middle of a job. */
-  readonly now: AbortSignal;
-  /** Lets the job in flight finish and be saved, since the next attempt can use its data. */
-  readonly afterJob: AbortSignal;
-}
-
 export class StepAttempt {
   private readonly store: Store;
   private readonly fence: number;
@@ -33,7 +28,7 @@ export class StepAttempt {
   constructor(
     private readonly services: Services,
     private readonly step: PlannedStep,
-    private readonly stops: Stops,
+    private readonly stop: AbortSignal,
   ) {
     this.store = services.lab.store;
     this.fence = this.store.steps.begin(step);
@@ -43,7 +38,7 @@ export class StepAttempt {
     const { store, step, services } = this;
     const experiment = experimentNamed(services.catalog, step.experiment);
     const input = this.timed(() => stepInput(store, step));
-    const result = await services.pool.run(step.experiment, input, (job) => this.measure(job), this.stops.afterJob);
+    const result = await services.pool.run(step.experiment, input, (job) => this.measure(job), this.stop);
     // Steps overlap, but commit in the order planned, so that revisions are numbered alike in every replay.
     while (!store.steps.isNextToCommit(step)) {
       this.checkFence();
@@ -61,17 +56,22 @@ export class StepAttempt {
     const saved = this.saved(request);
     if (saved) return saved;
     const { run, node, iteration, batch } = this.step;
-    const job = { program: request.program, place: { run, job: `${node}/${iteration}/${batch}/${request.index}` } };
+    const program: Program = deserialize(request.program);
+    const job = { program, place: { run, job: `${node}/${iteration}/${batch}/${request.index}` } };
     const { instrument } = this.services;
-    await instrument.prepare(job, this.stops.now);
+    await instrument.prepare(job, this.stop);
     for (;;) {
       await this.whilePaused();
-      const data = await instrument.exclusively(this.stops.afterJob, async () => {
+      const data = await instrument.exclusively(this.stop, async () => {
         this.checkFence();
         // An earlier attempt may have been playing this very job.
         const savedMeanwhile = this.saved(request);
         if (savedMeanwhile || this.isPaused()) return savedMeanwhile;
-        return this.save(request, await instrument.play(job, request.facts.instrumentSeconds, this.stops.now));
+        return this.save(
+          request,
+          program.shots,
+          await instrument.play(job, request.facts.instrumentSeconds, this.stop),
+        );
       });
       if (data) return data;
     }
@@ -84,7 +84,7 @@ export class StepAttempt {
       : undefined;
   }
 
-  private save({ index, program, targets, facts }: JobRequest, result: JobResult): JobData {
+  private save({ index, targets, facts }: JobRequest, shots: number, result: JobResult): JobData {
     const data = checkedData(result, facts);
     const { jobs, instrumentSeconds, hostSeconds: { compile = 0, simulate = 0 } = {} } = result;
     const overhead = Math.min(jobs * JOB_OVERHEAD_SECONDS, instrumentSeconds);
@@ -94,7 +94,7 @@ export class StepAttempt {
       job: index,
       digest: facts.digest,
       targets,
-      shots: program.shots,
+      shots,
       jobs,
       instrumentSeconds,
       seconds,
@@ -121,7 +121,7 @@ export class StepAttempt {
   }
 
   private checkFence(): void {
-    this.stops.afterJob.throwIfAborted();
+    this.stop.throwIfAborted();
     if (this.store.steps.fence(this.step) !== this.fence) throw new Superseded('a later attempt has taken over');
   }
 

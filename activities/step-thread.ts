@@ -1,9 +1,9 @@
 // Runs on a thread of the pool: builds, compiles and fits, and asks the main thread for data.
 import { Console } from 'node:console';
+import { serialize } from 'node:v8';
 import type { MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { messageOf } from '../src/common/errors.js';
-import type { Program } from '../src/compiler/program.js';
 import type { JobData } from '../src/compiler/slice.js';
 import { runStep } from '../src/experiments/run-step.js';
 import type { Measure, Step, StepResult } from '../src/experiments/step.js';
@@ -14,7 +14,8 @@ import { packAnalysis } from '../src/store/analyses.js';
 
 export interface JobRequest {
   readonly index: number;
-  readonly program: Program;
+  /** Serialised, since the main thread has no need to unpack one whose data is saved. */
+  readonly program: Uint8Array;
   readonly targets: readonly string[];
   readonly facts: JobFacts;
 }
@@ -45,7 +46,8 @@ function measureThrough(port: MessagePort): Measure {
   return (index, program, targets) =>
     new Promise((resolve) => {
       waiting.set(index, resolve);
-      port.postMessage({ index, program, targets, facts: factsOf(program) } satisfies JobRequest);
+      const request: JobRequest = { index, program: serialize(program), targets, facts: factsOf(program) };
+      port.postMessage(request);
     });
 }
 

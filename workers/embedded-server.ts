@@ -36,7 +36,7 @@ export class EmbeddedServer {
             `If its database is at fault, delete ${runtimePath(this.folder, 'temporal.db')}*: runs go on from the lab's store.`,
         );
       }
-      if ((!keeper || hasExited(keeper)) && !isLocked(this.folder, 'server')) {
+      if ((!keeper || hasExited(keeper)) && !isLocked(this.folder, 'server', 1)) {
         keeper = spawnDetached([packagePath('dist', 'workers', 'server-keeper.js'), this.folder, this.cli], log);
       }
       await sleep(POLL_MILLISECONDS, undefined, { signal });

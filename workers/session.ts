@@ -60,7 +60,6 @@ export class Session {
 
   private async serveIfNeeded(settings: Promise<ServerSettings>, since?: number): Promise<void> {
     settings.catch(() => {});
-    if (this.worker) return;
     const release = await lock(this.folder, 'worker-start', 'exclusive', this.closing.signal);
     try {
       if (this.options.worker === 'if-needed' && isLocked(this.folder, 'worker')) return;
@@ -79,10 +78,11 @@ export class Session {
     try {
       for (;;) {
         await sleep(CHECK_MILLISECONDS, undefined, { signal });
-        if (this.server && (await this.embeddedAddress()) !== address) {
+        const isServerDown = this.server && !isLocked(this.folder, 'server-ready', 1);
+        if (isServerDown && (await this.embeddedAddress()) !== address) {
           throw new Error('the embedded server had to restart on another port; go on with "tuneup resume"');
         }
-        await this.serveIfNeeded(this.settings);
+        if (!this.worker && !isLocked(this.folder, 'worker', 1)) await this.serveIfNeeded(this.settings);
       }
     } catch (error) {
       if (!signal.aborted) throw error;

@@ -41,8 +41,9 @@ function exclusions({ layout, batching }: Wiring, kind: Kind, set: CalibrationSe
   const neighbours = grouped(layout.couplings.flatMap(([a, b]) => [[a, b] as const, [b, a] as const]));
   const drives = kind.reads.some((read) => read.endsWith('xy_pulse_frequencies'));
   const within = batching.collisionHz ?? DEFAULT_COLLISION_HZ;
+  const beyond = batching.collisionReach === 2 ? neighbours : () => [];
   return (qubit) => {
-    const near = drives ? neighbours(qubit).flatMap((next) => [next, ...neighbours(next)]) : [];
+    const near = drives ? neighbours(qubit).flatMap((next) => [next, ...beyond(next)]) : [];
     const colliding = near.filter((other) => collide(set, qubit, other, within));
     return [qubit, ...(kind.neighbours === 'apart' ? neighbours(qubit) : []), ...colliding];
   };

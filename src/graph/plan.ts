@@ -46,7 +46,7 @@ export interface RunPlan extends Route<PlanNode> {
   readonly layout: ChipLayout;
   readonly capabilities: Capabilities;
   readonly resources: readonly SharedResource[];
-  readonly batching: { readonly mostTargets?: number; readonly collisionHz?: number };
+  readonly batching: { readonly mostTargets?: number; readonly collisionHz?: number; readonly collisionReach?: 1 | 2 };
 }
 
 /** A node that can run now. */

@@ -46,21 +46,19 @@ export async function lock(labFolder: string, name: LockName, mode: Mode, signal
   }
 }
 
-export function isLocked(labFolder: string, name: LockName): boolean {
-  // Another process that only looks holds the lock for an instant too.
-  for (let look = 0; look < 3; look++) {
-    if (look > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    const release = tryLock(labFolder, name);
-    release?.();
-    if (release) return false;
-  }
-  return true;
+/** Another process that only looks holds the lock for an instant too, so one look may wrongly find it held. */
+export function isLocked(labFolder: string, name: LockName, looks = 3): boolean {
+  const release = tryLock(labFolder, name);
+  release?.();
+  if (release || looks === 1) return !release;
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+  return isLocked(labFolder, name, looks - 1);
 }
 
 /** Returns false if the lock is still held when the time is up. */
 export async function waitUntilFree(labFolder: string, name: LockName, milliseconds: number): Promise<boolean> {
   const deadline = Date.now() + milliseconds;
-  while (isLocked(labFolder, name)) {
+  while (isLocked(labFolder, name, 1)) {
     if (Date.now() > deadline) return false;
     await sleep(RETRY_MILLISECONDS);
   }

@@ -53,6 +53,7 @@ export const labConfigSchema = z.strictObject({
     .strictObject({
       mostTargets: z.int().min(1).optional().describe('The most targets in one batch'),
       collisionHz: z.number().min(0).optional().describe('Nearby qubits closer than this are not driven together'),
+      collisionReach: z.literal([1, 2]).optional().describe('How many couplings away a qubit counts as nearby'),
     })
     .optional(),
   drift: driftSettingsSchema.optional(),

@@ -64,13 +64,14 @@ test('every target is in one batch, and no batch breaks a limit', () => {
 
 test('nearby qubits with colliding measured frequencies are not driven together', () => {
   const set = CalibrationSet.of({});
-  const driving = { set, reads: ['xy_pulse_frequencies'] };
+  const driving = { set, reads: ['xy_pulse_frequencies'], batching: { collisionReach: 2 } };
   for (const qubit of names(5)) set.set(qubit, 'xy_pulse_frequencies', 5e9);
   expect(batches(names(5), line(5), driving)).toHaveLength(1);
   for (const [index, frequency] of [5e9, 5.1e9, 5.001e9, 5.2e9, 5.1e9].entries())
     set.set(`q${index}`, 'xy_pulse_frequencies', frequency, 1e3);
   expect(batches(names(5), line(5), driving)).toEqual([['q0', 'q1', 'q3', 'q4'], ['q2']]);
   expect(batches(names(5), line(5), { set })).toHaveLength(1);
+  expect(batches(names(5), line(5), { ...driving, batching: {} })).toHaveLength(1);
   set.set('q4', 'xy_pulse_frequencies', 4.9e9, 1e3);
   set.set('q3', 'anharmonicities', -301e6, 1e5);
   expect(batches(names(5), line(5), driving)).toEqual([
