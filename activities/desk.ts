@@ -60,7 +60,9 @@ export class LabDesk implements Desk {
       const open = store.runs.open().filter(({ kind }) => kind === 'manual');
       const same = open.find(({ id }) => JSON.stringify(store.runs.plan(id)) === JSON.stringify(plan));
       if (same) return same;
-      const stuck = open.find(({ status }) => status === 'paused' || !isServed);
+      const stuck = store.runs
+        .open()
+        .find(({ status, kind }) => status === 'paused' || (kind === 'manual' && !isServed));
       if (!stuck) return store.runs.create(`${config.chip}/${randomUUID()}`, 'manual', plan);
       throw new InputError(
         `${runId(stuck.id)} (${stuck.graph}) is still open. Go on with "tuneup resume", or end it with "tuneup cancel".`,

@@ -24,6 +24,16 @@ export function driftActivities({ lab, instrument }: Services, desk: LabDesk): D
   const log = new DriftLog(store.database);
   // A worker lives for weeks, so each firing reads the settings anew. Alerts go out by the last that were valid.
   let settings: DriftSettings = lab.config.drift ?? {};
+
+  /** Temporal ends a firing that times out, and its run, with no word to the worker. */
+  async function noticeTimeout(ownWorkflowId: string): Promise<void> {
+    const last = store.runs.list({ kind: DRIFT_RUN, limit: 2 }).find(({ workflowId }) => workflowId !== ownWorkflowId);
+    if (!last) return;
+    await reconcile(Context.current().client, store, lab.config.chip, last.id);
+    if (store.runs.get(last.id).reason?.includes('terminated'))
+      raiseFailure(log, 'it was terminated in Temporal, as happens after drift.timeout', last.id);
+  }
+
   return withoutRetryingBadInput<DriftActivities>({
     async beginFiring(workflowId, dueAt) {
       const schedule = store.transaction(() => {
@@ -33,10 +43,7 @@ export function driftActivities({ lab, instrument }: Services, desk: LabDesk): D
       });
       if (!schedule) return null;
       settings = readLabConfig(lab.folder).drift ?? {};
-      // A firing that timed out while it waited for the chip is still in the queue.
-      for (const run of store.runs.open().filter((run) => run.kind === DRIFT_RUN && run.workflowId !== workflowId)) {
-        await reconcile(Context.current().client, store, lab.config.chip, run.id);
-      }
+      await noticeTimeout(workflowId);
       const backend = await instrument.describe();
       return enqueueFiring({ lab, desk, backend, settings, targets: schedule.targets, workflowId });
     },

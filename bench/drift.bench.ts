@@ -83,6 +83,7 @@ export default async function (): Promise<void> {
       for (const [index, [name, args]] of POLICIES.entries()) {
         await command(calibrated, ['backup', `${calibrated}-${index}`]);
         rows.push([name, ...(await day(`${calibrated}-${index}`, args))]);
+        console.error(`done: ${rows[index].join(', ')}`);
       }
       const header = [
         `seed ${seed}`,

@@ -3,6 +3,9 @@ import { type Database, now } from './database.js';
 /** The `kind` of a run that is a firing of drift tracking. */
 export const DRIFT_RUN = 'drift';
 
+/** The refusal of a qubit that so many firings have left out is forgotten. */
+const FIRINGS_REMEMBERED = 20;
+
 export interface DriftSchedule {
   readonly everySeconds: number;
   readonly targets?: readonly string[];
@@ -89,17 +92,25 @@ export class DriftLog {
     return this.database.documents(sql, DRIFT_RUN, firings, targets ? JSON.stringify(targets) : null);
   }
 
-  /** The last firing before a run that has one of these statuses. */
-  lastFiring(statuses: readonly string[], before = Number.MAX_SAFE_INTEGER): number | undefined {
-    const sql = `SELECT id FROM runs WHERE kind = ? AND id < ? AND status IN (SELECT value FROM json_each(?))
-      ORDER BY id DESC LIMIT 1`;
-    return this.database.get<{ id: number }>(sql, DRIFT_RUN, before, JSON.stringify(statuses))?.id;
+  lastCompleted(): number | undefined {
+    const sql = `SELECT id FROM runs WHERE kind = ? AND status = 'completed' ORDER BY id DESC LIMIT 1`;
+    return this.database.get<{ id: number }>(sql, DRIFT_RUN)?.id;
   }
 
-  /** The targets on which any run has tried an experiment after that time on the chip's clock. */
-  triedSince(experiment: string, clock: number): Set<string> {
+  /** The qubits that were refused by the last firing that had them, with the reasons. */
+  refusals(): Record<string, string> {
+    const sql = `SELECT key AS qubit, value ->> 'reason' AS reason, max(recent.id)
+      FROM (SELECT id, targets FROM runs WHERE kind = ? AND status = 'completed' ORDER BY id DESC LIMIT ?) AS recent,
+        json_each(recent.targets)
+      GROUP BY key`;
+    const rows = this.database.all<{ qubit: string; reason: string | null }>(sql, DRIFT_RUN, FIRINGS_REMEMBERED);
+    return Object.fromEntries(rows.flatMap(({ qubit, reason }) => (reason === null ? [] : [[qubit, reason]])));
+  }
+
+  /** The targets that any run has measured after that time on the chip's clock, in steps that match the patterns. */
+  triedSince(clock: number, { node = '*', experiment = '*' }): Set<string> {
     const sql = `SELECT DISTINCT target FROM steps JOIN outcomes USING (run, step)
-      WHERE run IN (SELECT id FROM runs WHERE clock > ? AND NOT dry_run) AND experiment = ?`;
-    return new Set(this.database.all<{ target: string }>(sql, clock, experiment).map(({ target }) => target));
+      WHERE run IN (SELECT id FROM runs WHERE clock > ? AND NOT dry_run) AND node GLOB ? AND experiment GLOB ?`;
+    return new Set(this.database.all<{ target: string }>(sql, clock, node, experiment).map(({ target }) => target));
   }
 }

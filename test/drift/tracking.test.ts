@@ -155,3 +155,18 @@ test('a Schedule fires, shares the chip with a manual run, survives a restart, a
   const order = lab.store.database.all<any>('SELECT run FROM datasets ORDER BY id').map(({ run }) => run);
   expect(order).toEqual(order.toSorted((a, b) => a - b));
 }, 240_000);
+
+test('a firing behind a paused run times out, and that and bad settings are reported', async () => {
+  const { id } = lab.store.runs.create('paused', 'manual', lab.store.runs.plan(1));
+  lab.store.runs.setPaused(id, true);
+  expect(await refusal('drift once')).toMatch(/is still open/);
+  configure({ drift: { webhook: hook.url, timeout: '4s' } });
+  const hears = (words) => until(`it hears "${words}"`, () => hook.bodies.some(({ text }) => text.includes(words)));
+  await json('drift start --every 2s');
+  await hears('drift.timeout');
+  configure({ drift: { webhook: 7 } });
+  await hears('drift.webhook');
+  configure({ drift: {} });
+  await json('drift stop');
+  expect(lab.store.runs.open().map((run) => run.id)).toEqual([id]);
+});

@@ -3,7 +3,8 @@ import { type Estimate, range } from '../../common/numbers.js';
 import type { Plot } from '../../fitting/plot.js';
 import { measure, rxy, x, x90 } from '../../operations/gates.js';
 import type { Operation } from '../../operations/operation.js';
-import { after, loop, over, type Section } from '../../schedule/schedule.js';
+import { loop, over, type Section } from '../../schedule/schedule.js';
+import { ramseySection } from '../ramsey.js';
 import type { Readings } from '../readings.js';
 import { fitLadder, ladderSeries, ladderSteps, phasorsOf, QUARTER_TURNS } from '../support/phase-ladder.js';
 import { signalOf } from '../support/signal.js';
@@ -28,7 +29,6 @@ interface Probe {
   section(values: TargetValues, steps: readonly number[]): Section;
 }
 
-/** As in `ramsey`, the quadratures come from detuning the drive, so the sign is measured. */
 const ramseyProbe: Probe = {
   title: 'Ramsey',
   x: { label: 'Delay', unit: 's' },
@@ -39,18 +39,8 @@ const ramseyProbe: Probe = {
     const coherent = values.has('t2_star') ? 0.7 * values.number('t2_star') : LONGEST_DELAY / 2;
     return ladderSteps(2 * pulse, Math.max(Math.min(coherent, LONGEST_DELAY), 10 * pulse), 4e-9);
   },
-  section(values, steps) {
-    const { target } = values;
-    const [pulse, centre] = [values.number('xy_pulse_durations'), values.number('xy_pulse_frequencies')];
-    const points = steps.flatMap((step) => [-1.5, -0.5, 0.5, 1.5].map((quarters) => ({ step, quarters })));
-    return {
-      sweep: over({
-        delay: points.map(({ step }) => step - pulse),
-        xy_pulse_frequencies: points.map(({ step, quarters }) => Math.round(centre - quarters / (4 * step))),
-      }),
-      body: [x90(target), after('delay', x90(target)), measure(target)],
-    };
-  },
+  section: (values, steps) =>
+    ramseySection(values.target, values.number('xy_pulse_frequencies'), values.number('xy_pulse_durations'), steps),
 };
 
 /** A block that should do nothing is repeated, and the angle that it turns by about `axis` is read. */

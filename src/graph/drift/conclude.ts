@@ -8,7 +8,6 @@ import type { Ending, TargetStatus } from '../../store/runs.js';
 import type { Store } from '../../store/store.js';
 import { Freshness } from '../freshness.js';
 import { judgeTargets } from '../judge.js';
-import { refusedQubits } from './status.js';
 
 /** A qubit that has moved further may have other lifetimes, so those go stale. */
 const NEAR_HERTZ = 1e6;
@@ -45,9 +44,9 @@ function keepFresh(store: Store, run: number, start: number, verdicts: Verdicts)
   store.outcomes.uphold([...new Set(origins)], run, start);
 }
 
-/** Only news is raised: a qubit that stays refused is not, nor a fault that repeats. */
-function newsOf(store: Store, verdicts: Verdicts, rolledBack: readonly string[]): NewAlert[] {
-  const known = refusedQubits(store);
+/** Only news is raised: a qubit that stays refused is not. */
+function newsOf(log: DriftLog, verdicts: Verdicts, rolledBack: readonly string[]): NewAlert[] {
+  const known = log.refusals();
   const turned = (status: TargetStatus['status']): string[] =>
     Object.keys(verdicts).filter(
       (qubit) => verdicts[qubit].status === status && Object.hasOwn(known, qubit) === (status === 'calibrated'),
@@ -66,7 +65,7 @@ function newsOf(store: Store, verdicts: Verdicts, rolledBack: readonly string[])
 /** Alerts that come of one fault share a cause until a firing completes. */
 export function raiseFailure(log: DriftLog, reason: string, run?: number): void {
   const message = `a firing failed: ${reason}`;
-  log.raise(`${log.lastFiring(['completed'])}/${reason}`, { kind: 'failed', message, run });
+  log.raise(`${log.lastCompleted()}/${reason}`, { kind: 'failed', message, run });
 }
 
 export function concludeFiring(store: Store, run: number, { status, reason }: Omit<Ending, 'targets'>): void {
@@ -79,6 +78,6 @@ export function concludeFiring(store: Store, run: number, { status, reason }: Om
     const verdicts = judgeTargets(store, run);
     const rolledBack = rollBack(store, run, start, verdicts);
     keepFresh(store, run, start, verdicts);
-    for (const alert of newsOf(store, verdicts, rolledBack)) log.raise(runId(run), { ...alert, run });
+    for (const alert of newsOf(log, verdicts, rolledBack)) log.raise(runId(run), { ...alert, run });
   });
 }

@@ -9,7 +9,6 @@ import type { Store } from '../../store/store.js';
 import { secondsOf } from '../duration.js';
 import type { Graph, GraphNode, Work } from '../graph.js';
 import type { RunRequest } from '../request.js';
-import { refusedQubits } from './status.js';
 
 const T1_EVERY = '2h';
 const SEARCH_EVERY = '6h';
@@ -62,15 +61,13 @@ export function trackedQubits(store: Store, qubits: readonly string[], wanted = 
 /** `clock` is the chip's time. */
 export function firingRequest(store: Store, settings: DriftSettings, qubits: string[], clock: number): RunRequest {
   const log = new DriftLog(store.database);
-  const triedWithin = (experiment: string, age: number | string) => log.triedSince(experiment, clock - secondsOf(age));
-  const [refused, searched] = [
-    refusedQubits(store),
-    triedWithin('qubit-spectroscopy', settings.searchEvery ?? SEARCH_EVERY),
-  ];
+  const { searchEvery = SEARCH_EVERY, t1Every = T1_EVERY } = settings;
+  const refused = log.refusals();
+  const searched = log.triedSince(clock - secondsOf(searchEvery), { node: 'check:fallback/*' });
   const lost = qubits.filter((qubit) => Object.hasOwn(refused, qubit) && searched.has(qubit));
   const others = qubits.filter((qubit) => !lost.includes(qubit));
 
-  const timed = triedWithin('t1', settings.t1Every ?? T1_EVERY);
+  const timed = log.triedSince(clock - secondsOf(t1Every), { experiment: 't1' });
   const due = others.filter((qubit) => !timed.has(qubit));
   const set = store.revisions.read();
   const targetOptions = Object.fromEntries(due.map((qubit) => [qubit, { expected: set.get(qubit, 't1') }]));

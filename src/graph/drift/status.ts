@@ -18,20 +18,13 @@ export interface DriftStatus {
   readonly overdueFirings: number;
   /** The last that completed. */
   readonly lastFiring?: { readonly runId: string; readonly at: string };
-  /** Why each qubit that it refused was refused. */
+  /** The qubits that are refused, with the reasons. */
   readonly refused: Readonly<Record<string, string>>;
   readonly alerts: readonly Alert[];
 }
 
 export const tickAt = (milliseconds: number, everySeconds: number): number =>
   Math.floor(milliseconds / (1000 * everySeconds));
-
-/** Those that the last completed firing refused, with the reasons. */
-export function refusedQubits(store: Store): Record<string, string> {
-  const last = new DriftLog(store.database).lastFiring(['completed']);
-  const verdicts = Object.entries((last !== undefined && store.runs.targets(last)) || {});
-  return Object.fromEntries(verdicts.flatMap(([qubit, { reason }]) => (reason === undefined ? [] : [[qubit, reason]])));
-}
 
 /** Notes that the firing due at a time has begun, and raises an alert for those before it that never did. */
 export function accountForFiring(log: DriftLog, schedule: DriftSchedule, dueAt: number): void {
@@ -50,10 +43,10 @@ export function accountForFiring(log: DriftLog, schedule: DriftSchedule, dueAt: 
 
 export function driftStatus(store: Store, now = Date.now()): DriftStatus {
   const log = new DriftLog(store.database);
-  const last = log.lastFiring(['completed']);
+  const last = log.lastCompleted();
   const record = {
     lastFiring: last === undefined ? undefined : { runId: runId(last), at: String(store.runs.get(last).endedAt) },
-    refused: refusedQubits(store),
+    refused: log.refusals(),
     alerts: log.alerts({ limit: ALERTS_SHOWN }),
   };
   const schedule = log.schedule();
