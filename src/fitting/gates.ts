@@ -1,6 +1,6 @@
 // A gate returns why a fit must be refused, or nothing. Chain gates with `??`: the first failure is the verdict.
 // Each is written so that a NaN fails it.
-import type { Estimate } from '../common/numbers.js';
+import { type Estimate, sum } from '../common/numbers.js';
 import { formatQuantity } from '../common/units.js';
 import type { Refusal } from './fit.js';
 import type { Plot } from './plot.js';
@@ -40,17 +40,19 @@ export function contrastOf<Name extends string>({ problem, curve }: Solution<Nam
   return spread(problem.x.map(curve));
 }
 
-/** By how many standard deviations the fit beats a flat line. */
+/** By how many standard deviations the fit beats a flat line, or any straight line if it has a free `slope`. */
 export function significanceOf<Name extends string>(solution: Solution<Name>): number {
-  const { y, noise, omitted = [] } = solution.problem;
+  const { x, y, noise, omitted = [], model, fixed = [] } = solution.problem;
   const weights = y.map((_, k) => (typeof noise === 'object' ? noise[k] : (noise ?? 1)) ** -2);
   for (const index of omitted) weights[index] = 0;
-  const level = dot(weights, y) / weights.reduce((total, weight) => total + weight);
-  const flat = dot(
-    weights,
-    y.map((value) => (value - level) ** 2),
-  );
-  return sqrt(max(0, flat - solution.chiSquared) / (solution.variance * solution.correlationLength));
+  const centred = (values: readonly number[]) => {
+    const level = dot(weights, values) / sum(weights);
+    return values.map((value, k) => sqrt(weights[k]) * (value - level));
+  };
+  const [across, along] = [centred(y), centred(x)];
+  const hasSlope = model.parameters.some((name) => name === 'slope' && !fixed.includes(name));
+  const plain = dot(across, across) - (hasSlope ? dot(across, along) ** 2 / dot(along, along) : 0);
+  return sqrt(max(0, plain - solution.chiSquared) / (solution.variance * solution.correlationLength));
 }
 
 /** The signal stands out of the noise by more than a search through noise would find. */

@@ -1,7 +1,9 @@
 // The measured traces beside the repository, and how a fit of one is scored.
 import { readFileSync } from 'node:fs';
 import { packagePath } from '../../src/common/paths.js';
-import type { Fit, Trace } from '../../src/fitting/index.js';
+import { type Fit, type Trace, traceKind } from '../../src/fitting/index.js';
+
+export const MEASURED_FOLDER = packagePath('..', 'shared', 'measured');
 
 export interface Measured {
   readonly file: string;
@@ -14,9 +16,8 @@ export interface Measured {
 }
 
 export function measuredTraces(): Measured[] {
-  const folder = packagePath('..', 'shared', 'measured');
-  return JSON.parse(readFileSync(`${folder}/index.json`, 'utf8')).map((entry: Measured) => {
-    const path = `${folder}/${entry.file}`;
+  return JSON.parse(readFileSync(`${MEASURED_FOLDER}/index.json`, 'utf8')).map((entry: Measured) => {
+    const path = `${MEASURED_FOLDER}/${entry.file}`;
     const rows = readFileSync(path, 'utf8')
       .trim()
       .split('\n')
@@ -26,6 +27,9 @@ export function measuredTraces(): Measured[] {
     return { ...entry, path, trace: { x, i, q } };
   });
 }
+
+/** Of the trace itself, or of another version of it. */
+export const fitMeasured = (entry: Measured, trace = entry.trace) => traceKind(entry.kind).fit(trace, entry.variant);
 
 /** The names of the accepted values that the label contradicts. */
 export function wrongValues({ expect, values }: Measured, fit: Fit<never, string>): string[] {

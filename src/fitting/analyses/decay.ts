@@ -12,15 +12,15 @@ import {
   shapeGate,
   significanceOf,
 } from '../gates.js';
-import { decayStart, exponential } from '../models/exponential.js';
+import { type DecayParameter, decayStart, exponential } from '../models/exponential.js';
 import { alignWithPrincipalAxis, principalAngle, projection, tidySweep } from '../preprocess.js';
-import { alternatives, estimateAcross, robustLeastSquares } from '../solver/robust.js';
-
+import type { Solution } from '../solver/least-squares.js';
+import { alternatives, estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
 import { allowForSideDrift } from '../solver/side-drift.js';
 import { steps } from '../statistics.js';
 import { fitOscillation } from './oscillation.js';
 
-const { abs, exp } = Math;
+const { abs, exp, hypot } = Math;
 
 export interface DecayOptions extends FitOptions {
   /** Where the signal ends, if that is known: 0 for the difference of two opposite sequences. */
@@ -60,12 +60,21 @@ function coverageGate(
   return { gate: 'resolution', reason, remedy: 'zoom', near: time };
 }
 
+const timeOf = ({ rate }: { rate: number }): number => 1 / rate;
+
+/** Slow noise bends an echo towards a Gaussian. Where that leaves an exponential's time in doubt, the bent curve is used. */
+function bentIfFar(plain: Solution<DecayParameter>): Solution<DecayParameter> {
+  const { solution } = refine(plain, ['bend']);
+  const { value, error } = plain.cautiousEstimate(timeOf);
+  return hypot(error, timeOf(solution.values) - value) > LARGEST_ERROR * value ? solution : plain;
+}
+
 /** The 1/e time of an exponential. A drift or a bend that the data favours widens its error. */
 function fitDecayTime(
   trace: Trace,
   labels: PlotLabels,
   quantity: Quantity,
-  options: DecayOptions,
+  { mayBend, ...options }: DecayOptions & { mayBend?: boolean },
 ): Fit<'time', never, Figures> {
   const clean = tidySweep(trace, options);
   const project = projection(principalAngle(clean));
@@ -76,7 +85,7 @@ function fitDecayTime(
   const tooFew = pointsGate(x, y, (clean.noise ? 3 : 5) - (end ? 1 : 0));
   if (tooFew) return refused(tooFew, curvePlot(labels, signal));
 
-  const solution = robustLeastSquares({
+  const plain = robustLeastSquares({
     ...signal,
     noise: clean.noise,
     model: exponential,
@@ -84,8 +93,10 @@ function fitDecayTime(
     fixed: end ? [...exponential.extras, 'baseline'] : exponential.extras,
     bounds: { rate: [0.01 / (x[x.length - 1] - x[0]), 8 / steps(x)[0]], bend: [0, 1] },
   });
-  const others = alternatives(solution, end || options.interleaved ? ['bend'] : exponential.extras);
-  const timeOf = ({ rate }: { rate: number }) => 1 / rate;
+  const extras: DecayParameter[] = end || options.interleaved ? ['bend'] : ['slope', 'bend'];
+  const solution = mayBend ? bentIfFar(plain) : plain;
+  const others = alternatives(solution, extras);
+
   const time = allowForSideDrift(
     estimateAcross({ solution, others }, timeOf, options),
     solution,
@@ -130,7 +141,7 @@ export function fitDecay<Name extends keyof typeof DECAYS>(
 ): Fit<Name, never, Figures> {
   const label = DECAYS[name];
   const labels = { title: label, x: { label: 'Delay', unit: 's' } };
-  const plain = fitDecayTime(trace, labels, { label, unit: 's' }, options);
+  const plain = fitDecayTime(trace, labels, { label, unit: 's' }, { ...options, mayBend: name === 't2Echo' });
   const fit = (plain.status === 'refused' && name === 't2Echo' && fitFringeDecay(trace, labels, options)) || plain;
   if (fit.status === 'refused') return fit;
   return { ...fit, values: { [name]: fit.values.time } } as Fit<Name, never, Figures>;

@@ -7,6 +7,7 @@ import {
   contrastOf,
   errorGate,
   type Gate,
+  misfitOf,
   pointsGate,
   refused,
   rivalGate,
@@ -14,12 +15,13 @@ import {
   significanceOf,
   windowGate,
 } from '../gates.js';
+import { lorentzian } from '../models/lorentzian.js';
 import { nyquistFrequency } from '../models/periodogram.js';
 import { polynomial, type ValleyParameter, valley } from '../models/shapes.js';
 import { alignWithPrincipalAxis, type Signal, tidySweep } from '../preprocess.js';
 import type { Solution } from '../solver/least-squares.js';
 import type { Curve, Parameters } from '../solver/problem.js';
-import { estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
+import { alternatives, estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
 import { allowForSideDrift } from '../solver/side-drift.js';
 import { extent, leastBy } from '../statistics.js';
 
@@ -42,6 +44,8 @@ const TURNING_MARGIN = 0.06;
 
 /** A tilted parabola is a moved parabola, so no fit can see a drift. The error allows for this share of the contrast. */
 const UNSEEN_TILT = 0.015;
+
+const FEWEST_BUMP_POINTS = 15;
 
 interface Reading {
   readonly solution: Solution<string>;
@@ -92,6 +96,32 @@ function readTurningPoint(signal: NoisySignal, onlyMinima: boolean, options: Dra
   };
 }
 
+/** Curves of several repetitions, averaged, cancel everywhere but at the answer and leave one dip or peak. */
+function readBump(signal: NoisySignal, options: DragOptions): Reading {
+  const window = extent(signal.x);
+  const span = window[1] - window[0];
+  const bounds = { width: [(3 * span) / signal.x.length, span / 2] } as const;
+  const solution = robustLeastSquares({
+    ...signal,
+    model: lorentzian,
+    starts: lorentzian.starts(signal),
+    fixed: lorentzian.extras,
+    bounds,
+  });
+  const drag = estimateAcross({ solution, others: alternatives(solution, ['asymmetry']) }, 'centre', options);
+  const margin = solution.values.width / 2;
+  return { solution, drag, answers: [drag.value], window: [window[0] + margin, window[1] - margin] };
+}
+
+function readExtremum(signal: NoisySignal, onlyMinima: boolean, options: DragOptions): Reading {
+  const turning = readTurningPoint(signal, onlyMinima, options);
+  if (signal.x.length < FEWEST_BUMP_POINTS || (turning.answers.length === 1 && misfitOf(turning.solution) === 0))
+    return turning;
+  const bump = readBump(signal, options);
+  const isBetter = bump.solution.variance < 0.5 * turning.solution.variance;
+  return isBetter && !(onlyMinima && bump.solution.values.height > 0) ? bump : turning;
+}
+
 /** By the secant method. */
 function rootNear(curve: Curve, start: number, step: number): number {
   let [before, x] = [start - step, start];
@@ -136,7 +166,7 @@ export function fitDrag(trace: Trace, options: DragOptions = {}): Fit<'drag', ne
 
   const reading = isCrossing
     ? readZeroCrossing(signal, options)
-    : readTurningPoint(signal, variant === 'minimum' && !clean.q, options);
+    : readExtremum(signal, variant === 'minimum' && !clean.q, options);
   const { solution, drag, answers, window } = reading;
   const plot = curvePlot(LABELS, signal, solution.curve, [{ label: variant, x: drag.value }]);
   const [low, high] = extent(signal.x);

@@ -37,7 +37,7 @@ function aliasGate({ label, unit }: Quantity, frequency: number, nyquist: number
   return { gate: 'resolution', reason, remedy: 'zoom' };
 }
 
-/** The fitted fringe is (contrast / 2)·cos(2πfx + phase). */
+/** The fitted fringe is (contrast / 2)·cos(2πfx + phase). I/Q has no up or down, so there `phase` may be π off. */
 type OscillationFigures = Figures<'phase'>;
 
 /** The lowest alias of a damped oscillation's frequency, and its decay time if the sweep is at least that long. */
@@ -60,6 +60,8 @@ export function fitOscillation(
     model: decayingSinusoid,
     starts: decayingSinusoid.starts(signal),
     fixed: decayingSinusoid.extras,
+    // With under a period in view, the optimum lies at the end of a long, curved valley.
+    mostIterations: 100,
     bounds: { frequency: [0.05 / span, nyquist], rate: [-0.5 / span, Infinity], bend: [0, 1] },
   });
   const { solution, others: drifts } = refine(plain, options.interleaved ? ['relaxation'] : ['slope', 'relaxation']);
@@ -70,9 +72,9 @@ export function fitOscillation(
   const seenFor = rate > 0 ? min(span, VISIBLE_DECAYS / rate) : span;
   const plot = curvePlot(labels, signal, solution.curve);
   const failure =
-    contrastGate('oscillation', significanceOf(plain)) ??
+    contrastGate('oscillation', significanceOf(solution)) ??
     periodsGate(frequency.value * seenFor, fewestPeriods) ??
-    contrastGate('oscillation', size.value / size.error, 4) ??
+    contrastGate('oscillation', size.value / size.error, 4.5) ??
     shapeGate('one damped oscillation', solution) ??
     aliasGate(quantity, frequency.value, nyquist, seenFor) ??
     rivalGate(quantity, plain, (values) => values.frequency) ??

@@ -8,6 +8,7 @@ import {
   candidatesOf,
   chooseLine,
   FEWEST_LINE_POINTS,
+  foreground,
   judgeLine,
   type LineFit,
   type LineOptions,
@@ -19,7 +20,7 @@ import { principalAxis } from '../preprocess.js';
 const QUBIT_LINE = {
   what: 'qubit line',
   labels: { title: 'Qubit spectroscopy', x: { label: 'Drive frequency', unit: 'Hz' } },
-  widest: 0.4,
+  widest: 0.45,
 };
 
 /** Half a transmon's anharmonicity, generously: how far below the 0–1 line the two-photon 0–2 line lies. */
@@ -52,7 +53,7 @@ export function fitQubitLine(trace: Trace, options: LineOptions = {}): LineFit {
   if (tooFew) return refused(tooFew, curvePlot(QUBIT_LINE.labels, signal));
   const { near } = options;
   const spectrum = extractLines(clean, absorptiveLine, near === undefined ? 0.15 : 0.02);
-  const { lines } = spectrum;
+  const lines = foreground(spectrum);
   const line = chooseLine(lines, areaOf, near);
   if (!line) return refused(nothingFound(QUBIT_LINE.what, spectrum), curvePlot(QUBIT_LINE.labels, signal));
   const rival = near === undefined ? lines.find((other) => isRival(other, line)) : undefined;

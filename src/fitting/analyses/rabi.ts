@@ -83,12 +83,12 @@ export function fitRabi(trace: Trace, options: FitOptions = {}): Fit<'piAmplitud
     { label: 'π', x: last < reach && !spansZero ? -piAmplitude.value : piAmplitude.value },
   ]);
   const failure =
-    contrastGate('Rabi oscillation', significanceOf(plain)) ??
+    contrastGate('Rabi oscillation', significanceOf(solution)) ??
     turningGate(plain.estimate(piAmplitudeOf), reach) ??
     turningGate(piAmplitude, reach) ??
     shapeGate('a Rabi oscillation', solution) ??
     samplingGate(piAmplitude.value, nyquist) ??
-    periodsGate((last - first) / (2 * piAmplitude.value), 0.4) ??
+    periodsGate((last - first) / (2 * piAmplitude.value), 0.3) ??
     rivalGate(PI_AMPLITUDE, plain, piAmplitudeOf) ??
     errorGate(PI_AMPLITUDE, piAmplitude, options.largestError ?? 0.04);
   if (failure) return refused(failure, plot);

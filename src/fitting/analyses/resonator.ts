@@ -9,6 +9,7 @@ import {
   candidatesOf,
   chooseLine,
   FEWEST_LINE_POINTS,
+  foreground,
   judgeLine,
   type LineFit,
   type LineOptions,
@@ -34,14 +35,14 @@ const RIPPLE_DEPTH = 0.15;
 
 /** One period of a ripple is a circle too. A shallow feature counts only if a long, quiet background surrounds it. */
 function rippleGate(line: FittedLine, { points }: Spectrum): Gate {
-  if (line.depth >= RIPPLE_DEPTH || (spread(points.x) > 10 * line.linewidth.value && line.misfit < 0.05))
+  if (line.depth >= RIPPLE_DEPTH || (spread(points.x) > 5 * line.linewidth.value && line.misfit < 0.04))
     return undefined;
   const reason = `the feature at ${showFrequency(line)} is only ${percent(line.depth)} of the background, and could be a ripple`;
   return { gate: 'contrast', reason, remedy: 'widen', near: line.frequency.value };
 }
 
 function magnitudeGate({ i, q }: TidyTrace): Gate {
-  if (q || quantile(i, 0.02) > -0.05 * extent(i)[1]) return undefined;
+  if (q || quantile(i, 0.15) > -0.05 * extent(i)[1]) return undefined;
   return {
     gate: 'shape',
     reason: 'the signal goes below zero, so it is no magnitude: give I and Q, or say that it is in dB',
@@ -57,11 +58,12 @@ function spectrumOf(trace: TidyTrace, faintest: number): Spectrum {
 function fitSpectrum(trace: TidyTrace, options: LineOptions): LineFit {
   const { near } = options;
   const spectrum = spectrumOf(trace, near === undefined ? 0.25 : 0.1);
-  const line = chooseLine(spectrum.lines, ({ height }) => height, near);
+  const lines = foreground(spectrum);
+  const line = chooseLine(lines, ({ height }) => height, near);
   if (!line) return refused(nothingFound(RESONANCE.what, spectrum), curvePlot(RESONANCE.labels, magnitude(trace)));
   const isRival = (other: Line) =>
     near === undefined && other !== line && other.points > 1 && other.height > 0.5 * line.height;
-  const failure = rippleGate(line, spectrum) ?? rivalLine(RESONANCE.what, line, spectrum.lines.find(isRival));
+  const failure = rippleGate(line, spectrum) ?? rivalLine(RESONANCE.what, line, lines.find(isRival));
   return judgeLine(RESONANCE, spectrum, line, failure, options);
 }
 

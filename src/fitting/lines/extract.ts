@@ -3,16 +3,19 @@ import { mean } from '../../common/numbers.js';
 import type { FitOptions, Trace } from '../fit.js';
 import { alignWithPrincipalAxis, averageRepeats, type TidyTrace, tidySweep } from '../preprocess.js';
 import { extent, roughness, spread } from '../statistics.js';
-import { describeLine, type FittedLine, type Line } from './line.js';
-import { type Bump, findBumps, type Points } from './scan.js';
-import type { LineShape } from './shapes.js';
+import { BACKGROUND_WIDTHS, describeLine, type FittedLine, type Line } from './line.js';
+import { type Bump, clutterAt, findBumps, type Points } from './scan.js';
+import type { LineShape, LocalFit } from './shapes.js';
 import { removeSpikes } from './spikes.js';
 
 const { abs, max, min, sqrt } = Math;
 
 /** A line is fitted over this many widths to each side, so that a distant ripple or slope cannot pull it. */
 const REACH_WIDTHS = 5;
-const REACH_POINTS = 20;
+const CLOSE_WIDTHS = 2;
+const CLUTTER_WIDTHS = 25;
+/** The reach of a narrow line is counted as if it were this wide. */
+const POINTS_PER_WIDTH = 4;
 /** In standard deviations. */
 const WORTH_FITTING = 4.5;
 const WORTH_KEEPING = 4.5;
@@ -30,15 +33,14 @@ export interface Spectrum {
 export const tidySpectrum = (trace: Trace, options: FitOptions): TidyTrace =>
   averageRepeats(tidySweep(trace, options, 50_000));
 
-function around({ x, i, q }: Points, centre: number, width: number): Points {
+function around({ x, i, q }: Points, centre: number, reach: number, fewest: number): Points {
   const placeOf = (value: number) => x.findLastIndex((at) => at < value) + 1;
-  const reach = REACH_WIDTHS * abs(width);
-  const first = max(0, min(placeOf(centre - reach), placeOf(centre) - REACH_POINTS));
-  const end = max(placeOf(centre + reach), placeOf(centre) + REACH_POINTS);
+  const first = max(0, min(placeOf(centre - reach), placeOf(centre) - fewest));
+  const end = max(placeOf(centre + reach), placeOf(centre) + fewest);
   return { x: x.slice(first, end), i: i.slice(first, end), q: q.slice(first, end) };
 }
 
-function addLine({ x, i, q }: Points, { fit }: FittedLine, times: number): Points {
+function addLine({ x, i, q }: Points, fit: LocalFit, times: number): Points {
   const signals = x.map(fit.signalAt);
   return {
     x,
@@ -48,16 +50,36 @@ function addLine({ x, i, q }: Points, { fit }: FittedLine, times: number): Point
 }
 
 /** Fits again over a new reach while the line turns out much wider or narrower than was thought. */
-function fitBump(points: Points, bump: Bump, shape: LineShape, noise: number | undefined): FittedLine {
+function fitLocally(points: Points, bump: Bump, shape: LineShape, noise: number | undefined, widths: number): LocalFit {
+  const reachOf = ({ centre, width }: Bump) => around(points, centre, widths * abs(width), POINTS_PER_WIDTH * widths);
   let start = bump;
   for (let round = 0; ; round++) {
-    const near = around(points, start.centre, start.width);
+    const near = reachOf(start);
     const fit = shape.fit(near, start, noise);
-    const { centre, width } = fit.solution.values;
-    const change = around(points, centre, width).x.length / near.x.length;
-    if (round === 2 || !(change > 1.6 || change < 0.5)) return describeLine(fit, near, extent(points.x));
-    start = { ...start, centre, width };
+    start = movedTo(start, fit);
+    const change = reachOf(start).x.length / near.x.length;
+    if (round === 2 || !(change > 1.6 || change < 0.5)) return fit;
   }
+}
+
+const movedTo = (bump: Bump, { solution: { values } }: LocalFit): Bump => ({
+  ...bump,
+  centre: values.centre,
+  width: values.width,
+});
+
+function fitBump(points: Points, bump: Bump, shape: LineShape, noise: number | undefined): FittedLine {
+  const wide = fitLocally(points, bump, shape, noise, REACH_WIDTHS);
+  const { centre, width } = wide.solution.values;
+  const surroundings = addLine(around(points, centre, CLUTTER_WIDTHS * abs(width), 4 * CLUTTER_WIDTHS), wide, -1);
+  const line = describeLine(wide, extent(points.x), clutterAt(surroundings, abs(width), shape.template));
+  // The far tails of a circle are easily confused with a bend in the background, where there is one.
+  const isBent =
+    shape.template === 'dispersive' && wide.solution.correlationLength > 1 && line.significance > WORTH_KEEPING;
+  if (!isBent) return line;
+  const close = describeLine(fitLocally(points, movedTo(bump, wide), shape, noise, CLOSE_WIDTHS), extent(points.x), 0);
+  const isSame = abs(close.frequency.value - centre) < abs(width) / 2;
+  return isSame ? { ...line, fit: close.fit, frequency: close.frequency, linewidth: close.linewidth } : line;
 }
 
 /** A real line is never quite its model, so its subtraction leaves small bumps close by. */
@@ -66,7 +88,7 @@ function isLeftover(centre: number, width: number, height: number, line: FittedL
   const own = max(line.linewidth.value, line.step);
   if (line.points === 1) return distance < own && width < 3 * own;
   return (
-    (distance < 0.7 * (own + width) && width < 6 * own) ||
+    (distance < 0.7 * (own + width) && width < 6 * own && own < BACKGROUND_WIDTHS * width) ||
     (distance < 2.5 * own + width / 2 && height < 0.25 * line.height)
   );
 }
@@ -102,7 +124,7 @@ export function extractLines(given: TidyTrace, shape: LineShape, faintest: numbe
       isNew(line.frequency.value, line.linewidth.value, line.height)
     ) {
       found.push({ line, bump });
-      rest = addLine(rest, line, -1);
+      rest = addLine(rest, line.fit, -1);
       bumps = findBumps(rest, shape.template);
     } else {
       failed.push(bump);
@@ -118,8 +140,7 @@ export function extractLines(given: TidyTrace, shape: LineShape, faintest: numbe
           frequency.value + linewidth.value > low && frequency.value - linewidth.value < high,
       );
     if (!isDisturbed) return line;
-    const { centre, width } = line.fit.solution.values;
-    return fitBump(addLine(rest, line, 1), { ...bump, centre, width }, shape, known);
+    return fitBump(addLine(rest, line.fit, 1), movedTo(bump, line.fit), shape, known);
   });
   return { points, lines, spikes };
 }

@@ -2,8 +2,9 @@ import { clamp, type Estimate, sum } from '../../common/numbers.js';
 import { misfitOf } from '../gates.js';
 import { estimateAcross, gain } from '../solver/robust.js';
 import { extent } from '../statistics.js';
-import type { Points } from './scan.js';
+
 import type { LocalFit } from './shapes.js';
+import { isStep } from './step.js';
 
 const { abs, hypot, max, min, sqrt } = Math;
 
@@ -32,6 +33,9 @@ export interface FittedLine extends Line {
   readonly step: number;
 }
 
+/** A feature this many times wider than a line is, to that line, background. */
+export const BACKGROUND_WIDTHS = 12;
+
 /** The χ² that a line must still gain without its strongest point. */
 const SUPPORT = 25;
 
@@ -46,10 +50,22 @@ function gainsOf({ solution, under }: LocalFit, count: number): number[] {
   return gains;
 }
 
-/** `near` are the points that were fitted, and `window` is the whole scan. */
-export function describeLine(fit: LocalFit, near: Points, [low, high]: readonly [number, number]): FittedLine {
-  const { x } = near;
-  const { solution, background } = fit;
+/** In a scan of fewer widths than this, too little background is seen to measure its clutter well. */
+const ROOMY_WIDTHS = 8;
+/** There, unless the noise is known, it is taken to be this much worse than it looks. */
+const UNSEEN_CLUTTER = 1.3;
+
+/** No more than its height over the clutter around it; in a tight scan, discounted for correlated residuals instead. */
+function significanceOf({ solution, background }: LocalFit, prominence: number, isRoomy: boolean): number {
+  const discounted = max(0, gain(background, solution));
+  if (isRoomy) return min(sqrt(discounted * solution.correlationLength), prominence);
+  return sqrt(discounted) / (solution.problem.noise === undefined ? UNSEEN_CLUTTER : 1);
+}
+
+/** `window` is the whole scan, and `clutter` the scatter in height of the bumps of its width around the line. */
+export function describeLine(fit: LocalFit, [low, high]: readonly [number, number], clutter: number): FittedLine {
+  const x = [...new Set(fit.solution.problem.x)];
+  const { solution } = fit;
   const { centre } = solution.values;
   const width = abs(solution.values.width);
   const above = clamp(x.findLastIndex((at) => at <= centre) + 1, 1, x.length - 1);
@@ -69,7 +85,9 @@ export function describeLine(fit: LocalFit, near: Points, [low, high]: readonly 
     linewidth: estimateAcross(fit, (values) => abs(values.width)),
     height,
     depth: height / fit.level,
-    significance: sqrt(max(0, gain(background, solution))),
+    significance: isStep(solution, x.length)
+      ? 0
+      : significanceOf(fit, height / clutter, high - low > ROOMY_WIDTHS * width),
     points: isSupported ? max(2, x.filter((at) => abs(at - centre) < width / 2).length) : 1,
     contained: centre - max(width / 2, step) >= low && centre + max(width / 2, step) <= high,
     misfit: misfitOf(solution) / height,

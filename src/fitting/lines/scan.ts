@@ -2,9 +2,9 @@
 // each stage a line two steps wide is tried at every point, against a straight background through its neighbours.
 import type { Complex } from '../../common/numbers.js';
 import type { Trace } from '../fit.js';
-import { groupMeans, leastBy } from '../statistics.js';
+import { groupMeans, leastBy, median, spread } from '../statistics.js';
 
-const { max, min, sqrt } = Math;
+const { floor, max, min, round, sqrt } = Math;
 
 export type Points = Required<Trace>;
 
@@ -22,6 +22,8 @@ export interface Bump {
   readonly averaged: number;
 }
 
+/** Of white noise with a standard deviation of 1. */
+const MEDIAN_STRENGTH = { absorptive: { real: 0.67, complex: 1.18 }, dispersive: { real: 0.83, complex: 1.5 } };
 const REACH = 7;
 const FEWEST_POINTS = 10;
 
@@ -80,6 +82,19 @@ export function findBumps(points: Points, template: Template): Bump[] {
     stage = { x: groupMeans(stage.x, 2), i: groupMeans(stage.i, 2), q: groupMeans(stage.q, 2) };
   }
   return found.sort((a, b) => b.strength - a.strength);
+}
+
+/**
+ * The standard deviation of the heights that the filter finds for one width: the noise as a line of that width
+ * meets it, wandering and ripple included.
+ */
+export function clutterAt(points: Points, width: number, template: Template): number {
+  const count = points.x.length;
+  const size = max(1, min(round((width * count) / spread(points.x) / 2), floor(count / FEWEST_POINTS)));
+  const stage = { x: groupMeans(points.x, size), i: groupMeans(points.i, size), q: groupMeans(points.q, size) };
+  const typical = median(stage.x.map((_, at) => bumpAt(stage, at, template, size).strength));
+  const isReal = points.q.every((imag) => imag === 0);
+  return typical / MEDIAN_STRENGTH[template][isReal ? 'real' : 'complex'];
 }
 
 export function strongestBump(points: Points, template: Template): Bump {

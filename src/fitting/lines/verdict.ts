@@ -5,7 +5,7 @@ import type { Figures, Fit, FitOptions, Refusal } from '../fit.js';
 import { brief, contrastGate, errorGate, type Gate, percent, refused } from '../gates.js';
 import { extent, leastBy, roughness, spread } from '../statistics.js';
 import type { Spectrum } from './extract.js';
-import type { FittedLine, Line } from './line.js';
+import { BACKGROUND_WIDTHS, type FittedLine, type Line } from './line.js';
 import type { Points } from './scan.js';
 
 const { abs, hypot, max, min } = Math;
@@ -29,6 +29,15 @@ export const showFrequency = (line: Line): string => formatQuantity(line.frequen
 /** Everything that was found, as plain data, the most significant first. */
 export function candidatesOf({ lines, spikes }: Spectrum): Line[] {
   return [...lines.map(({ fit, step, ...line }) => line), ...spikes].sort((a, b) => b.significance - a.significance);
+}
+
+/** Without the swells of the background, which fill much of the scan and dwarf a clear line in width. */
+export function foreground({ lines, points }: Spectrum): FittedLine[] {
+  const clear = lines.filter((line) => line.points > 1 && line.significance >= CLEAR_SIGNIFICANCE);
+  const isSwell = ({ linewidth, contained }: Line) =>
+    linewidth.value > (contained ? 0.4 : 0.2) * spread(points.x) &&
+    clear.some((line) => linewidth.value > 0.7 * BACKGROUND_WIDTHS * line.linewidth.value);
+  return lines.filter((line) => !isSwell(line));
 }
 
 /** The nearest clear line if a frequency is expected, or else the largest of the tall ones. */

@@ -95,7 +95,9 @@ export function estimateAcross<Name extends string>(
   { interleaved }: FitOptions = {},
 ): Estimate {
   const { value, error } = solution.cautiousEstimate(wanted);
-  const shifts = others.map((other) => {
+  const best = leastBy(others, ({ chiSquared }) => chiSquared);
+  const plausible = others.filter((other) => !(gain(other, best) > SIGNIFICANT_GAIN));
+  const shifts = plausible.map((other) => {
     const shift = (typeof wanted === 'string' ? other.values[wanted] : wanted(other.values)) - value;
     const evidence = gain(solution, other);
     return evidence > (interleaved ? SIGNIFICANT_GAIN : 2) ? shift ** 2 * (1 - 2 / evidence) : 0;

@@ -1,0 +1,45 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from '@jest/globals';
+import { packagePath } from '../../src/common/paths.js';
+import { plotToSvg } from '../../src/fitting/index.js';
+import { tuneup, tuneupJson, tuneupRefusal } from '../support/cli.js';
+import { scratchFolder } from '../support/shared.js';
+
+const folder = scratchFolder();
+const decay = packagePath('test', 'fitting', 'fixtures', 'quantify-polar.hdf5');
+
+test('prints the value of a Quantify dataset, and draws it', async () => {
+  const plot = join(folder, 't1.svg');
+  const result = await tuneupJson(['fit', 't1', decay, '--plot', plot]);
+  expect(result).toMatchObject({ status: 'accepted', points: 16, values: { t1: { value: expect.closeTo(20e-6, 9) } } });
+  expect(readFileSync(plot, 'utf8')).toMatch(/^<svg.*Delay \(µs\).*t1 = 20/s);
+});
+
+test('exits with 3, the reason and no value on a refusal', async () => {
+  const result = await tuneupJson(['fit', 'ramsey', decay], { exitCode: 3 });
+  expect(result).toMatchObject({ status: 'refused', reason: expect.stringMatching(/oscillation/) });
+  expect(result.values).toEqual({});
+  expect(await tuneup(['fit', 'ramsey', decay])).toMatchObject({
+    exitCode: 3,
+    stdout: expect.stringMatching(/^refused/),
+  });
+});
+
+test.each([
+  [['rabbi', decay], /did you mean "rabi"/],
+  [['drag', decay, '--variant', 'minimun'], /did you mean "minimum"/],
+  [['t1', 'absent.csv'], /absent.csv: no such file/],
+  [['t1', decay, '--plot', decay], /would overwrite the trace/],
+])('refuses %j as bad input', async (args, message) => {
+  expect(await tuneupRefusal(['fit', ...args])).toMatch(message);
+});
+
+test('a plot keeps text as text, and survives points that its axes cannot show', () => {
+  const axis = { label: '<b>', unit: 'none', log: true };
+  const series = [{ name: '"&', style: 'line', x: [0, 1, 10, 1000], y: [1, 5, Number.NaN, 5] }];
+  const svg = plotToSvg({ title: '<script>', x: axis, y: axis, series, marks: [{ label: '</svg>', x: 10 }] }, ['<i>']);
+  expect(svg).not.toMatch(/<script|<b>|<i>|<\/svg>.|NaN|Infinity/);
+  expect(svg).toContain('>100</text>');
+  expect(plotToSvg({ title: '', x: axis, y: axis, series: [] })).not.toMatch(/NaN|Infinity/);
+});
