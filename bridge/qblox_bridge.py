@@ -192,7 +192,7 @@ def answer(bridge: Bridge, request: Json) -> Json:
     try:
         with contextlib.redirect_stdout(printed):
             return {"result": getattr(bridge, request["method"])(**request["arguments"])}
-    except Exception as error:
+    except Exception as error:  # noqa: BLE001 - every failure of the driver is an answer
         # QCoDeS adds the whole value that was being set, which may be a program with all its waveforms.
         error.args = tuple(part for part in error.args if not str(part).startswith("setting ")) or error.args
         words = f"{type(error).__name__}: {error}\n{printed.getvalue()}".strip()

@@ -11,6 +11,7 @@ import { collectData, emitQblox, type QbloxJob } from '../../src/backends/qblox/
 import { kind } from '../../src/backends/qblox/index.js';
 import { readSetup } from '../../src/backends/qblox/settings.js';
 import { virtualHardware } from '../../src/backends/qblox/virtual/virtual-hardware.js';
+import { buildTruth } from '../../src/backends/virtual/build-truth.js';
 import { designValues, layoutOf } from '../../src/backends/virtual/design.js';
 import { InputError } from '../../src/common/errors.js';
 import { sum } from '../../src/common/numbers.js';
@@ -21,7 +22,7 @@ import type { Program } from '../../src/compiler/program.js';
 import { splitSoftwareSweeps } from '../../src/compiler/slice.js';
 import { EXPERIMENTS } from '../../src/experiments/index.js';
 import { t1 } from '../../src/schedule/library/index.js';
-import { BenchTop } from '../support/bench-top.js';
+import { PairBench } from '../pairs/pair-bench.js';
 import { LIBRARY_CASES, librarySet } from '../support/library-cases.js';
 import { INSTALL_TIMEOUT_MS, qbloxPython } from '../support/qblox-python.js';
 import { scratchFolder } from '../support/shared.js';
@@ -69,12 +70,12 @@ describe('the dummy cluster', () => {
   });
 
   test('loads a program of every experiment', async () => {
-    const top = await BenchTop.of(2).walk();
-    const [pair] = layoutOf(top.truth).couplings;
+    const top = new PairBench(buildTruth(2, { seed: 1 }));
+    await top.tuneQubits();
     const backend = await open({}, labWith(scratch, virtualHardware(layoutOf(top.truth), designValues(top.truth))));
     for (const { name, ...experiment } of EXPERIMENTS) {
       const first = top.programs.length;
-      await top.run(name, {}, experiment.target === 'pair' ? [pair.join('-')] : top.qubits);
+      await top.run(name, {}, experiment.target === 'pair' ? top.pairs : top.qubits);
       await expectToLoad(backend, splitSoftwareSweeps(top.programs[first])[0]);
     }
   });

@@ -21,6 +21,9 @@ const KEPT_NAMES_LISTED = 4;
 
 const isUnset = (value: unknown): boolean => value === null || Number.isNaN(value) || isDeepStrictEqual(value, []);
 
+/** A number written as text is that number; anything else stays as it is. */
+const asNumber = (data: unknown): unknown => (typeof data === 'string' ? (parseQuantity(data, 'none') ?? data) : data);
+
 class DeviceImport {
   readonly problems: string[] = [];
   readonly warnings: string[] = [];
@@ -69,8 +72,7 @@ class DeviceImport {
   /** Whether nothing of the field is left to keep. */
   private addStandard(target: string, { path, fields }: Component, field: string, parameter: Parameter): boolean {
     const { variable, mayBeZero, convert = (value) => value } = parameter;
-    const read = (data: unknown): unknown => (typeof data === 'string' ? parseQuantity(data, 'none') : data);
-    const given = read(fields.get(field));
+    const given = asNumber(fields.get(field));
     if (isUnset(given) || (given === 0 && !mayBeZero)) {
       this.unmeasured.push(`${path}.${field}`);
       return true;
@@ -79,7 +81,7 @@ class DeviceImport {
       this.problems.push(`${path}.${field}: expected a number, got ${JSON.stringify(fields.get(field))}`);
       return true;
     }
-    const value = convert(given, (other) => Number(read(fields.get(other))));
+    const value = convert(given, (other) => Number(asNumber(fields.get(other))));
     if (value !== undefined) this.write(target, `${path}.${field}`, variable, value);
     return value !== undefined || given === 0;
   }
@@ -100,7 +102,7 @@ class DeviceImport {
     const name = `quantify_${field.replace(/\W/g, '_')}`;
     const isPlain = [data].flat(9).every((element) => typeof element !== 'number' || Number.isFinite(element));
     // JSON has no spelling for an infinity or a NaN, so a value that holds one is kept as text.
-    const value = valueFromJson(isPlain ? data : String(data));
+    const value = valueFromJson(isPlain ? asNumber(data) : String(data));
     const dtype = elementsOf(value).some(isOpaque) ? 'opaque' : 'real';
     if (!this.set.isDeclared(name) || dtype === 'opaque')
       this.set.declare({ name, dtype, description: `Quantify’s ${field}` });

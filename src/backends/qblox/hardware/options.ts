@@ -1,5 +1,6 @@
 // The hardware options, gathered by port-clock.
 import { z } from 'zod';
+import { keyPath } from '../../../common/validate.js';
 import { unwrapArray } from '../python-json.js';
 import {
   type ChannelOptions,
@@ -14,7 +15,10 @@ import { connectionsOf } from './route.js';
 import { type FileDistortion, type FileOptions, real } from './schema.js';
 
 const coefficients = z.preprocess(unwrapArray, z.array(real).min(1));
-const lfilterSchema = z.strictObject({ b: coefficients, a: coefficients.refine(([first]) => first !== 0) });
+const lfilterSchema = z.strictObject({
+  b: coefficients,
+  a: coefficients.refine(([first]) => first !== 0, 'its first must not be 0'),
+});
 
 type Refuse = (option: string, reason: string) => undefined;
 
@@ -22,13 +26,15 @@ function softwareFilterOf(
   given: Extract<FileDistortion, { filter_func: string }>,
   refuse: Refuse,
 ): SoftwareFilter | undefined {
-  const { data } = lfilterSchema.safeParse(given.kwargs);
-  if (given.filter_func !== 'scipy.signal.lfilter' || given.input_var_name !== 'x' || !data) {
+  if (given.filter_func !== 'scipy.signal.lfilter' || given.input_var_name !== 'x') {
+    return refuse('distortion_corrections', 'the only software filter is scipy.signal.lfilter of x');
+  }
+  const { data, error } = lfilterSchema.safeParse(given.kwargs);
+  if (error)
     return refuse(
       'distortion_corrections',
-      'the only software filter is scipy.signal.lfilter of x, with the kwargs b and a',
+      `${keyPath(['kwargs', ...error.issues[0].path])}: ${error.issues[0].message}`,
     );
-  }
   if ((given.sampling_rate ?? 1e9) !== 1e9) return refuse('distortion_corrections', 'the sampling_rate must be 1e9');
   const [low, high] = given.clipping_values ?? [];
   return { ...data, clip: low === undefined ? undefined : [low, high] };
