@@ -1,35 +1,18 @@
-// A bad day on kolkata-27, through the real command. TUNEUP_BENCH_SEEDS=1,2 chooses other chips and days.
-import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+// A bad day on kolkata-27, through the real command: tracked, left alone, and retuned in full each time.
+import { rmSync } from 'node:fs';
 import { advanceChip, jumpFrequency, readLedger, readTruth } from '../src/backends/virtual/chip-folder.js';
 import { score } from '../src/backends/virtual/score.js';
-import { table } from '../src/cli/table.js';
-import { packagePath } from '../src/common/paths.js';
+import type { RunReport } from '../src/graph/run-report.js';
 import { Lab } from '../src/store/lab.js';
-import { tuneup } from '../test/support/cli.js';
+import { chipNamed, FIRST_SEED, VirtualLab } from './bring-up/virtual-lab.js';
 
-const CHIP = packagePath('..', 'shared', 'chips', 'kolkata-27.json');
-const SEEDS = (process.env.TUNEUP_BENCH_SEEDS ?? '4101,4102').split(',');
 const [FIRINGS, INTERVAL_SECONDS] = [96, 900];
 const LARGEST_EXCESS = 1e-4;
-
 const TRACKING = ['drift', 'once'];
-const POLICIES: readonly (readonly [name: string, args?: readonly string[]])[] = [
-  ['drift once', TRACKING],
-  ['no tracking'],
-  ['run retune', ['run', 'retune']],
-];
-
-/** Returns whether a qubit was refused. */
-async function command(lab: string, args: readonly string[]): Promise<boolean> {
-  const { exitCode, stderr } = await tuneup([...args, '--lab', lab], { timeout: 1_800_000 });
-  if (exitCode !== 0 && exitCode !== 3) throw new Error(`tuneup ${args.join(' ')}: ${stderr}`);
-  return exitCode === 3;
-}
+const JUMPS = { q3: 5e6, q14: -5e6, q22: 80e6 };
 
 /** x180Error − bestX180Error of each qubit. */
-function excesses(folder: string): number[] {
+function excesses({ folder }: VirtualLab): number[] {
   const lab = Lab.open(folder);
   const scores = Object.values(score(readTruth(folder), lab.store.revisions.read()));
   lab.close();
@@ -38,64 +21,58 @@ function excesses(folder: string): number[] {
 
 const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;
 
-async function day(lab: string, args?: readonly string[]): Promise<(string | number)[]> {
-  const before = readLedger(lab);
+async function day(lab: VirtualLab, args?: readonly string[]): Promise<string> {
+  const before = readLedger(lab.folder);
   const all: number[] = [];
   let refusals = 0;
-  if (args) await command(lab, ['worker', '--background']);
-  try {
-    for (let firing = 0; firing < FIRINGS; firing++) {
-      advanceChip(lab, INTERVAL_SECONDS);
-      if (args && (await command(lab, args))) refusals++;
-      all.push(...excesses(lab));
-    }
-  } finally {
-    await command(lab, ['worker', '--stop']);
+  for (let firing = 0; firing < FIRINGS; firing++) {
+    advanceChip(lab.folder, INTERVAL_SECONDS);
+    const targets = args ? (await lab.command<RunReport>(...args)).targets : {};
+    refusals += Object.values(targets).filter(({ status }) => status === 'refused').length;
+    all.push(...excesses(lab));
   }
-  const after = readLedger(lab);
+  const after = readLedger(lab.folder);
   return [
-    percent(all.filter((excess) => excess <= LARGEST_EXCESS).length / all.length),
-    Math.max(...all).toExponential(1),
-    percent((after.instrumentSeconds - before.instrumentSeconds) / (FIRINGS * INTERVAL_SECONDS)),
-    ((after.jobs - before.jobs) / FIRINGS).toFixed(1),
-    refusals,
-  ];
+    `${percent(all.filter((excess) => excess <= LARGEST_EXCESS).length / all.length)} of ${all.length} within 1e-4`,
+    `worst ${Math.max(...all).toExponential(1)}`,
+    `${percent((after.instrumentSeconds - before.instrumentSeconds) / (FIRINGS * INTERVAL_SECONDS))} of the time`,
+    `${((after.jobs - before.jobs) / FIRINGS).toFixed(1)} jobs each`,
+    `${refusals} refused`,
+  ].join(', ');
 }
 
-async function jumps(lab: string): Promise<string> {
-  const before = readLedger(lab).instrumentSeconds;
-  for (const [qubit, hertz] of Object.entries({ q3: 5e6, q14: -5e6, q22: 80e6 })) jumpFrequency(lab, qubit, hertz);
-  await command(lab, TRACKING);
-  const [worst, seconds] = [Math.max(...excesses(lab)), readLedger(lab).instrumentSeconds - before];
-  return `One firing after jumps of +5, −5 and +80 MHz: worst excess ${worst.toExponential(1)}, in ${seconds.toFixed(1)} s.`;
+async function jumps(lab: VirtualLab): Promise<string> {
+  for (const [qubit, hertz] of Object.entries(JUMPS)) jumpFrequency(lab.folder, qubit, hertz);
+  const { instrumentSeconds } = await lab.command<RunReport>(...TRACKING);
+  return `worst ${Math.max(...excesses(lab)).toExponential(1)} after one firing of ${instrumentSeconds.toFixed(1)} s`;
+}
+
+/** Measures on a copy of the calibrated lab, served by one worker throughout. */
+async function report(
+  name: string,
+  calibrated: VirtualLab,
+  measure: (lab: VirtualLab) => Promise<string>,
+): Promise<void> {
+  const lab = new VirtualLab();
+  await calibrated.command('backup', lab.folder);
+  try {
+    await lab.command('worker', '--background');
+    console.log(`${name.padEnd(26)}${await measure(lab)}`);
+  } finally {
+    await lab.command('worker', '--stop');
+    rmSync(lab.folder, { recursive: true, force: true });
+  }
 }
 
 export default async function (): Promise<void> {
-  if (!existsSync(CHIP)) return console.log(`Skipped: there is no ${CHIP}.`);
-  console.log('Bar: 99% of qubit-checks end with x180Error − bestX180Error ≤ 1e-4, for 2% of the instrument time.');
-  const scratch = mkdtempSync(join(tmpdir(), 'tuneup-drift-'));
-  try {
-    for (const seed of SEEDS) {
-      const calibrated = join(scratch, seed);
-      await command(calibrated, ['init', calibrated, '--virtual', CHIP, '--seed', seed]);
-      await command(calibrated, ['run']);
-      const rows = [];
-      for (const [index, [name, args]] of POLICIES.entries()) {
-        await command(calibrated, ['backup', `${calibrated}-${index}`]);
-        rows.push([name, ...(await day(`${calibrated}-${index}`, args))]);
-        console.error(`done: ${rows[index].join(', ')}`);
-      }
-      const header = [
-        `seed ${seed}`,
-        'within 1e-4',
-        'worst',
-        'instrument time',
-        'jobs a firing',
-        'firings that refused',
-      ];
-      console.log(`\n${table(header, rows)}\n${await jumps(`${calibrated}-0`)}`);
-    }
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+  const { label, source } = chipNamed('kolkata-27');
+  console.log(`${label}, seed ${FIRST_SEED}: 24 simulated hours, scored every 15 minutes.`);
+  console.log('Bar: 99% of qubit-checks end with x180Error − bestX180Error ≤ 1e-4, for 2% of the instrument time.\n');
+  await VirtualLab.with([source, '--seed', `${FIRST_SEED}`], async (calibrated) => {
+    await calibrated.command('run');
+    await report('drift once', calibrated, (lab) => day(lab, TRACKING));
+    await report('no tracking', calibrated, (lab) => day(lab));
+    await report('jumps of +5, −5, +80 MHz', calibrated, jumps);
+    await report('run retune', calibrated, (lab) => day(lab, ['run', 'retune']));
+  });
 }
