@@ -43,7 +43,7 @@ export interface ChangeDocument extends EntryDocument {
 }
 
 export interface TargetState {
-  readonly status: 'calibrated' | 'stale' | 'refused' | 'unmeasured';
+  readonly status: 'calibrated' | 'stale' | 'refused' | 'uncalibrated';
   readonly reason?: string;
   /** The run that last judged it. */
   readonly runId?: string;
@@ -140,4 +140,23 @@ export interface FitDocument extends FitSummary {
   readonly values: Readonly<Record<string, EntryDocument>>;
   readonly metrics: Readonly<Record<string, number>>;
   readonly plots: readonly Plot[];
+}
+
+export interface DriftDocument {
+  readonly scheduled: boolean;
+  readonly everySeconds?: number;
+  readonly missedFirings: number;
+  readonly lastFiring?: { readonly runId: string; readonly at: string };
+  readonly refused: Readonly<Record<string, string>>;
+  readonly alerts: readonly { readonly at: string; readonly kind: string; readonly message: string }[];
+}
+
+export interface CheckDocument {
+  readonly run: number;
+  readonly step: number;
+  readonly target: string;
+  /** The chip's time, in seconds since 1970. */
+  readonly clock: number;
+  readonly status: string;
+  readonly metrics: Readonly<Record<string, number>>;
 }

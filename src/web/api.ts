@@ -6,10 +6,12 @@ import type { Desk } from '../../activities/desk.js';
 import { parseJson } from '../common/json-file.js';
 import { validate } from '../common/validate.js';
 import { loadCatalog } from '../graph/catalog.js';
+import { driftStatus } from '../graph/drift/status.js';
 import { requestSchema } from '../graph/request.js';
+import { DriftLog } from '../store/drift-log.js';
 import { parseRunId } from '../store/ids.js';
 import type { Lab } from '../store/lab.js';
-import type { LabDocument, TargetState } from './api-types.js';
+import type { CheckDocument, DriftDocument, LabDocument, TargetState } from './api-types.js';
 import { placeQubits } from './chip-map.js';
 import { findFit, fitDocument, listFits } from './documents/fits.js';
 import { checkedTargets, checkedVariable } from './documents/names.js';
@@ -124,6 +126,14 @@ function runRoutes(api: Hono, { lab, desk }: Services): void {
   api.get('/fits/:id', (context) => context.json(fitDocument(lab, findFit(lab, context.req.param('id')))));
 }
 
+function driftRoutes(api: Hono, { lab }: Services): void {
+  api.get('/drift', (context) => context.json(driftStatus(lab.store) satisfies DriftDocument));
+  api.get('/checks', (context) => {
+    const filter = query(context, { targets: names.optional(), firings: limitOf(96) });
+    return context.json({ checks: new DriftLog(lab.store.database).checks(filter) satisfies CheckDocument[] });
+  });
+}
+
 export function createApi(services: Services): Hono {
   const api = new Hono();
   let known: LabDocument | undefined;
@@ -134,5 +144,6 @@ export function createApi(services: Services): Hono {
   api.get('/status', (context) => context.json(statusDocument(services.lab)));
   valueRoutes(api, services);
   runRoutes(api, services);
+  driftRoutes(api, services);
   return api;
 }

@@ -1,4 +1,6 @@
 import { Gauge, Registry } from 'prom-client';
+import { driftStatus } from '../graph/drift/status.js';
+import { DriftLog } from '../store/drift-log.js';
 import type { Lab } from '../store/lab.js';
 import type { TargetState } from './api-types.js';
 
@@ -24,6 +26,10 @@ export function metricsOf(lab: Lab, states: ReadonlyMap<string, TargetState>): R
       const value = pick(slot);
       return typeof value === 'number' ? [[value, { target: slot.target, variable: slot.variable }]] : [];
     });
+  const checks = new DriftLog(database).checks({ firings: 1 });
+  const gateErrors = checks.flatMap(({ target, metrics }): Sample[] =>
+    'gateErrorAfter' in metrics ? [[metrics.gateErrorAfter, { target }]] : [],
+  );
   const sheet: [string, string, Sample[]][] = [
     ['revision', 'The latest revision of the calibration set', [[revisions.head()]]],
     ['value', 'A real calibration value, in SI units', ofSlots(({ entry }) => entry?.value)],
@@ -45,6 +51,8 @@ export function metricsOf(lab: Lab, states: ReadonlyMap<string, TargetState>): R
       'Instrument time of all runs',
       query('SELECT total(instrument_seconds) AS value FROM datasets'),
     ],
+    ['drift_missed_firings', 'Firings missed since the schedule began', [[driftStatus(lab.store).missedFirings]]],
+    ['drift_gate_error', 'The coherent error of X180 that the last firing left', gateErrors],
     ['jobs', 'Jobs of all runs', query('SELECT total(jobs) AS value FROM datasets')],
   ];
   for (const [name, help, samples] of sheet) gauge(name, help, samples);

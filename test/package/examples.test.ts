@@ -65,6 +65,11 @@ describe('a lab that has run the custom graph', () => {
     );
   });
 
+  test('shows what a change by hand has made stale', async () => {
+    await json('values set q0.xy_pulse_durations=32ns');
+    expect((await json('values show')).stale.q0.x180_pulse_amplitudes).toContain('xy_pulse_durations');
+  });
+
   test('passes doctor, until its settings are wrong', async () => {
     expect((await json('doctor')).findings.map(({ check }) => check)).toContain('virtual chip');
     writeFileSync(join(cwd, 'tuneup.json'), read('tuneup.json').replace('"kind":"virtual"', '"kind":"virtaul"'));

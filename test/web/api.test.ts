@@ -32,14 +32,15 @@ const withToken = () => ({ Authorization: `Bearer ${ui.token}` });
 const revision = async () => JSON.parse((await ask('/api/v1/status')).text).revision;
 
 test('other programs read the same values as the command prints', async () => {
-  expect(JSON.parse((await ask('/api/v1/values')).text)).toEqual(await tuneupJson(['values', 'show', '--lab', lab]));
+  const { stale: _, ...shown } = await tuneupJson(['values', 'show', '--lab', lab]);
+  expect(JSON.parse((await ask('/api/v1/values')).text)).toEqual(shown);
   expect(JSON.parse((await ask('/api/v1/values?targets=q0&variables=t1')).text).targets).toEqual({ q0: { t1: 77e-6 } });
 });
 
 test('metrics hold the values and statuses', async () => {
   const { text } = await ask('/metrics');
   expect(text).toMatch(/^tuneup_value\{target="q0",variable="t1",chip="[^"]+"\} 0.000077$/m);
-  expect(text).toMatch(/^tuneup_target_status\{target="q1",status="unmeasured",.*\} 1$/m);
+  expect(text).toMatch(/^tuneup_target_status\{target="q1",status="uncalibrated",.*\} 1$/m);
 });
 
 test.each(['rollback', 'runs', 'runs/1/cancel'])('%s needs the token', async (path) => {

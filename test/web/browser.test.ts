@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import { type Browser, chromium, type Page } from 'playwright-core';
-import { tuneupJson } from '../support/cli.js';
+import { tuneup, tuneupJson } from '../support/cli.js';
 import { scratchFolder } from '../support/shared.js';
 import { chromiumPath, startUi } from './support.js';
 
@@ -63,7 +63,7 @@ export const experiments = [defineExperiment({
     await page.goto(`${ui.origin}/#/runs`);
     expect(await page.getByRole('button', { name: 'Start' }).isDisabled()).toBe(true);
     await page.goto(ui.url);
-    await heading('q0 unmeasured');
+    await heading('q0 uncalibrated');
     expect(page.url()).not.toContain(ui.token);
   });
 
@@ -141,6 +141,16 @@ export const experiments = [defineExperiment({
     await press('Start');
     await press('Cancel');
     await heading('run-2: bring-up cancelled');
+  });
+
+  test('drift checks are plotted', async () => {
+    await json('run', 'iq-distribution', '--targets', 'q0');
+    await tuneup(['drift', 'once', '--targets', 'q0', '--lab', lab]);
+    await open('Drift');
+    await page
+      .getByRole('img', { name: /^Readout/ })
+      .locator('canvas')
+      .waitFor();
   });
 
   test('the report stands alone, with refusals first', async () => {

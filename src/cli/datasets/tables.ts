@@ -69,6 +69,8 @@ const heading = ({ label, unit }: PlotAxis): string => (unit === 'none' ? label 
 
 export function plotTable({ x, y, series }: Plot): Table {
   const points = series.filter(({ style }) => style === 'points');
-  const rows = points.flatMap((own) => own.x.map((at, index) => [at, own.y[index], own.name]));
+  const rows = (points.length ? points : series).flatMap((own) =>
+    own.x.map((at, index) => [at, own.y[index], own.name]),
+  );
   return withoutConstant(['series'], { header: [heading(x), heading(y), 'series'], rows });
 }

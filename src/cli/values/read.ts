@@ -4,9 +4,10 @@ import { exportQcs } from '../../calibration/files/qcs-file.js';
 import { exportSet } from '../../calibration/files/set-file.js';
 import { entryText } from '../../calibration/files/value-text.js';
 import { toCsv } from '../../common/csv.js';
+import { Freshness } from '../../graph/freshness.js';
 import type { Lab } from '../../store/lab.js';
 import { slotKey } from '../../store/revisions.js';
-import type { ChangeDocument, DiffDocument } from '../../web/api-types.js';
+import type { ChangeDocument, DiffDocument, ValuesDocument } from '../../web/api-types.js';
 import { checkedTargets, checkedVariable } from '../../web/documents/names.js';
 import {
   changeDocument,
@@ -37,7 +38,21 @@ function overview(lab: Lab, revision: number, variables: readonly string[] | und
   return table(['target', ...names], rows) + hint;
 }
 
-function details(lab: Lab, revision: number, filter: ValueFilter): string {
+type Staleness = Record<string, Record<string, string>>;
+
+/** Why each stale value is stale, by target and variable. */
+function stalenessOf(lab: Lab, { revision, targets }: ValuesDocument): Staleness {
+  const freshness = new Freshness(lab.store, revision);
+  const byTarget = Object.entries(targets).flatMap(([target, named]) => {
+    const causes = Object.keys(named)
+      .map((name) => [name, freshness.whyStale(target, name)])
+      .filter(([, cause]) => cause);
+    return causes.length ? [[target, Object.fromEntries(causes)]] : [];
+  });
+  return Object.fromEntries(byTarget);
+}
+
+function details(lab: Lab, revision: number, filter: ValueFilter, stale: Staleness): string {
   const set = lab.store.revisions.read(revision);
   const slots = lab.store.revisions.slots(revision);
   const rows = entriesByTarget(lab, set, filter).flatMap(([target, entries]) =>
@@ -45,7 +60,8 @@ function details(lab: Lab, revision: number, filter: ValueFilter): string {
       const own = slots.get(slotKey(target, name));
       const slot = own?.entry ? own : slots.get(slotKey(WHOLE_CHIP, name));
       const origin = slot?.source ? `fit ${slot.source.analysis}` : slot?.kind;
-      return [target, name, entryText(entry, unitOf(set, name)), slot?.revision, origin];
+      const remark = Object.hasOwn(stale[target] ?? {}, name) ? `, stale: ${stale[target][name]}` : '';
+      return [target, name, entryText(entry, unitOf(set, name)), slot?.revision, origin + remark];
     }),
   );
   return table(['target', 'variable', 'value', 'revision', 'from'], rows);
@@ -62,10 +78,13 @@ export function show(
     targets: names.length ? checkedTargets(lab, set, names) : undefined,
     variables: options.variables?.map((name) => checkedVariable(set, name)),
   };
-  respond(valuesDocument(lab, revision, filter), () => {
+  const document = valuesDocument(lab, revision, filter);
+  const stale = stalenessOf(lab, document);
+  respond({ ...document, stale }, () => {
     const body =
-      filter.targets || options.all ? details(lab, revision, filter) : overview(lab, revision, filter.variables);
-    return `Revision ${revision}\n\n${body}`;
+      filter.targets || options.all ? details(lab, revision, filter, stale) : overview(lab, revision, filter.variables);
+    const count = Object.values(stale).flatMap(Object.keys).length;
+    return `Revision ${revision}${count ? ` (stale values: ${count})` : ''}\n\n${body}`;
   });
 }
 

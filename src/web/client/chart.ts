@@ -34,10 +34,13 @@ function coloursOf(series: readonly Series[]): string[] {
   return owners.map((owner) => colour(PALETTE[[...new Set(owners)].indexOf(owner) % PALETTE.length]));
 }
 
+const tickText = (tick: number): string => (tick !== 0 && Math.abs(tick) < 1e-3 ? tick.toExponential() : `${tick}`);
+
 function axisOf({ label, unit }: PlotAxis, values: readonly number[], isVertical: boolean) {
   const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   const { scale, label: unitLabel } = displayUnit(largest, unit);
-  const text = (value: number | null): string => (value === null ? '' : `${Number((value / scale).toPrecision(10))}`);
+  const text = (value: number | null): string =>
+    value === null ? '' : tickText(Number((value / scale).toPrecision(10)));
   const lines = { stroke: colour('--line'), width: 1 };
   const axis: UPlot.Axis = {
     stroke: colour('--muted'),

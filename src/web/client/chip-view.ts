@@ -16,7 +16,7 @@ const MEDIANS = {
   clifford_errors: 'Median error per Clifford',
   assignment_fidelities: 'Median readout fidelity',
 };
-const CHANGES_LISTED = 5;
+const CHANGES_LISTED = 200;
 
 function summary(lab: LabDocument, values: ValuesDocument, states: States): Child {
   const calibrated = lab.qubits.filter(({ name }) => states[name]?.status === 'calibrated').length;
@@ -77,7 +77,7 @@ function historyOf(title: string, changes: readonly ChangeDocument[], fit: strin
   return [
     cardHead(title),
     points.length > 0 && chartOf(chart, 230),
-    table(['Revision', 'Time', 'Value', 'Source'], rows),
+    h('div', { class: 'scroll short' }, table(['Revision', 'Time', 'Value', 'Source'], rows)),
   ];
 }
 

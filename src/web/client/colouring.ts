@@ -14,7 +14,7 @@ export interface Colouring {
 
 /** Five stops along viridis. */
 const SCALE = ['#440154', '#3b528b', '#21918c', '#5ec962', '#fde725'];
-const STATUSES = ['calibrated', 'stale', 'refused', 'unmeasured'] as const;
+const STATUSES = ['calibrated', 'stale', 'refused', 'uncalibrated'] as const;
 
 export function numbersOf(values: ValuesDocument, variable: string): number[] {
   const all = Object.values(values.targets).map((named) => named[variable]);
@@ -31,8 +31,8 @@ export function byStatus(states: States): Colouring {
   const count = (status: string): number => Object.values(states).filter((state) => state?.status === status).length;
   return {
     paintOf(target) {
-      const status = states[target]?.status ?? 'unmeasured';
-      const colours = status === 'unmeasured' ? {} : { fill: `var(--${status})`, ink: 'var(--card)' };
+      const status = states[target]?.status ?? 'uncalibrated';
+      const colours = status === 'uncalibrated' ? {} : { fill: `var(--${status})`, ink: 'var(--card)' };
       return { ...colours, text: status, isRefused: status === 'refused' };
     },
     legend: STATUSES.map((status) => h('span', {}, pill(status), ` ${count(status)}`)),

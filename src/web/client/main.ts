@@ -2,6 +2,7 @@ import type { LabDocument, StatusDocument } from '../api-types.js';
 import { get, mayChange, takeToken } from './api.js';
 import { chipView } from './chip-view.js';
 import { type Child, draw, h } from './dom.js';
+import { driftView } from './drift-view.js';
 import { fitsView } from './fits-view.js';
 import { revisionsView } from './revisions-view.js';
 import { runsView } from './runs-view.js';
@@ -14,6 +15,7 @@ const PAGES = new Map<string, readonly [string, ViewFactory]>([
   ['chip', ['Chip', chipView]],
   ['runs', ['Runs', runsView]],
   ['fits', ['Measurements', fitsView]],
+  ['drift', ['Drift', driftView]],
   ['revisions', ['Revisions', revisionsView]],
 ]);
 

@@ -3,9 +3,10 @@ import type { LabDocument, RunDocument, RunSummary } from '../api-types.js';
 import { get, post } from './api.js';
 import { type Child, draw, h } from './dom.js';
 import { graphOf } from './graph.js';
-import { linkTo, select, type View } from './view.js';
-import { action, cardHead, empty, pill, table, tiles, timeText } from './widgets.js';
+import { linkTo, linkWith, select, type View } from './view.js';
+import { action, cardHead, chooser, empty, pill, table, tiles, timeText } from './widgets.js';
 
+const KINDS = [['', 'any'], 'manual', 'drift'] as const;
 const MOST_REFUSALS_LISTED = 100;
 
 function startCard({ graphs, experiments }: LabDocument): HTMLElement {
@@ -43,7 +44,7 @@ function runList(runs: readonly RunSummary[], chosen: string | undefined): Child
   const rows = runs.map(({ runId, graph, status, requestedAt, dryRun }) => ({
     isCurrent: runId === chosen,
     cells: [
-      h('a', { href: linkTo('runs', { run: runId }) }, runId),
+      h('a', { href: linkWith({ run: runId }) }, runId),
       graph + (dryRun ? ' (dry)' : ''),
       timeText(requestedAt),
       pill(status),
@@ -105,21 +106,22 @@ function details(run: RunDocument): Child {
 }
 
 export function runsView(lab: LabDocument): View {
-  const [list, head, body] = ['scroll', '', ''].map((name) => h('div', { class: name }));
-  const side = h(
-    'div',
-    { class: 'stack' },
-    startCard(lab),
-    h('section', { class: 'card tall' }, cardHead('Runs'), list),
-  );
+  const [list, listHead, head, body] = ['scroll', '', '', ''].map((name) => h('div', { class: name }));
+  const side = h('div', { class: 'stack' }, startCard(lab), h('section', { class: 'card tall' }, listHead, list));
   return {
     element: h('div', { class: 'page sided' }, side, h('section', { class: 'card' }, head, body)),
     async refresh(route, status) {
       const chosen = route.run ?? status.run?.runId;
       const [{ runs }, run] = await Promise.all([
-        get<{ runs: RunSummary[] }>('runs'),
+        get<{ runs: RunSummary[] }>('runs', { kind: route.kind }),
         chosen === undefined ? undefined : get<RunDocument>(`runs/${encodeURIComponent(chosen)}`),
       ]);
+      draw(listHead, route.kind, () =>
+        cardHead(
+          'Runs',
+          chooser('Kind', KINDS, route.kind, (kind) => select({ kind })),
+        ),
+      );
       draw(list, [runs, chosen], () => runList(runs, chosen));
       draw(
         head,

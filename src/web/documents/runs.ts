@@ -1,3 +1,4 @@
+import { driftStatus } from '../../graph/drift/status.js';
 import { runReport } from '../../graph/run-report.js';
 import { isLocked } from '../../store/file-lock.js';
 import { runId } from '../../store/ids.js';
@@ -16,8 +17,15 @@ export function runSummary(lab: Lab, run: Run): RunSummary {
 
 export function runDocument(lab: Lab, run: number): RunDocument {
   const report = runReport(lab.store, run, !!lab.store.runs.get(run).endedAt || isServed(lab));
-  const after = new Map(lab.store.runs.plan(run).nodes.map((node) => [node.name, node.after]));
-  return { ...report, nodes: report.nodes.map((node) => ({ ...node, after: after.get(node.name) ?? [] })) };
+  const planned = new Map(lab.store.runs.plan(run).nodes.map((node) => [node.name, node.after]));
+  // A drift firing has dozens of fallbacks, and nearly always needs none.
+  const shown = report.nodes.filter(({ fallbackOf, batches }) => fallbackOf === undefined || batches > 0);
+  const names = new Set(shown.map(({ name }) => name));
+  const nodes = shown.map((node) => {
+    const after = planned.get(node.name)?.filter((name) => names.has(name)) ?? [];
+    return { ...node, after };
+  });
+  return { ...report, nodes };
 }
 
 export function statusDocument(lab: Lab): StatusDocument {
@@ -25,5 +33,9 @@ export function statusDocument(lab: Lab): StatusDocument {
   const latest = runs.open()[0] ?? runs.list({ limit: 1 })[0];
   const run = latest && runSummary(lab, latest);
   const revision = revisions.head();
-  return { stamp: [lab.store.version(), revision, run?.status].join('-'), revision, run };
+  return {
+    stamp: [lab.store.version(), revision, run?.status, driftStatus(lab.store).overdueFirings].join('-'),
+    revision,
+    run,
+  };
 }

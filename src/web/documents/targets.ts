@@ -6,17 +6,25 @@ import { slotKey } from '../../store/revisions.js';
 import type { TargetDocument, TargetState } from '../api-types.js';
 import { changeDocument } from './values.js';
 
-const RUNS_LOOKED_BACK = 500;
+/** How many runs are read. A scheduled one covers all its targets, so a few are enough. */
+const LOOKED_BACK = { manual: 200, scheduled: 4 };
 
-/** The last verdict on each qubit and pair. A calibrated target is stale once one of its values is. */
+/**
+ * The last verdict of a graph on each qubit and pair; one experiment alone proves no target calibrated. A calibrated
+ * target is stale once one of its values is.
+ */
 export function targetStates(lab: Lab): Map<string, TargetState> {
   const { runs, revisions } = lab.store;
-  const states = new Map<string, TargetState>(lab.layout().qubits.map((qubit) => [qubit, { status: 'unmeasured' }]));
+  const states = new Map<string, TargetState>(lab.layout().qubits.map((qubit) => [qubit, { status: 'uncalibrated' }]));
   const judged = lab.store.database.all<{ target: string; run: number; verdict: string }>(
-    `SELECT key AS target, max(run) AS run, value AS verdict
-     FROM (SELECT id AS run, targets FROM runs WHERE targets IS NOT NULL AND NOT dry_run ORDER BY id DESC LIMIT ?),
-       json_each(targets) GROUP BY key`,
-    RUNS_LOOKED_BACK,
+    `WITH judging AS NOT MATERIALIZED (
+       SELECT id AS run, kind, targets FROM runs WHERE targets IS NOT NULL AND NOT dry_run AND plan ->> 'mustReachAccuracy')
+     SELECT key AS target, max(run) AS run, value AS verdict
+     FROM (SELECT * FROM (SELECT * FROM judging WHERE kind = 'manual' ORDER BY run DESC LIMIT ?)
+       UNION ALL SELECT * FROM (SELECT * FROM judging WHERE kind != 'manual' ORDER BY run DESC LIMIT ?)), json_each(targets)
+     GROUP BY key`,
+    LOOKED_BACK.manual,
+    LOOKED_BACK.scheduled,
   );
   for (const { target, run, verdict } of judged) states.set(target, { ...JSON.parse(verdict), runId: runId(run) });
   // While a run is refining values, those that it has yet to reach would flicker as stale.
@@ -39,5 +47,5 @@ export function targetDocument(lab: Lab, target: string, state: TargetState | un
     const slot = owners.map((owner) => slots.get(slotKey(owner, name))).find((found) => found?.entry);
     return slot ? [{ ...changeDocument(set, slot), stale: freshness.whyStale(target, name) }] : [];
   });
-  return { target, status: 'unmeasured', ...state, values };
+  return { target, status: 'uncalibrated', ...state, values };
 }
