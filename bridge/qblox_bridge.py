@@ -53,7 +53,8 @@ def packed(values: Iterable[float]) -> str:
 
 
 def type_of(module: Any) -> str:
-    return str(module.module_type) + ("_RF" if module.is_rf_type else "")
+    kind = str(module.module_type)
+    return f"{kind}_RF" if kind in ("QCM", "QRM") and module.is_rf_type else kind
 
 
 class Bridge:

@@ -42,6 +42,12 @@ describe('the new style', () => {
     ]);
   });
 
+  test('a qubit on a QRC is left out of the layout', () => {
+    const graph = [...GRAPH, ['c.module4.complex_output_0', 'q3:mw'], ['c.module2.complex_output_0', 'q3:res']];
+    const cluster = { modules: { ...MODULES, 4: { instrument_type: 'QRC' } } };
+    expect(layoutOfWiring(read({ graph, cluster })).qubits).toEqual(['q0', 'q1', 'q2']);
+  });
+
   test('a seventh qubit on a feedline has to wait for a sequencer', () => {
     const qubits = range(7).map((index) => `q${index}`);
     const graph = [

@@ -46,7 +46,7 @@ export function qbloxLab(hardwarePath: string, address: string | null = null): Q
       ),
       ...(leftOut.length
         ? [
-            `left out of the layout, for want of a drive (:mw) or a readout (:res) with an output and an input: ${leftOut.join(', ')}`,
+            `left out of the layout, for want of a drive (:mw) or a readout (:res) with an output and an input, on QCM or QRM modules: ${leftOut.join(', ')}`,
           ]
         : []),
     ],

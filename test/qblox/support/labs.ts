@@ -16,6 +16,8 @@ export const HARDWARE = {
         3: { instrument_type: 'QCM' },
         4: { instrument_type: 'QRM' },
         5: { instrument_type: 'QCM' },
+        6: { instrument_type: 'QRC' },
+        7: { instrument_type: 'QTM' },
       },
     },
     ...Object.fromEntries(

@@ -3,7 +3,7 @@ import type { ChipLayout } from '../../../calibration/layout.js';
 import { driveClock, drivePort, qubitNameSchema, readoutClock, readoutPort } from '../../../operations/names.js';
 import type { SharedResource } from '../../backend.js';
 import { SEQUENCERS_PER_MODULE } from '../emit/limits.js';
-import { type Channel, type Connection, channelPath, type Hardware, moduleName } from './hardware.js';
+import { type Channel, type Connection, channelPath, type Hardware, isDriven, moduleName } from './hardware.js';
 import { connectionsOf } from './route.js';
 
 /** The NCOs span 1 GHz, of which this leaves room for a scan around each resonator. */
@@ -33,10 +33,14 @@ export function elementsIn({ ports }: Hardware): string[] {
   return [...names].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
 }
 
-/** A qubit has a drive and a readout. A port of an element named `A_B` couples the qubits A and B. */
+/** A qubit has a drive and a readout that Tuneup can use. A port of an element named `A_B` couples the qubits A and B. */
 export function layoutOfWiring(hardware: Hardware): ChipLayout {
   const elements = elementsIn(hardware).filter((name) => qubitNameSchema.safeParse(name).success);
-  const qubits = elements.filter((name) => driveOf(hardware, name) && readoutOf(hardware, name));
+  const qubits = elements.filter((name) =>
+    [driveOf(hardware, name)?.channel, readoutOf(hardware, name)].every(
+      (channel) => channel && isDriven(channel.module),
+    ),
+  );
   const couplings = elements.flatMap((name) => {
     const first = qubits.find((qubit) => name.startsWith(`${qubit}_`) && qubits.includes(name.slice(qubit.length + 1)));
     const second = name.slice((first?.length ?? 0) + 1);

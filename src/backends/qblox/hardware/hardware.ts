@@ -154,3 +154,7 @@ export function channelPath(channel: Channel): string {
 export function isRf({ type }: Pick<Module, 'type'>): boolean {
   return type === 'QCM_RF' || type === 'QRM_RF';
 }
+
+export function isDriven({ type }: Pick<Module, 'type'>): boolean {
+  return type !== 'QTM' && type !== 'QRC';
+}

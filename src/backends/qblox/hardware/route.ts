@@ -8,6 +8,7 @@ import {
   channelPath,
   DEFAULT_OPTIONS,
   type Hardware,
+  isDriven,
   type LocalOscillator,
   type Module,
   type ModuleType,
@@ -43,7 +44,7 @@ function problemsWith(hardware: Hardware, portClock: string, channels: readonly 
   const [{ module }] = channels;
   const problems = unsupportedIn(hardware, [moduleName(module), module.cluster], portClock);
   const paths = channels.map(channelPath).join(' and ');
-  if (module.type === 'QTM' || module.type === 'QRC') {
+  if (!isDriven(module)) {
     problems.push(
       `${portClock} is on ${moduleName(module)}, a ${module.type}; Tuneup drives QCM, QRM and their RF kinds`,
     );
