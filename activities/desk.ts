@@ -15,6 +15,8 @@ import type { Run } from '../src/store/runs.js';
 import { ensureWorkflow } from './run-workflow.js';
 
 const STOP_MILLISECONDS = 10_000;
+/** A run this new may belong to a command that is still starting its worker. */
+const START_MILLISECONDS = 1000;
 
 /** Where `run` is left out, the open run is meant, or else the last. */
 export interface Desk {
@@ -60,9 +62,9 @@ export class LabDesk implements Desk {
       const open = store.runs.open().filter(({ kind }) => kind === 'manual');
       const same = open.find(({ id }) => JSON.stringify(store.runs.plan(id)) === JSON.stringify(plan));
       if (same) return same;
-      const stuck = store.runs
-        .open()
-        .find(({ status, kind }) => status === 'paused' || (kind === 'manual' && !isServed));
+      const isInterrupted = ({ kind, requestedAt }: Run): boolean =>
+        kind === 'manual' && !isServed && Date.now() - Date.parse(requestedAt) > START_MILLISECONDS;
+      const stuck = store.runs.open().find((run) => run.status === 'paused' || isInterrupted(run));
       if (!stuck) return store.runs.create(`${config.chip}/${randomUUID()}`, 'manual', plan);
       throw new InputError(
         `${runId(stuck.id)} (${stuck.graph}) is still open. Go on with "tuneup resume", or end it with "tuneup cancel".`,

@@ -26,11 +26,19 @@ async function settlesInTime(promise: Promise<unknown>): Promise<boolean> {
 export class Instrument {
   private backend?: Promise<Backend>;
   private queue: Promise<unknown> = Promise.resolve();
+  private readonly admitted: Promise<unknown>[] = [Promise.resolve(), Promise.resolve()];
 
   constructor(private readonly lab: Pick<Lab, 'folder' | 'config'>) {}
 
   async describe(): Promise<BackendDescription> {
     return (await this.open()).describe();
+  }
+
+  /** Admits two jobs at a time, in the order of asking: one plays while the next is prepared. */
+  inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const turn = (this.admitted.shift() as Promise<unknown>).then(work);
+    this.admitted.push(turn.catch(() => {}));
+    return turn;
   }
 
   async prepare(job: Job, signal: AbortSignal): Promise<void> {

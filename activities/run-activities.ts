@@ -53,7 +53,7 @@ export function runActivities({ lab, modules, catalog, instrument, timer }: Serv
           targets: ending.status === 'completed' ? judgeTargets(store, run) : undefined,
         });
       });
-      timer.skip();
+      timer.skip(run);
       const { status, workflowId } = store.runs.get(run);
       // Temporal records a workflow as cancelled only when that was asked of it.
       if (status === 'cancelled') await Context.current().client.workflow.getHandle(workflowId).cancel();

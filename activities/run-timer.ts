@@ -16,7 +16,7 @@ export class RunTimer {
   tick(run: number): void {
     const now = performance.now();
     if (run !== this.run) {
-      if (this.run !== undefined) this.since = now;
+      if (this.run !== undefined) this.since = undefined;
       [this.run, this.wall, this.idle] = [run, 0, 0];
     }
     const seconds = (now - (this.since ?? now)) / 1000;
@@ -26,8 +26,8 @@ export class RunTimer {
   }
 
   /** Leaves out the time since the last tick, in which the run was paused, waiting or over. */
-  skip(): void {
-    this.since = undefined;
+  skip(run: number): void {
+    if (run === this.run) this.since = undefined;
   }
 
   async during<Result>(run: number, work: () => Promise<Result>): Promise<Result> {

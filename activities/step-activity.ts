@@ -59,6 +59,7 @@ class StepActivity {
 
   async run(key: StepKey): Promise<StepVerdicts> {
     const step = this.store.steps.get(key);
+    if (this.store.runs.get(key.run).endedAt) throw fatal(`${runId(key.run)} has ended`);
     if (step.status !== 'done') await this.attend(step, this.atWork.get(stepId(key)) ?? this.begin(step));
     return verdictsOf(this.store, key);
   }

@@ -38,7 +38,9 @@ export class StepAttempt {
     const { store, step, services } = this;
     const experiment = experimentNamed(services.catalog, step.experiment);
     const input = this.timed(() => stepInput(store, step));
-    const result = await services.pool.run(step.experiment, input, (job) => this.measure(job), this.stop);
+    const measure = async (request: JobRequest, stop: AbortSignal): Promise<JobData> =>
+      this.saved(request) ?? services.instrument.inTurn(() => this.play(request, stop));
+    const result = await services.pool.run(step.experiment, input, measure, this.stop);
     // Steps overlap, but commit in the order planned, so that revisions are numbered alike in every replay.
     while (!store.steps.isNextToCommit(step)) {
       this.checkFence();
@@ -52,26 +54,21 @@ export class StepAttempt {
     });
   }
 
-  private async measure(request: JobRequest): Promise<JobData> {
-    const saved = this.saved(request);
-    if (saved) return saved;
+  private async play(request: JobRequest, stop: AbortSignal): Promise<JobData> {
+    stop.throwIfAborted();
     const { run, node, iteration, batch } = this.step;
     const program: Program = deserialize(request.program);
     const job = { program, place: { run, job: `${node}/${iteration}/${batch}/${request.index}` } };
     const { instrument } = this.services;
-    await instrument.prepare(job, this.stop);
+    await instrument.prepare(job, stop);
     for (;;) {
-      await this.whilePaused();
-      const data = await instrument.exclusively(this.stop, async () => {
+      await this.whilePaused(stop);
+      const data = await instrument.exclusively(stop, async () => {
         this.checkFence();
         // An earlier attempt may have been playing this very job.
         const savedMeanwhile = this.saved(request);
         if (savedMeanwhile || this.isPaused()) return savedMeanwhile;
-        return this.save(
-          request,
-          program.shots,
-          await instrument.play(job, request.facts.instrumentSeconds, this.stop),
-        );
+        return this.save(request, program.shots, await instrument.play(job, request.facts.instrumentSeconds, stop));
       });
       if (data) return data;
     }
@@ -112,11 +109,11 @@ export class StepAttempt {
     return this.store.runs.get(this.step.run).status === 'paused';
   }
 
-  private async whilePaused(): Promise<void> {
+  private async whilePaused(stop: AbortSignal): Promise<void> {
     while (this.isPaused()) {
-      this.checkFence();
+      stop.throwIfAborted();
       await sleep(PAUSE_POLL_MILLISECONDS);
-      this.services.timer.skip();
+      this.services.timer.skip(this.step.run);
     }
   }
 

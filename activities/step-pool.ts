@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
@@ -39,12 +40,13 @@ export class StepPool {
   async run(
     experiment: string,
     step: Step,
-    measure: (request: JobRequest) => Promise<JobData>,
+    measure: (request: JobRequest, stop: AbortSignal) => Promise<JobData>,
     signal: AbortSignal,
   ): Promise<ThreadResult> {
     const { port1: port, port2: theirs } = new MessageChannel();
     const failure = new AbortController();
     const stop = AbortSignal.any([signal, failure.signal]);
+    setMaxListeners(0, stop);
     const measuring = new Set<Promise<void>>();
     const overrun = (): void => {
       if (measuring.size > 0) return;
@@ -57,7 +59,7 @@ export class StepPool {
     };
     port.on('message', (request: JobRequest | 'started') => {
       if (request === 'started') return restartDeadline();
-      const answered = measure(request)
+      const answered = measure(request, stop)
         .then((data) => port.postMessage({ index: request.index, data }))
         .catch((error) => failure.abort(error))
         .finally(() => measuring.delete(answered) && restartDeadline());
@@ -70,6 +72,7 @@ export class StepPool {
     } catch (error) {
       throw stop.aborted ? stop.reason : error;
     } finally {
+      failure.abort();
       port.removeAllListeners('message').close();
       await Promise.all(measuring);
       clearTimeout(deadline);

@@ -6,9 +6,11 @@ import type { RunPlan } from './plan.js';
 
 /** Crosstalk drives a nearby qubit strongly when a transition of it is this close to the pulse. */
 const DEFAULT_COLLISION_HZ = 5e6;
+/** It bounds the memory that one job's program and single shots take. */
+const DEFAULT_MOST_TARGETS = 256;
 
 type Wiring = Pick<RunPlan, 'layout' | 'resources' | 'batching' | 'pairs'>;
-type Kind = Pick<Experiment, 'neighbours' | 'reads'>;
+type Kind = Pick<Experiment, 'neighbours' | 'reads'> & { readonly mostTargets?: number };
 
 /** A limit on which of some qubits may be in one batch. */
 interface Limit {
@@ -83,17 +85,19 @@ export function planBatches(targets: readonly string[], kind: Kind, wiring: Wiri
     limitsOf(wiring, set).flatMap((limit) => limit.qubits.map((qubit) => [qubit, limit] as const)),
   );
 
+  const mostTargets = Math.min(wiring.batching.mostTargets ?? DEFAULT_MOST_TARGETS, kind.mostTargets ?? Infinity);
   const batches: { members: number[]; qubits: Set<string> }[] = [];
   const barred = targets.map(() => new Set<number>());
   const fits = (index: number, { members, qubits }: (typeof batches)[number]): boolean =>
-    members.length < (wiring.batching.mostTargets ?? Infinity) &&
+    members.length < mostTargets &&
     qubitsOf[index]
       .flatMap(limitsOn)
       .every((limit) =>
         limit.admits(limit.qubits.filter((qubit) => qubits.has(qubit) || qubitsOf[index].includes(qubit))),
       );
 
-  const waiting = new Set(targets.keys());
+  // Feedline by feedline, so that a full batch parts as few of them as it can.
+  const waiting = new Set([...wiring.layout.feedlines.flat().flatMap(targetsOn), ...targets.keys()]);
   while (waiting.size > 0) {
     let next = -1;
     for (const index of waiting) {

@@ -91,3 +91,11 @@ test("a batch keeps within a shared LO's band and a feedline's full scale", () =
   expect(batches(names(3), [], { set, resources })).toEqual([['q0', 'q2'], ['q1']]);
   expect(batches(names(3), [], { set, feedlines: [names(3)] })).toEqual([['q0', 'q1'], ['q2']]);
 });
+
+test('a full batch keeps feedlines together', () => {
+  const feedlines = [
+    ['q0', 'q2'],
+    ['q1', 'q3'],
+  ];
+  expect(batches(names(4), [], { feedlines, batching: { mostTargets: 2 } })).toEqual(feedlines);
+});
