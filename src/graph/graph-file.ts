@@ -52,7 +52,7 @@ async function inlineAll(graph: Graph, path: string, trail: readonly string[]): 
 export async function readGraphFile(path: string, enclosing: readonly string[] = []): Promise<Graph> {
   if (enclosing.includes(resolve(path))) throw new InputError(`${path}: the graph contains itself`);
   const graph = validate(graphSchema, await readData(path), path);
-  const stem = basename(path, extname(path)).replace(/[^\p{L}\p{N}_.-]+/gu, '-');
-  const name = graph.name ?? (stem.replace(/^[_.-]+/, '').slice(0, 64) || 'graph');
+  const stem = basename(path, extname(path)).replace(/[:\p{Cc}]/gu, '-');
+  const name = graph.name ?? stem.slice(0, 64);
   return inlineAll({ ...graph, name }, path, [...enclosing, resolve(path)]);
 }

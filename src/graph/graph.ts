@@ -57,9 +57,8 @@ export interface Graph {
   readonly nodes: readonly GraphNode[];
 }
 
-const nameSchema = z
-  .string()
-  .regex(/^[\p{L}\p{N}][\p{L}\p{N}_. -]{0,63}$/u, 'use 1 to 64 letters, digits, "_", "." or "-"');
+// Flat names are built with "/" and ":".
+const nameSchema = z.string().regex(/^[^/:\p{Cc}]{1,64}$/u, 'use 1 to 64 characters, without "/" or ":"');
 const optionsSchema = z.record(z.string(), z.unknown());
 const limits = { retries: z.int().min(0).max(100).optional(), maxAge: durationSchema.optional() };
 const positive = z.number().positive().optional();

@@ -40,7 +40,7 @@ const layoutSchema = z
 
 export const labConfigSchema = z.strictObject({
   $schema: z.string().optional(),
-  format: z.literal(LAB_FORMAT, `this Tuneup reads lab format ${LAB_FORMAT}; a higher one needs a newer Tuneup`),
+  format: z.literal(LAB_FORMAT, `expected the number ${LAB_FORMAT}; a higher format needs a newer Tuneup`),
   chip: chipNameSchema.describe('Names the chip on a Temporal cluster; no two labs there may share it'),
   backend: z.looseObject({ kind: z.string().min(1) }).describe('The kind of backend, and its settings'),
   layout: layoutSchema,

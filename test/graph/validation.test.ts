@@ -80,7 +80,7 @@ describe('graph files', () => {
     file('inner.json', '{"nodes": [{"experiment": "coarse"},]}');
     const text = '\uFEFFaccuracy:\r\n  t1: {absolute: 2e-6}\r\nnodes:\r\n  - graph: inner.json\r\n';
     expect(await readGraphFile(file('my nightly.yml', Buffer.from(text, 'utf16le')))).toEqual({
-      name: 'my-nightly',
+      name: 'my nightly',
       accuracy: { t1: { absolute: 2e-6 } },
       nodes: [{ graph: { name: 'inner', nodes: [{ experiment: 'coarse' }] } }],
     });
