@@ -46,7 +46,7 @@ def milliseconds(kind: str, dataset: xr.Dataset) -> float:
     """The CPU time of the steps that compute."""
     make, _, settings = ANALYSES[kind]
     analysis = make(dataset=dataset, plot_figures=False)
-    vars(analysis).update(settings)
+    vars(analysis).update(settings, dataset=dataset.copy())
     start = time.process_time()
     analysis.process_data()
     analysis.run_fitting()
@@ -55,17 +55,13 @@ def milliseconds(kind: str, dataset: xr.Dataset) -> float:
 
 
 def median_time(entry: dict[str, Any], repeats: int) -> float | None:
-    """None where Quantify has no analysis, or where it fails."""
+    """None where Quantify has no analysis."""
     kind = entry["kind"]
     if kind not in ANALYSES:
         return None
     dataset = dataset_of(kind, entry["trace"])
-    try:
-        milliseconds(kind, dataset)
-        return statistics.median(milliseconds(kind, dataset) for _ in range(repeats))
-    except Exception as error:
-        print(f"{entry['file']}: quantify-core raised {error!r}", file=sys.stderr)
-        return None
+    milliseconds(kind, dataset)
+    return statistics.median(milliseconds(kind, dataset) for _ in range(repeats))
 
 
 if __name__ == "__main__":

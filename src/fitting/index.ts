@@ -14,6 +14,7 @@ export {
   type Gate,
   periodsGate,
   pointsGate,
+  type Quantity,
   refused,
   rivalGate,
   shapeGate,
@@ -49,5 +50,5 @@ export {
 } from './preprocess.js';
 export { leastSquares, type Solution } from './solver/least-squares.js';
 export type { Curve, Model, Problem } from './solver/problem.js';
-export { estimateAcross, refine, robustLeastSquares } from './solver/robust.js';
+export { alternatives, estimateAcross, refine, robustLeastSquares } from './solver/robust.js';
 export { plotToSvg } from './svg.js';

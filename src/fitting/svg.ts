@@ -23,7 +23,7 @@ interface Scale {
 
 const escaped = (text: string) =>
   text.replace(/[\p{Cc}\p{Cs}\uFFFE\uFFFF]/gu, ' ').replace(/[&<>"']/g, (mark) => `&#${mark.charCodeAt(0)};`);
-const colourOf = (index: number) => COLOURS[index % COLOURS.length];
+
 const pixel = (value: number) => Number(value.toFixed(1));
 
 function label(x: number, y: number, text: string, attributes = ''): string {
@@ -37,20 +37,25 @@ function roundTicks(low: number, high: number, most: number): number[] {
   return range(max(0, floor(high / step) - first + 1)).map((index) => (first + index) * step);
 }
 
+/** `low` and `high` are powers of ten. */
+function logTicks(low: number, high: number, most: number): number[] {
+  if (high - low >= 3)
+    return roundTicks(low, high, most)
+      .filter(Number.isInteger)
+      .map((power) => 10 ** power);
+  const ticks = range(4)
+    .flatMap((decade) => [1, 2, 5].map((factor) => factor * 10 ** (floor(low) + decade)))
+    .filter((tick) => log10(tick) >= low && log10(tick) <= high);
+  return ticks.length >= 3 ? ticks : roundTicks(10 ** low, 10 ** high, most);
+}
+
 function scaleOf(axis: PlotAxis, values: readonly number[], from: number, to: number, mostTicks: number): Scale {
   const along = axis.log ? log10 : (value: number) => value;
   const shown = values.map(along).filter(Number.isFinite);
   const [least, most] = shown.length > 0 ? extent(shown) : [0, 1];
   const margin = most - least > 1e-12 * abs(most) ? 0.04 * (most - least) : 0.05 * abs(most) || 1;
   const [low, high] = [least - margin, most + margin];
-  const decades = roundTicks(low, high, mostTicks)
-    .filter(Number.isInteger)
-    .map((power) => 10 ** power);
-  const ticks = !axis.log
-    ? roundTicks(low, high, mostTicks)
-    : decades.length > 1
-      ? decades
-      : roundTicks(10 ** low, 10 ** high, mostTicks);
+  const ticks = (axis.log ? logTicks : roundTicks)(low, high, mostTicks);
   const unit = displayUnit(max(0, ...ticks.map(abs)), axis.unit);
   const textOf = (value: number) => {
     const number = Number((value / unit.scale).toPrecision(12));
@@ -88,6 +93,18 @@ function drawn({ style, x: xs, y: ys }: PlotSeries, x: Scale, y: Scale, colour: 
   return `<path d="${path}" fill="none" stroke="${colour}" stroke-width="${width}" stroke-linecap="round" stroke-linejoin="round"/>`;
 }
 
+/** A series named `NAME, fit` shares the colour and the legend entry of the series `NAME`. */
+function leadingSeries(series: readonly PlotSeries[]): PlotSeries[] {
+  return series.filter(({ name }) => !series.some((other) => name === `${other.name}, fit`));
+}
+
+function colourAmong(leaders: readonly PlotSeries[], one: PlotSeries): string {
+  const own = leaders.indexOf(one);
+  return COLOURS[
+    max(0, own >= 0 ? own : leaders.findIndex(({ name }) => one.name === `${name}, fit`)) % COLOURS.length
+  ];
+}
+
 function legend(series: readonly PlotSeries[]): string[] {
   let x = LEFT;
   return series.map(({ name, style }, index) => {
@@ -95,7 +112,7 @@ function legend(series: readonly PlotSeries[]): string[] {
     x += 36 + CHARACTER_WIDTH * name.length;
     const swatch =
       style === 'line' ? `d="M${start} 42h14" stroke-width="2"` : `d="M${start + 7} 42h.01" stroke-width="6"`;
-    return `<path ${swatch} stroke="${colourOf(index)}" stroke-linecap="round"/>${label(start + 19, 46, name)}`;
+    return `<path ${swatch} stroke="${COLOURS[index % COLOURS.length]}" stroke-linecap="round"/>${label(start + 19, 46, name)}`;
   });
 }
 
@@ -112,6 +129,7 @@ function marksOf({ marks = [] }: Plot, x: Scale): string[] {
 /** `caption` goes under the picture, a line for each item: the values, or the reason for a refusal. */
 export function plotToSvg(plot: Plot, caption: readonly string[] = []): string {
   const { series } = plot;
+  const leaders = leadingSeries(series);
 
   const x = scaleOf(
     plot.x,
@@ -140,13 +158,13 @@ export function plotToSvg(plot: Plot, caption: readonly string[] = []): string {
     `<title>${escaped(plot.title)}</title>`,
     `<rect width="${WIDTH}" height="${height}" fill="#fff"/>`,
     label(LEFT, 24, plot.title, 'font-size="15" font-weight="600"'),
-    ...legend(series),
+    ...legend(leaders),
     ...panel(x, y, MAIN),
-    ...series.map((one, index) => drawn(one, x, y, colourOf(index))).reverse(),
+    ...series.map((one) => drawn(one, x, y, colourAmong(leaders, one))).reverse(),
     ...marksOf(plot, x),
     ...(strip ? panel(x, strip, STRIP) : []),
-    ...series.map((one, index) =>
-      strip && one.residuals ? drawn({ ...one, y: one.residuals }, x, strip, colourOf(index)) : '',
+    ...series.map((one) =>
+      strip && one.residuals ? drawn({ ...one, y: one.residuals }, x, strip, colourAmong(leaders, one)) : '',
     ),
     ...x.ticks.map(({ value, text }) => label(x.place(value), bottom + 17, text, 'text-anchor="middle"')),
     label((LEFT + RIGHT) / 2, bottom + 37, x.title, 'text-anchor="middle"'),

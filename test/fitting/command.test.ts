@@ -35,6 +35,22 @@ test.each([
   expect(await tuneupRefusal(['fit', ...args])).toMatch(message);
 });
 
+test('a named fit takes the colour of its points, and a short log axis has ticks at 1, 2 and 5', () => {
+  const series = ['X', 'X, fit', 'Y', 'Y, fit'].map((name) => ({ name, style: 'line', x: [16, 450], y: [0, 1] }));
+  const svg = plotToSvg({
+    title: '',
+    x: { label: '', unit: 'none', log: true },
+    y: { label: '', unit: 'none' },
+    series,
+  });
+  const [first, second, third, fourth] = [...svg.matchAll(/<path [^>]*fill="none" stroke="(#\w+)"/g)].map(
+    ([, colour]) => colour,
+  );
+  expect([second, fourth, first === third]).toEqual([first, third, false]);
+  expect(svg).toMatch(/>20<.*>50<.*>100<.*>200</s);
+  expect(svg).not.toContain(', fit');
+});
+
 test('a plot keeps text as text, and survives points that its axes cannot show', () => {
   const axis = { label: '<b>', unit: 'none', log: true };
   const series = [{ name: '"&', style: 'line', x: [0, 1, 10, 1000], y: [1, 5, Number.NaN, 5] }];

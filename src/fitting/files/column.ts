@@ -1,6 +1,6 @@
 import { InputError } from '../../common/errors.js';
 
-export const LIMITS = { bytes: 64 * 2 ** 20, rows: 1_000_000, columns: 256 } as const;
+export const LIMITS = { bytes: 64 * 2 ** 20, rows: 1_000_000, columns: 256, cells: 8_000_000 } as const;
 
 /** One column of any kind of file. */
 export interface Column {
@@ -19,19 +19,16 @@ export interface Column {
   readonly side?: 'swept' | 'measured';
 }
 
-export function checkSize(rows: number, columns: number): void {
-  const limit = (count: number, what: 'rows' | 'columns') => {
-    if (count <= LIMITS[what]) return;
+function limit(count: number, what: 'rows' | 'columns' | 'cells'): void {
+  if (count > LIMITS[what])
     throw new InputError(`more than ${LIMITS[what].toLocaleString('en')} ${what}, which is the limit`);
-  };
+}
+
+export function checkSize(rows: number, columns: number): void {
   limit(rows, 'rows');
   limit(columns, 'columns');
 }
 
-export const quoted = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+export const checkCells = (cells: number): void => limit(cells, 'cells');
 
-/** A compressed file is held to what a plain one of the largest size could hold. */
-export function checkCells(cells: number): void {
-  if (cells * 8 > LIMITS.bytes)
-    throw new InputError(`its numbers take more than the limit of ${LIMITS.bytes / 2 ** 20} MiB`);
-}
+export const quoted = (text: string): string => JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);

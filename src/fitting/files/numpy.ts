@@ -42,6 +42,7 @@ export function readNpy(bytes: Buffer, name = ''): Column[] {
   const view = new DataView(bytes.buffer, bytes.byteOffset + end, bytes.length - end);
   const [rows, columns = 1] = shape;
   checkSize(Math.max(rows, columns), Math.min(rows, columns));
+  checkCells(rows * columns);
 
   const fields = [...header.matchAll(/\('([^']*)', '([^']*)'\)/g)];
   if (fields.length > 0) {

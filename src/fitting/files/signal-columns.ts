@@ -2,7 +2,7 @@
 import { InputError } from '../../common/errors.js';
 import type { Trace } from '../fit.js';
 import { tidy } from '../preprocess.js';
-import { extent, median, roughness } from '../statistics.js';
+import { extent, median, roughness, spread } from '../statistics.js';
 import { countDistinct, type Field, hasNumbers, labelOf, listOf, valuesOf } from './field.js';
 import { isAside, isCounter, namedAxis, type Role, roleOf } from './headings.js';
 import { isRowNumbering } from './sweep-column.js';
@@ -29,8 +29,11 @@ function radiansOf(field: Field, x: readonly number[], sizes: readonly number[])
   const { i: size, q: phase = [] } = tidy({ x, i: sizes, q: values });
   const noiseInRadians = roughness(size) / median(size);
   const excess = roughness(phase) / noiseInRadians;
-  if (largestOf(values) > 2 * PI + 1e-3) return excess < 5 ? values : values.map((value) => (value * PI) / 180);
+  const fromDegrees = values.map((value) => (value * PI) / 180);
+  if (largestOf(values) > 2 * PI + 1e-3) return excess < 5 ? values : fromDegrees;
   if (!(excess > 30) || noiseInRadians === 0) return values;
+  // A random phase in radians is as noisy, but fills the circle.
+  if (excess < 110 && abs(spread(values) - 2 * PI) > 0.5) return fromDegrees;
   throw new InputError(`${labelOf(field)} could be in degrees or in radians: add (deg) or (rad) to its name`);
 }
 

@@ -32,7 +32,7 @@ function splitQuoted(text: string, delimiter: string): string[] | undefined {
 
 export function splitLine(line: string, separator: Separator): string[] {
   const text = separator === ' ' ? line.trim().replace(/\s+/g, ' ') : line;
-  const plain = text.split(separator).map((cell) => cell.trim());
+  const plain = text.split(separator, LIMITS.cells + 1).map((cell) => cell.trim());
   const isCutInQuotes = plain.some((cell) => cell.startsWith('"') && !/.+"$/.test(cell));
   return isCutInQuotes ? (splitQuoted(text, separator)?.map((cell) => cell.trim()) ?? plain) : plain.map(unquoted);
 }

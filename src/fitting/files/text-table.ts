@@ -3,7 +3,7 @@ import { InputError } from '../../common/errors.js';
 import { range } from '../../common/numbers.js';
 import { leastBy, median } from '../statistics.js';
 import { decimalMarkOf, isMissing, isNumber, parseColumn } from './cells.js';
-import { type Column, checkSize, LIMITS, quoted } from './column.js';
+import { type Column, checkCells, checkSize, LIMITS, quoted } from './column.js';
 import { isKnownHeading } from './headings.js';
 import { type Line, linesOf, SEPARATORS, type Separator, separatorOf, splitLine } from './split-rows.js';
 import { findUnit, isUnitless } from './units.js';
@@ -139,10 +139,20 @@ function bodyOf(rows: readonly Row[], names: readonly string[], separator: Separ
   });
 }
 
+function rowsOf(lines: readonly Line[], separator: Separator): Row[] {
+  let count = 0;
+  return lines.map(({ number, text, isComment }) => {
+    const cells = splitLine(text, separator);
+    count += cells.length;
+    checkCells(count);
+    return { number, text, isComment, cells };
+  });
+}
+
 export function readTextTable(text: string): Column[] {
   const lines = linesOf(text);
   const separator = separatorOf(lines);
-  const split = upright(lines.map((line) => ({ ...line, cells: splitLine(line.text, separator) })));
+  const split = upright(rowsOf(lines, separator));
   const firstRow = split.find(({ isComment }) => !isComment);
   const rows = split.filter((row) => row !== firstRow || !isNumbering(row));
   const layout = layoutOf(rows);
