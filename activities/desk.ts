@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Client } from '@temporalio/client';
 import type { BackendDescription } from '../src/backends/backend.js';
-import { InputError } from '../src/common/errors.js';
+import { InputError, messageOf } from '../src/common/errors.js';
 import type { RunPlan } from '../src/graph/plan.js';
 import type { Preview } from '../src/graph/preview.js';
 import type { RunRequest } from '../src/graph/request.js';
@@ -97,7 +97,13 @@ export class LabDesk implements Desk {
         `${runId(id)} failed, and later runs have followed it. Run it again: what is fresh is skipped.`,
       );
     }
-    const client = await this.access.temporal();
+    const client = await this.access.temporal().catch((error) => {
+      // A run that never reached a server should not stand in the way of the next.
+      if (store.runs.get(id).clock === undefined && !isLocked(this.lab.folder, 'worker')) {
+        store.runs.end(id, { status: 'failed', reason: messageOf(error), badInput: error instanceof InputError });
+      }
+      throw error;
+    });
     // A failed run is recorded a moment before its workflow closes.
     if (endedAt)
       await client.workflow

@@ -10,3 +10,4 @@ process.chdir(root);
 if (!existsSync(join('lab', 'tuneup.json'))) await main(['init', 'lab', '--virtual', '5']);
 // Asking again for what an open run does resumes that run.
 if (!process.exitCode) await main(['run', '--lab', 'lab', ...process.argv.slice(2)]);
+console.error('\nIn this clone, type "node bin/tuneup.js" for "tuneup". "npm start" also resumes a stopped run.');

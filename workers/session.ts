@@ -17,7 +17,7 @@ export interface SessionOptions {
 
 /** Keeps a lab served, by a server and a worker, until it is closed. */
 export class Session {
-  /** Rejects if the session cannot be opened. */
+  /** Rejects, with all cleaned up, if the session cannot be opened. */
   readonly client: Promise<Client>;
   /** Settles when the session is closed, and rejects when it can no longer serve the lab. */
   readonly done: Promise<void>;
@@ -38,9 +38,10 @@ export class Session {
       connected.then(() => this.settings),
       options.since,
     );
-    this.client = Promise.allSettled([connected, served]).then(() => served.then(() => connected));
-    this.done = this.client.then(() => this.supervise()).finally(() => this.cleanUp(connected));
-    this.done.catch(() => {});
+    const opened = Promise.allSettled([connected, served]).then(() => served.then(() => connected));
+    this.done = opened.then(() => this.supervise()).finally(() => this.cleanUp(connected));
+    this.client = opened.catch(() => this.done.then(() => opened));
+    for (const promise of [this.done, this.client]) promise.catch(() => {});
   }
 
   async close(): Promise<void> {

@@ -137,3 +137,11 @@ test('bad input changes nothing and starts no server', async () => {
   }
   expect([toy.lab.store.runs.list(), await toy.isServerUp()]).toEqual([[], false]);
 });
+
+test('a server that does not start is reported, and leaves no run open', async () => {
+  const env = { TUNEUP_TEMPORAL_CLI: process.execPath };
+  const toy = await newLab({ env });
+  const { exitCode, stderr } = await toy.start('run', 'toy');
+  expect([exitCode, stderr]).toEqual([1, expect.stringContaining('the embedded Temporal server did not start')]);
+  expect([toy.lab.store.runs.get(1).status, await toy.isServerUp()]).toEqual(['failed', false]);
+});
