@@ -5,6 +5,7 @@ import {
   type QbloxProgram,
   type SequencerState,
 } from '../../../src/backends/qblox/emit/index.js';
+import { SCOPE_SAMPLES } from '../../../src/backends/qblox/emit/limits.js';
 import { interpret } from '../../../src/backends/qblox/interpreter/interpret.js';
 import type { Playback } from '../../../src/backends/qblox/interpreter/playback.js';
 import { envelopeAt, occurrencesAt } from '../../../src/compiler/points.js';
@@ -121,29 +122,44 @@ function pointsOf({ segments }: Program) {
   );
 }
 
-function loOf(job: QbloxJob, sequencer: SequencerState): number {
-  const { settings } = job.modules.find(({ sequencers }) => sequencers.some(({ name }) => name === sequencer.name))!;
-  const output = sequencer.settings.connect_out1 === 'IQ' ? 1 : 0;
-  return Number(settings.out0_in0_lo_freq ?? settings[`out${output}_lo_freq`] ?? 0);
+/** From here on the phase is known, and not only its differences. */
+function firstReset({ events }: Segment, point: number, clock: string): number {
+  const reset = occurrencesAt(events, point).find(
+    ({ action }) => action.kind === 'reset-phase' && action.clock === clock,
+  );
+  return reset?.time ?? Number.POSITIVE_INFINITY;
+}
+
+function checkOscillator(job: QbloxJob, { name, lo, settings }: SequencerState) {
+  const module = job.modules.find(({ sequencers }) => sequencers.some((other) => other.name === name))!;
+  const output = settings.connect_out1 === 'IQ' ? 1 : 0;
+  const set = module.settings.out0_in0_lo_freq ?? module.settings[`out${output}_lo_freq`];
+  if (module.type.endsWith('RF') && set !== lo) throw new Error(`${name} counts on an LO at ${lo} Hz, not ${set}`);
 }
 
 function checkPulses(program: Program, job: QbloxJob, sequencers: SequencerState[], played: Signal, outcome: boolean) {
-  const [{ port, clock = '' }] = sequencers;
-  const line = { port, clock, lo: loOf(job, sequencers[0]), outcome };
+  const [{ port, clock = '', lo = 0 }] = sequencers;
+  const line = { port, clock, lo, outcome };
+  checkOscillator(job, sequencers[0]);
+  const isUnmodulated = !sequencers[0].settings.mod_en_awg;
   const all = pointsOf(program);
   const offset = [0, 0];
   for (const { segment, point } of all.slice(0, job.firstPoint)) meantSignal(segment, point, line, offset);
   const points = all.slice(job.firstPoint, job.firstPoint + job.points);
   const period = SHOT_OPENING + points.at(-1)!.end - points[0].start;
-  for (const { segment, point, start } of points) {
-    const meant = meantSignal(segment, point, line, offset);
-    for (let shot = 0; shot < job.shots; shot++) {
+  for (let shot = 0; shot < job.shots; shot++) {
+    const held = points.length === all.length ? offset : [...offset];
+    for (const { segment, point, start } of points) {
       const origin = FIRST_SHOT + shot * period + start - points[0].start;
-      compare(played, origin, meant, !sequencers[0].settings.mod_en_awg, `${port}, point ${point}, shot ${shot}`);
+      const meant = meantSignal(segment, point, line, held);
+      const reset = firstReset(segment, point, clock);
+      const where = `${port}, point ${point}, shot ${shot}`;
+      compare(played, origin, new Map([...meant].filter(([time]) => time < reset)), isUnmodulated, where);
+      compare(played, origin, new Map([...meant].filter(([time]) => time >= reset)), true, where);
     }
   }
   for (const [time, [i, q]] of played) {
-    const isBetweenShots = (time - FIRST_SHOT + SHOT_OPENING) % period < SHOT_OPENING + 3;
+    const isBetweenShots = (time - FIRST_SHOT + SHOT_OPENING) % period < SHOT_OPENING;
     if (hypot(i, q) > TOLERANCE && !isBetweenShots)
       throw new Error(`${port}: played ${[i, q]} at ${time} ns, for nothing`);
   }
@@ -160,7 +176,8 @@ function stampedBins(job: QbloxJob, program: Program, sequencer: SequencerState,
       path1[bin] = duration * duration;
       counts[bin]++;
     }
-    return [name, { path0, path1, counts, threshold: path0.map((sum, bin) => sum / Math.sqrt(path1[bin])) }];
+    const scope = { path0: new Float64Array(SCOPE_SAMPLES), path1: new Float64Array(SCOPE_SAMPLES) };
+    return [name, { scope, path0, path1, counts, threshold: path0.map((sum, bin) => sum / Math.sqrt(path1[bin])) }];
   });
   return Object.fromEntries(entries);
 }
@@ -169,7 +186,7 @@ function checkData(program: Program, data: ReturnType<typeof collectData>) {
   const meant = new Map<string, { rows: number; stamps: number[][] }>();
   for (const { segment, point, start } of pointsOf(program)) {
     for (const { action, time } of occurrencesAt(segment.events, point)) {
-      if (action.kind !== 'acquire' || action.channel === null) continue;
+      if (action.kind !== 'acquire' || action.channel === null || action.protocol === 'trace') continue;
       const channel = meant.get(action.channel) ?? {
         rows: action.binMode === 'append' ? program.shots : 1,
         stamps: [],

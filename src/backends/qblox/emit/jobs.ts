@@ -147,6 +147,7 @@ class RunWriter {
       index,
       port,
       ...(track.isMarker ? {} : { clock }),
+      ...(track.tuning ? { lo: this.run.oscillators.get(track.tuning.oscillator) } : {}),
       settings: sequencerSettings(use, this.intermediateOf(track, use.firstFrequency)),
       sequence: {
         program,

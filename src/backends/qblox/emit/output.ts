@@ -44,6 +44,8 @@ export interface SequencerState {
   readonly port: string;
   /** Absent when it plays only markers. */
   readonly clock?: string;
+  /** The frequency of its LO in this job, if it has a carrier. */
+  readonly lo?: number;
   readonly settings: Settings;
   readonly sequence: Sequence;
   readonly binMaps: readonly BinMap[];

@@ -80,13 +80,17 @@ class Collector {
       return time >= 0 && time <= period;
     };
     const play = (turn: number): void => this.collect(loop.body, start + turn * period, isAlone, condition);
+    if (count === 0) return;
+    const before = this.cues.length;
+    play(0);
+    if (this.cues.length === before) return;
     if (this.usesLoops && isAlone && count >= FEWEST_TURNS && period > 0 && loop.body.every(isInTurn)) {
       this.repeats.push({ from: start + period, to: start + 2 * period, count: count - 2 });
-      for (const turn of [0, 1, count - 1]) play(turn);
+      for (const turn of [1, count - 1]) play(turn);
       return;
     }
     checkFits(this.where, 'operations of an unrolled loop', this.cues.length + count * loop.body.length, MOST_CUES);
-    for (let turn = 0; turn < count; turn++) play(turn);
+    for (let turn = 1; turn < count; turn++) play(turn);
   }
 
   private add(leaf: Leaf, time: number, condition?: string): void {
@@ -136,8 +140,9 @@ function moveShifts(moments: readonly Moment[], point: number, end: number, isEv
     const { time, cues } = moment;
     const next = moments[index + 1];
     const isSilent = time >= busyUntil;
+    const isCrowded = next && next.time - time < SHORTEST_INSTRUCTION && !next.cues.every(isPlainShift);
     if (time > end - SHORTEST_INSTRUCTION && isSilent) moment.cues = cues.filter(({ leaf }) => !isClockOperation(leaf));
-    else if (isSilent && next && next.time - time < SHORTEST_INSTRUCTION && cues.every(isPlainShift)) {
+    else if (isSilent && isCrowded && cues.every(isPlainShift)) {
       next.cues.unshift(...cues);
       continue;
     } else if (time - SHORTEST_INSTRUCTION >= busyUntil && cues.some(isConditional) && cues.some(isPlainShift)) {
@@ -195,5 +200,8 @@ export function timelineOf(
   let moments = merge(cues);
   if (cues.some(({ leaf }) => isClockOperation(leaf))) moments = moveShifts(moments, point, end, options.isEverSilent);
   for (const cue of listens) placeListen(moments, cue, end, options.where);
-  return { moments, repeats, end };
+  const firstFrom = (time: number): number => moments.find((moment) => moment.time >= time)?.time ?? Number.NaN;
+  // A moment of the last turn may have been moved or dropped, and the turn before it then has another length.
+  const isPeriodic = repeats.every(({ from, to }) => firstFrom(to) - firstFrom(from) === to - from);
+  return isPeriodic ? { moments, repeats, end } : timelineOf(events, point, duration, { ...options, usesLoops: false });
 }
