@@ -10,7 +10,7 @@ import { interpret } from '../../../src/backends/qblox/interpreter/interpret.js'
 import type { Playback } from '../../../src/backends/qblox/interpreter/playback.js';
 import { envelopeAt, occurrencesAt } from '../../../src/compiler/points.js';
 import { type Program, pointCount, type Segment } from '../../../src/compiler/program.js';
-import { at } from '../../../src/compiler/swept.js';
+import { at, type Swept } from '../../../src/compiler/swept.js';
 import { sampleEnvelope } from '../../../src/operations/waveform.js';
 
 const { abs, atan2, cos, hypot, sin, min, PI } = Math;
@@ -27,11 +27,11 @@ function put(signal: Signal, time: number, i: number, q: number, angle: number) 
   if (i !== 0 || q !== 0) signal.set(time, [x + i * cos(angle) - q * sin(angle), y + i * sin(angle) + q * cos(angle)]);
 }
 
-export function play(job: QbloxJob, outcome = false) {
+export function play(job: QbloxJob, outcome: boolean | ((sequencer: number) => boolean) = false) {
   const setups = job.modules.flatMap(({ type, sequencers }) =>
     sequencers.map((sequencer) => ({ ...sequencer, canAcquire: type.startsWith('QRM') })),
   );
-  return { setups, ...interpret(setups, { outcome: () => outcome }) };
+  return { setups, ...interpret(setups, { outcome: typeof outcome === 'boolean' ? () => outcome : outcome }) };
 }
 
 function playedSignal({ updates, end }: Playback, { settings }: SequencerState): Signal {
@@ -59,7 +59,9 @@ interface Line {
 /** `offset` is the voltage offset, which it updates. */
 function meantSignal(segment: Segment, point: number, line: Line, offset: number[]): Signal {
   const signal: Signal = new Map();
-  const changes = [{ time: 0, turns: 0, frequency: at(segment.clocks[line.clock] ?? 0, point) - line.lo }];
+  // The NCO takes quarters of a hertz.
+  const intermediate = (frequency: Swept) => Math.round(4 * at(frequency, point)) / 4 - line.lo;
+  const changes = [{ time: 0, turns: 0, frequency: intermediate(segment.clocks[line.clock] ?? 0) }];
   const angleAt = (time: number) => {
     const change = changes.findLast((other) => other.time <= time)!;
     return 2 * PI * (change.turns + (time - change.time) * change.frequency * 1e-9);
@@ -69,7 +71,7 @@ function meantSignal(segment: Segment, point: number, line: Line, offset: number
   );
   for (const { action, time } of all) {
     const now = { time, turns: angleAt(time) / (2 * PI), frequency: changes.at(-1)!.frequency };
-    if (action.kind === 'set-frequency') changes.push({ ...now, frequency: at(action.frequency, point) - line.lo });
+    if (action.kind === 'set-frequency') changes.push({ ...now, frequency: intermediate(action.frequency) });
     if (action.kind === 'shift-phase') changes.push({ ...now, turns: now.turns + at(action.phase, point) / (2 * PI) });
     if (action.kind === 'reset-phase') changes.push({ ...now, turns: 0 });
   }

@@ -60,7 +60,12 @@ function operations(shortestWait: number) {
       .map((fields) => dragPulse({ ...DRIVE, ...fields })),
     fc.record({ amplitude, phase, duration: length(60, 200) }).map((fields) => squarePulse({ ...DRIVE, ...fields })),
     fc
-      .record({ amplitude, phase, duration: length(60, 200), rise: fc.constantFrom(ns(2), ns(10)) })
+      .record({
+        amplitude,
+        phase,
+        duration: fc.oneof(length(20, 24), length(60, 200)),
+        rise: fc.constantFrom(ns(2), ns(10)),
+      })
       .map((fields) => flatTopPulse({ ...DRIVE, ...fields })),
     fc.record({ amplitude, duration: length(20, 30) }).map((fields) => rampPulse({ ...FLUX, ...fields })),
     fc.record({ amplitude, duration: length(80, 150) }).map((fields) => squarePulse({ ...FLUX, ...fields })),

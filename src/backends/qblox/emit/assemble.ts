@@ -30,7 +30,6 @@ export interface Resources {
   readonly recorder: Recorder;
   /** The LO's frequency in the steps of `set_freq`. */
   readonly loSteps: number;
-  readonly listens: boolean;
 }
 
 interface Held {
@@ -55,7 +54,7 @@ class Assembler {
 
   open(): void {
     const { listing, resources } = this;
-    listing.add(resources.listens ? `set_latch_en 1,${WARM_UP}` : `wait ${WARM_UP}`, { lasts: WARM_UP });
+    listing.add(`wait ${WARM_UP}`, { lasts: WARM_UP });
     for (const { channel, binMode } of resources.recorder.channels) {
       this.bins.set(channel, listing.newRegister());
       if (binMode === 'append') this.rewind(channel);
@@ -76,6 +75,7 @@ class Assembler {
     else if (name === 'set_mrk') this.listing.add(`${name} ${subject}`);
     else if (name === 'rewind') this.rewind(subject as string);
     else if (name === 'upd_param' || name === 'latch_rst') this.realTime(`${name} `, step);
+    else if (name === 'set_latch_en') this.realTime(`${name} 1,`, step);
     else if (name === 'play') this.play(step, subject as Wave);
     else if (name === 'acquire' || name === 'release') this.acquire(step, subject as Recording);
     else this.set(step);

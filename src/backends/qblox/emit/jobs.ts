@@ -4,8 +4,10 @@ import type { BinMode } from '../../../operations/operation.js';
 import { type Hardware, moduleName } from '../hardware/hardware.js';
 import { SYNC, WARM_UP } from './assemble.js';
 import { downconverterOf } from './clocks.js';
+import { STEPS_PER_HERTZ } from './limits.js';
 import type { BinMap, BinRun, OscillatorState, QbloxJob, QbloxProgram, SampleTable, SequencerState } from './output.js';
 import { LEAD_IN, LEAD_OUT, SHOT_OPENING } from './player.js';
+import { frequencySteps } from './point-steps.js';
 import { occurrences, only, type Score, type Track } from './score.js';
 import { moduleSettings, sequencerSettings } from './settings.js';
 import type { Run, SplitScore } from './split.js';
@@ -116,7 +118,8 @@ class RunWriter {
 
   private intermediateOf({ tuning, isModulated }: Track, frequency: number | undefined): number {
     if (!tuning || !isModulated || frequency === undefined) return 0;
-    return tuning.fixedIntermediate ?? frequency - (this.run.oscillators.get(tuning.oscillator) ?? 0);
+    const lo = this.run.oscillators.get(tuning.oscillator) ?? 0;
+    return tuning.fixedIntermediate ?? (frequencySteps(frequency) - frequencySteps(lo)) / STEPS_PER_HERTZ;
   }
 
   private binMaps(use: SequencerUse): BinMap[] {

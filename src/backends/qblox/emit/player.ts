@@ -99,11 +99,13 @@ export class Player {
   /** All that comes between the sync and `stop`. */
   perform(performance: Performance): Step[] {
     const { track } = this;
+    const latching = this.context.masks.size > 0 ? SHORTEST_INSTRUCTION : 0;
     return [
       instruction('set_mrk', [], restingMarkers(track)),
       instruction('set_awg_offs', [0, 0]),
       ...(performance.isFreeRunning ? [instruction('reset_ph')] : []),
-      instruction('upd_param', [LEAD_IN + track.delay]),
+      instruction('upd_param', [LEAD_IN - latching + track.delay]),
+      ...(latching ? [instruction('set_latch_en', [latching])] : []),
       ...repeated(this.shot(performance), performance.shots, track.name),
       instruction('set_mrk', [], 0),
       instruction('set_awg_offs', [0, 0]),

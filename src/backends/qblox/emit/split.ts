@@ -119,10 +119,10 @@ class Splitter {
 
     const programs = new Map<SequencerUse, string>();
     for (const [use, steps] of performances) {
-      const { track, context } = use.player;
+      const { track } = use.player;
       const loSteps = frequencySteps(draft.oscillators.get(track.tuning?.oscillator ?? '') ?? 0);
       const { waveforms, recorder } = use;
-      const listing = assemble(steps, { waveforms, recorder, loSteps, listens: context.masks.size > 0 }, track.name);
+      const listing = assemble(steps, { waveforms, recorder, loSteps }, track.name);
       const room = this.roomOf(track);
       if (listing.lines.length > room && to > draft.from + 1) return to - 1;
       checkFits(track.name, 'instructions', listing.lines.length, room);

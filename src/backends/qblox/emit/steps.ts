@@ -35,6 +35,7 @@ const UNITS = {
   /** Takes a channel back to its first bin. */
   rewind: 'plain',
   upd_param: 'duration',
+  set_latch_en: 'duration',
   latch_rst: 'duration',
   play: 'duration',
   acquire: 'duration',

@@ -14,6 +14,8 @@ export interface Wave {
   readonly peak: number;
   /** What the samples were divided by to bring them within ±1. */
   readonly scale: number;
+  /** Q is silent, and stands on I's samples with a gain of 0. */
+  readonly isReal?: boolean;
 }
 
 const { abs, max, min, round, sqrt } = Math;
@@ -23,8 +25,14 @@ const PRECISION = 1e9;
 
 const SILENCE: Samples = { data: [0, 0, 0, 0], least: 0, most: 0 };
 
+/** Spares the memory of the silent path, at the price of setting the gains. */
+export function withoutSilence(wave: Wave): Wave {
+  return wave.q === SILENCE ? { ...wave, q: wave.i, isReal: true } : wave;
+}
+
 export class WaveBank {
-  /** The samples kept so far. */
+  /** The lists kept so far, and their samples. */
+  count = 0;
   size = 0;
   private readonly byDigest = new Map<number, Samples[]>();
 
@@ -43,6 +51,7 @@ export class WaveBank {
     if (known) return known;
     const samples = { data, least, most };
     this.byDigest.set(digest, [...alike, samples]);
+    this.count++;
     this.size += data.length;
     return samples;
   }

@@ -6,7 +6,7 @@ import { sampleEnvelope, type Waveform } from '../../../operations/waveform.js';
 import type { SoftwareFilter } from '../hardware/hardware.js';
 import { checkFits, type Memory } from './limits.js';
 import { has, type Leaf, type LeafOf, mapLeaves, mapTracks, type Score, type Track } from './score.js';
-import { type Wave, WaveBank } from './wave-bank.js';
+import { type Wave, WaveBank, withoutSilence } from './wave-bank.js';
 
 const { abs, cos, sin, max, min } = Math;
 
@@ -104,7 +104,8 @@ class Sampler {
       this.wave(envelopeAt(stored, point), at(duration, point), at(amplitude, point), at(phase, point)),
     );
     const i = times(gain, collapse(waves.map((wave) => wave.scale)));
-    return { kind: 'play', start, lane, duration, waves, i, q: isDragLive ? times(i, drag) : i, phase: livePhase };
+    const share = times(isDragLive ? drag : 1, collapse(waves.map((wave) => (wave.isReal ? 0 : 1))));
+    return { kind: 'play', start, lane, duration, waves, i, q: share === 1 ? i : times(i, share), phase: livePhase };
   }
 
   private keyOf(envelope: Envelope<number>): string {
@@ -118,10 +119,11 @@ class Sampler {
     const known = this.waves.get(key);
     if (known) return known;
     checkFits(this.track.name, 'waveform samples', duration, this.memory.waveformSamples);
-    const { i, q } = turned(sampleEnvelope(envelope, duration), amplitude, phase);
+    const { i, q } = turned(sampleEnvelope(duration ? envelope : { shape: 'square' }, duration), amplitude, phase);
     if (dropsQuadrature(this.track)) q.fill(0);
     const filter = this.track.route.options.softwareFilter;
-    const wave = filter ? this.bank.wave(filtered(i, filter), filtered(q, filter)) : this.bank.wave(i, q);
+    const whole = filter ? this.bank.wave(filtered(i, filter), filtered(q, filter)) : this.bank.wave(i, q);
+    const wave = this.isThrifty ? withoutSilence(whole) : whole;
     this.waves.set(key, wave);
     return wave;
   }
@@ -129,7 +131,8 @@ class Sampler {
 
 function samplePulses(track: Track, score: Score, memory: Memory, isThrifty = false): Track {
   const sampler = new Sampler(track, memory, isThrifty);
-  const isOverBudget = (): boolean => !isThrifty && sampler.bank.size > memory.waveformSamples / 2;
+  const isOverBudget = (): boolean =>
+    !isThrifty && (sampler.bank.size > memory.waveformSamples / 2 || sampler.bank.count > memory.waveforms / 2);
   const parts = track.parts.map((part, index) => {
     const { shape } = score.program.segments[index];
     const convert = (leaf: Leaf): Leaf => (leaf.kind === 'pulse' && !isOverBudget() ? sampler.play(leaf, shape) : leaf);
