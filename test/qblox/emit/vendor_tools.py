@@ -44,7 +44,7 @@ def simulate(modules: list[Json], render: bool) -> list[Json]:
     """Every trigger fires, so that conditional pulses play and the processor has the most to do."""
     cluster = q1simulator.Cluster("simulated", {m["slot"]: m["type"].replace("_", "-") for m in modules})
     cluster.config("acq_trigger_value", 1)
-    cluster.config("max_render_time", 2e6 if render else 5000)
+    cluster.config("max_render_time", 2e6 if render else 50_000)
     started = []
     for module in modules:
         for state in module["sequencers"]:
