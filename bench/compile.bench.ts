@@ -1,10 +1,11 @@
 // From a schedule to Q1ASM, warm, beside quantify-scheduler and qblox-scheduler. All times are processor time.
+// It times the built package, because tsx adds a call to every closure.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { compileForQblox, type QbloxProgram } from '../src/backends/qblox/emit/index.js';
-import { parseHardware } from '../src/backends/qblox/hardware/read-hardware.js';
+import { compileForQblox, type QbloxProgram } from '../dist/src/backends/qblox/emit/index.js';
+import { parseHardware } from '../dist/src/backends/qblox/hardware/read-hardware.js';
 import { table } from '../src/cli/table.js';
 import { range } from '../src/common/numbers.js';
 import { packagePath } from '../src/common/paths.js';

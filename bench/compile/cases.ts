@@ -1,11 +1,11 @@
 // The schedules of the compile benchmark, as data that the peers build theirs from too.
-import { virtualHardware } from '../../src/backends/qblox/virtual/virtual-hardware.js';
-import { CalibrationSet } from '../../src/calibration/calibration-set.js';
-import { linspace, range } from '../../src/common/numbers.js';
-import { Random } from '../../src/common/random.js';
-import { measure, reset, rxy, x, x90 } from '../../src/operations/gates.js';
-import type { Operation } from '../../src/operations/operation.js';
-import { after, block, over, type Schedule, together } from '../../src/schedule/schedule.js';
+import { virtualHardware } from '../../dist/src/backends/qblox/virtual/virtual-hardware.js';
+import { CalibrationSet } from '../../dist/src/calibration/calibration-set.js';
+import { linspace, range } from '../../dist/src/common/numbers.js';
+import { Random } from '../../dist/src/common/random.js';
+import { measure, reset, rxy, x, x90 } from '../../dist/src/operations/gates.js';
+import type { Operation } from '../../dist/src/operations/operation.js';
+import { after, block, over, type Schedule, together } from '../../dist/src/schedule/schedule.js';
 
 export interface Case {
   readonly name: string;

@@ -43,8 +43,8 @@ def add_point(schedule: Any, operations: Any, case: Json, value: Any, measure: C
             for theta, phi in case["gates"]:
                 schedule.add(operations.Rxy(theta, phi, qubit))
         elif case["kind"] == "rabi":
-            schedule.add(operations.X(qubit, amp180=value), ref_op=reset)
+            schedule.add(operations.Rxy(180, 0, qubit, amp180=value), ref_op=reset)
         else:
-            schedule.add(operations.X90(qubit), ref_op=reset)
-            schedule.add(operations.X90(qubit), rel_time=value)
+            schedule.add(operations.Rxy(90, 0, qubit), ref_op=reset)
+            schedule.add(operations.Rxy(90, 0, qubit), rel_time=value)
         schedule.add(measure(qubit))

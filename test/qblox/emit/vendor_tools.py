@@ -73,7 +73,7 @@ def simulate(modules: list[Json], render: bool) -> list[Json]:
 def quantify_modules(compiled: Any) -> list[Json]:
     modules = []
     for name, module in sorted(compiled.compiled_instructions["cluster0"].items()):
-        if name == "settings":
+        if not name.startswith("cluster0_module") or "sequencers" not in module:
             continue
         kind = "QCM_RF" if name.endswith("1") else "QRM_RF"
         (state,) = module["sequencers"].values()
@@ -137,4 +137,6 @@ def main(request: Json) -> Json:
 
 
 if __name__ == "__main__":
+    # q1simulator's threads sort a shared queue of triggers without a lock, so they may yield only when they wait.
+    sys.setswitchinterval(1000)
     Path(sys.argv[2]).write_text(json.dumps(main(json.loads(Path(sys.argv[1]).read_text()))))
