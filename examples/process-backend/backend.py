@@ -10,7 +10,7 @@ import json
 import math
 import random
 import sys
-from functools import lru_cache
+from functools import cache
 from typing import Any, NamedTuple
 
 Json = dict[str, Any]
@@ -74,7 +74,7 @@ def run_job(job: Json) -> list[list[Json]]:
     rng = random.Random(job["seed"])
     shots = job["shots"]
 
-    @lru_cache(maxsize=None)
+    @cache
     def shaped(qubit: Qubit, index: int, amplitude: float, detuning: float, nanoseconds: int) -> Matrix:
         envelope = job["envelopes"][index]
         if envelope["shape"] == "square":
