@@ -51,6 +51,12 @@ describe('a lab that has run the custom graph', () => {
     expect(await tuneupRefusal(['datasets', 'plot', '1.99.q0', 'x.svg'], { cwd })).toContain('no fit "1.99.q0"');
   });
 
+  test('shows what a change by hand has made stale', async () => {
+    const { revision } = await json('values set q0.xy_pulse_durations=32ns');
+    expect((await json('values show')).stale.q0.x180_pulse_amplitudes).toContain('xy_pulse_durations');
+    await json(`values rollback ${revision - 1}`);
+  });
+
   test('runs the custom experiment, whose square pulse has the area of the Gaussian one', async () => {
     copyFileSync(example('custom-experiment/square-rabi.ts'), join(cwd, 'square-rabi.ts'));
     writeFileSync(
@@ -63,11 +69,6 @@ describe('a lab that has run the custom graph', () => {
     expect(relativeError((await json('values show')).targets.q0.square_durations, 10 * gaussianArea)).toBeLessThan(
       0.05,
     );
-  });
-
-  test('shows what a change by hand has made stale', async () => {
-    await json('values set q0.xy_pulse_durations=32ns');
-    expect((await json('values show')).stale.q0.x180_pulse_amplitudes).toContain('xy_pulse_durations');
   });
 
   test('passes doctor, until its settings are wrong', async () => {

@@ -129,7 +129,9 @@ export function chipView(lab: LabDocument): View {
 
   return {
     element: h('div', { class: 'page halves' }, figures, mapCard, targetCard, history, fitCard),
-    async refresh(route, { stamp }) {
+    async refresh(route, { revision, run }) {
+      // The whole chip's values are large, and most of what a run writes does not touch them.
+      const stamp = [revision, run?.runId, run?.status].join();
       if (chip?.stamp !== stamp) {
         const [values, { targets }] = await Promise.all([
           get<ValuesDocument>('values'),

@@ -18,7 +18,8 @@ export function targetStates(lab: Lab): Map<string, TargetState> {
   const states = new Map<string, TargetState>(lab.layout().qubits.map((qubit) => [qubit, { status: 'uncalibrated' }]));
   const judged = lab.store.database.all<{ target: string; run: number; verdict: string }>(
     `WITH judging AS NOT MATERIALIZED (
-       SELECT id AS run, kind, targets FROM runs WHERE targets IS NOT NULL AND NOT dry_run AND plan ->> 'mustReachAccuracy')
+       SELECT id AS run, kind, targets FROM runs WHERE targets IS NOT NULL AND NOT dry_run
+         AND (plan ->> 'mustReachAccuracy' OR json_array_length(plan, '$.nodes') > 1))
      SELECT key AS target, max(run) AS run, value AS verdict
      FROM (SELECT * FROM (SELECT * FROM judging WHERE kind = 'manual' ORDER BY run DESC LIMIT ?)
        UNION ALL SELECT * FROM (SELECT * FROM judging WHERE kind != 'manual' ORDER BY run DESC LIMIT ?)), json_each(targets)
