@@ -1,7 +1,7 @@
 // A result is stale once something that it read has been changed: by hand, or by a later run that disagrees.
 // What its own run refined afterwards does not count, since the graph's author chose that order.
 import { type Entry, WHOLE_CHIP } from '../calibration/calibration-set.js';
-import { stepId } from '../store/ids.js';
+import { type StepKey, stepId } from '../store/ids.js';
 import type { OutcomeRecord } from '../store/outcomes.js';
 import { type RecordedChange, slotKey } from '../store/revisions.js';
 import type { Store } from '../store/store.js';
@@ -22,6 +22,7 @@ function remembered<Key, Result>(cache: Map<Key, Result>, key: Key, find: () => 
 export class Freshness {
   private readonly slots: ReadonlyMap<string, RecordedChange>;
   private readonly outcomesByStep = new Map<string, Map<string, OutcomeRecord>>();
+  private readonly otherChangesByStep = new Map<string, boolean>();
   private readonly pairsByRun = new Map<number, Map<string, readonly string[]>>();
   private readonly linkersByRevision = new Map<number, string>();
   private readonly causes = new Map<OutcomeRecord, string | undefined>();
@@ -43,7 +44,8 @@ export class Freshness {
 
   /** Why a measured value is stale, such as "q0.t1 has changed". */
   whyStale(target: string, variable: string): string | undefined {
-    const origin = this.originOf(target, variable);
+    const source = this.slots.get(slotKey(target, variable))?.source;
+    const origin = source && this.hasOtherChangesSince(source) ? this.originOf(target, variable) : undefined;
     return origin && this.whatChangedUnder(origin);
   }
 
@@ -54,8 +56,8 @@ export class Freshness {
 
   /** A value that was measured, and is not stale. */
   fresh(target: string, variable: string): Entry | undefined {
-    const isFresh = this.originOf(target, variable) && !this.whyStale(target, variable);
-    return isFresh ? this.slots.get(slotKey(target, variable))?.entry : undefined;
+    const change = this.slots.get(slotKey(target, variable));
+    return change?.source && !this.whyStale(target, variable) ? change.entry : undefined;
   }
 
   /** Whether an outcome's inputs are unchanged, and the set still holds what it found or something as good. */
@@ -67,6 +69,13 @@ export class Freshness {
       const present = this.fresh(outcome.target, variable);
       return present !== undefined && !isCoarser(present, result);
     });
+  }
+
+  /** While a run alone writes, none of its results can be stale, and their outcomes need not be read. */
+  private hasOtherChangesSince(key: StepKey): boolean {
+    const { steps, revisions } = this.store;
+    const find = () => revisions.lastNotBy(key.run, this.revision) > steps.get(key).snapshot;
+    return remembered(this.otherChangesByStep, stepId(key), find);
   }
 
   private whatChangedUnder(outcome: OutcomeRecord): string | undefined {

@@ -41,8 +41,8 @@ export class Analyses {
   list({ run, step }: StepKey, target?: string): AnalysisRecord[] {
     const sql = `SELECT json_object('id', run || '.' || step || '.' || target || '.' || round, 'run', run, 'step', step,
       'target', target, 'round', round, 'verdict', verdict, 'reason', reason, 'jobs', json(jobs), 'options', json(options)) AS json
-      FROM analyses WHERE run = ?1 AND step = ?2 AND (?3 IS NULL OR target = ?3) ORDER BY rowid`;
-    return this.database.documents(sql, run, step, target ?? null);
+      FROM analyses WHERE run = ? AND step = ? ${target === undefined ? '' : 'AND target = ?'} ORDER BY rowid`;
+    return this.database.documents(sql, run, step, ...(target === undefined ? [] : [target]));
   }
 
   /** None are left of a pruned analysis. */

@@ -171,6 +171,12 @@ export class Revisions {
     return this.database.documents(sql, ...columns.map((column) => filter[column] ?? null), limit);
   }
 
+  /** The last revision up to `upTo` that the run did not make. */
+  lastNotBy(run: number, upTo: number): number {
+    const sql = 'SELECT id FROM revisions WHERE id <= ? AND run IS NOT ? ORDER BY id DESC LIMIT 1';
+    return this.database.get<{ id: number }>(sql, upTo, run)?.id ?? 0;
+  }
+
   /** The value as a run left it: that at `revision`, or the run's own later change up to `upTo`. */
   leftBy(target: string, variable: string, run: number, revision: number, upTo: number): Entry | undefined {
     const sql = `SELECT ${CHANGE} FROM ${JOINED} WHERE target = ?1 AND variable = ?2
