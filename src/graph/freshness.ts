@@ -1,6 +1,7 @@
 // A result is stale once something that it read has been changed: by hand, or by a later run that disagrees.
 // What its own run refined afterwards does not count, since the graph's author chose that order.
-import { type Entry, WHOLE_CHIP } from '../calibration/calibration-set.js';
+import { CalibrationSet, type Entry, type Structure, WHOLE_CHIP } from '../calibration/calibration-set.js';
+import { STANDARD_CLOCKS } from '../calibration/standard-variables.js';
 import { type StepKey, stepId } from '../store/ids.js';
 import type { OutcomeRecord } from '../store/outcomes.js';
 import { type RecordedChange, slotKey } from '../store/revisions.js';
@@ -18,13 +19,25 @@ function remembered<Key, Result>(cache: Map<Key, Result>, key: Key, find: () => 
   return cache.get(key) as Result;
 }
 
+/** A gate or clock that is new cannot have played a part in an earlier result. */
+function linksDiffer(before: Structure, after: Structure): boolean {
+  const sets = [before, after].map((structure) => CalibrationSet.fromData({ structure, values: {} }));
+  const gates = new Set(sets[0].linkers.map(({ gate }) => gate));
+  const clocks = Object.keys({ ...STANDARD_CLOCKS, ...before.clocks });
+  const [was, is] = sets.map((set) => {
+    const linkers = set.linkers.filter(({ gate, name }) => gates.has(gate) && set.activeLinkers.includes(name));
+    return JSON.stringify([linkers, clocks.map((suffix) => set.clockFrequency(suffix))]);
+  });
+  return was !== is;
+}
+
 /** What is stale at one revision. */
 export class Freshness {
   private readonly slots: ReadonlyMap<string, RecordedChange>;
   private readonly outcomesByStep = new Map<string, Map<string, OutcomeRecord>>();
   private readonly otherChangesByStep = new Map<string, boolean>();
   private readonly pairsByRun = new Map<number, Map<string, readonly string[]>>();
-  private readonly linkersByRevision = new Map<number, string>();
+  private readonly linkerChanges = new Map<number, boolean>();
   private readonly causes = new Map<OutcomeRecord, string | undefined>();
 
   constructor(
@@ -80,7 +93,7 @@ export class Freshness {
 
   private whatChangedUnder(outcome: OutcomeRecord): string | undefined {
     return remembered(this.causes, outcome, () => {
-      if (this.linkersAt(outcome.upheldRevision) !== this.linkersAt(this.revision)) return 'the linkers have changed';
+      if (this.linkersChangedSince(outcome.upheldRevision)) return 'the linkers have changed';
       for (const read of outcome.reads) {
         const [owner, variable] = slotOfRead(read, read.includes('.') ? this.namesOf(outcome) : [outcome.target]);
         const owners = this.slots.get(slotKey(owner, variable))?.entry ? [owner] : [owner, WHOLE_CHIP];
@@ -107,10 +120,9 @@ export class Freshness {
     return remembered(this.pairsByRun, run, find).get(target) ?? [target];
   }
 
-  private linkersAt(revision: number): string {
-    return remembered(this.linkersByRevision, revision, () => {
-      const { linkers, inactiveLinkers, clocks } = this.store.revisions.structure(revision);
-      return JSON.stringify([linkers, inactiveLinkers, clocks]);
-    });
+  private linkersChangedSince(revision: number): boolean {
+    const { revisions } = this.store;
+    const find = () => linksDiffer(revisions.structure(revision), revisions.structure(this.revision));
+    return remembered(this.linkerChanges, revision, find);
   }
 }

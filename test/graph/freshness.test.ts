@@ -59,13 +59,17 @@ describe('running again', () => {
     expect([whyStale('q0', 't1'), whyStale('q2', 't1')]).toEqual([undefined, `q2.${AMPLITUDE} has changed`]);
   });
 
-  test("minds a pair's qubits, the whole chip's values and the linkers", () => {
+  test("minds a pair's qubits, and the linkers of gates that it could have used", () => {
     lab.run({ graph: 'gate' });
     lab.edit('q0', AMPLITUDE, 0.3);
     expect([whyStale('q0-q1', 'cr_pulse_amplitudes'), whyStale('q1-q2', 'cr_pulse_amplitudes')]).toEqual([
       `q0.${AMPLITUDE} has changed`,
       undefined,
     ]);
+    lab.store.revisions.update({ kind: 'edit', note: '' }, (set) =>
+      set.addLinker({ name: 'new', gate: 'new', qubits: 1, body: [] }),
+    );
+    expect(whyStale('q2', 't1')).toBeUndefined();
     lab.store.revisions.update({ kind: 'edit', note: '' }, (set) => (set.activeLinkers = ['x']));
     expect(whyStale('q2', 't1')).toBe('the linkers have changed');
   });
