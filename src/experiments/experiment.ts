@@ -89,6 +89,8 @@ export interface ExperimentDefinition<Schema extends z.ZodObject> {
   readonly needs?: readonly (keyof Capabilities)[];
   /** The most measurements of one target, rescans included; 6 by default. */
   readonly mostRounds?: number;
+  /** The most targets in one batch, for an experiment whose programs take much memory. */
+  readonly mostTargets?: number;
   /** Every option needs a default, or must be optional. */
   readonly options: Schema;
   /** The schedule of one target. Those of a batch are merged into one program. */
@@ -118,6 +120,7 @@ export function defineExperiment<Schema extends z.ZodObject>(
     variables: [],
     needs: [],
     mostRounds: 6,
+    mostTargets: Infinity,
     ...definition,
     options: definition.options.strict() as unknown as Schema,
   };

@@ -72,6 +72,7 @@ export const randomizedBenchmarking = defineExperiment({
   reads: [...DRIVE_AND_READOUT, 'x90_amplitude_ratios', 'drag_coefficients'],
   writes: ['clifford_errors'],
   mostRounds: 4,
+  mostTargets: 16,
   options,
 
   schedule(qubit, values, options, context) {
