@@ -152,7 +152,7 @@ const together: Experiment[] = [
     writes: 'assignment_fidelities',
     singleShots: true,
     sweep: () => over(BOTH_STATES),
-    pulses: (qubit) => [rxy(qubit, 'theta')],
+    pulses: (qubit) => [rxy(qubit, 'pi * prepared_state')],
     read: (readings) => acceptedValues(fitClouds(readings.bins()[0], readings.bins()[1]))?.assignmentFidelity,
   }),
   fixed('t1', {

@@ -4,6 +4,7 @@ import { type Estimate, sum } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
 import type { Plot } from '../../fitting/plot.js';
 import { type Context, type Round, refuse, rescan, type Verdict } from '../experiment.js';
+import type { TargetValues } from '../target-values.js';
 import { resetsActively } from './reset.js';
 
 /** No rescan may take more instrument time than this. */
@@ -21,10 +22,17 @@ export interface ShotOptions {
   readonly reset?: 'auto' | 'passive';
 }
 
+function likelyCause(values: TargetValues): string {
+  const t1 = values.number('t1');
+  if (!values.isMeasured('t1') || t1 > 5 * values.number('acquisition_duration'))
+    return 'check the readout, the drive and the coherence';
+  return `T1 is only ${formatQuantity(t1, 's', 2)}, so look for a defect at the qubit's frequency`;
+}
+
 /** Asks for a rescan with `factor` times the shots, or refuses when that would take too long. */
 export function moreShots<Options extends ShotOptions>(
   reason: string,
-  { readings }: Round<Options>,
+  { readings, values }: Round<Options>,
   factor: number,
   plots: readonly Plot[],
   changes: Partial<Options> = {},
@@ -33,7 +41,7 @@ export function moreShots<Options extends ShotOptions>(
   const seconds = shots * readings.shotSeconds;
   if (seconds <= LONGEST_SCAN_SECONDS) return rescan<Options>(reason, { ...changes, shots }, { plots });
   const cost = `more shots would take ${formatQuantity(seconds, 's', 2)}, over the limit of ${LONGEST_SCAN_SECONDS} s`;
-  return refuse(`${reason}; ${cost}, so improve the readout first`, { plots });
+  return refuse(`${reason}; ${cost}; ${likelyCause(values)}`, { plots });
 }
 
 /** After a fit that failed: more shots first, and then a passive reset, in case feedback was the trouble. */

@@ -18,14 +18,14 @@ export const DISCRIMINATOR = [
 ] as const;
 
 /** The sweep axis that `inEachState` follows. */
-export const BOTH_STATES = { theta: [0, Math.PI] } as const;
+export const BOTH_STATES = { prepared_state: [0, 1] } as const;
 
 /** In units of T1: enough, since `inEachState` leaves little to relax. */
 export const WAIT_BETWEEN_STATES = 1.5;
 
 /** Measures state 0 or 1, and then undoes the preparation. */
 export function inEachState(values: TargetValues, measurement: readonly Operation[]): Operation[] {
-  const turn = rxy(values.target, 'theta');
+  const turn = rxy(values.target, 'pi * prepared_state');
   return [turn, ...measurement, idle(ringDown(values)), turn];
 }
 
