@@ -12,10 +12,10 @@ import { linspace } from '../../src/common/numbers.js';
 import { compile } from '../../src/compiler/compile.js';
 import type { Program } from '../../src/compiler/program.js';
 import type { ChannelData } from '../../src/compiler/slice.js';
-import { activeReset, measure, rz, x, x90 } from '../../src/operations/gates.js';
+import { activeReset, measure, rz, x, x90, zx90 } from '../../src/operations/gates.js';
 import { idle } from '../../src/operations/pulses.js';
 import * as library from '../../src/schedule/library/index.js';
-import type { Schedule } from '../../src/schedule/schedule.js';
+import { over, type Schedule } from '../../src/schedule/schedule.js';
 import { BenchTop } from '../support/bench-top.js';
 import { tuneupJson } from '../support/cli.js';
 import { scratchFolder } from '../support/shared.js';
@@ -86,6 +86,20 @@ describe('the chip behind the interpreter', () => {
     ['a resonator scan', () => top.programs[0]],
   ])('gives what the chip itself gives for %s', (_, make) => {
     expect(distance(throughQ1asm(truth, make()).q0, simulate(truth, make(), PLACE).q0)).toBeLessThan(2e-3);
+  });
+
+  test('keeps the phase between two oscillators in a cross-resonance gate', () => {
+    const [{ control, target }] = truth.couplings;
+    const overlay = { cr_pulse_amplitudes: 0.3, cr_pulse_durations: 200e-9 };
+    const body = [idle(1e-3), x90(target), zx90(control, target), measure(target)];
+    const program = programOf({
+      name: 'cr',
+      shots,
+      sections: [{ overlay, sweep: over({ cr_pulse_phases: linspace(0, 6, 7) }), body }],
+    });
+    const direct = simulate(truth, program, PLACE)[target];
+    expect(distance(direct, { i: direct.i.toReversed(), q: direct.q.toReversed() })).toBeGreaterThan(0.05);
+    expect(distance(throughQ1asm(truth, program)[target], direct)).toBeLessThan(2e-3);
   });
 
   test('the attenuator and the oscillator act on the physics', () => {
