@@ -1,18 +1,40 @@
-import { range } from '../common/numbers.js';
-
 const { abs, floor, min, sqrt } = Math;
 
 /** The median absolute value of a standard normal variable. */
 const NORMAL_MEDIAN = 0.6745;
 
-export function quantile(values: ArrayLike<number>, fraction: number): number {
-  const sorted = Float64Array.from(values).sort();
-  const place = fraction * (sorted.length - 1);
-  const below = floor(place);
-  return sorted[below] + (place - below) * (sorted[min(below + 1, sorted.length - 1)] - sorted[below]);
+/** Puts the value of that rank in its sorted place, with none larger before it and none smaller after (Hoare). */
+function select(values: number[], rank: number): number {
+  let low = 0;
+  let high = values.length - 1;
+  while (low < high) {
+    const pivot = values[rank];
+    let left = low;
+    let right = high;
+    while (left <= right) {
+      while (values[left] < pivot) left++;
+      while (values[right] > pivot) right--;
+      if (left > right) break;
+      const moved = values[left];
+      values[left++] = values[right];
+      values[right--] = moved;
+    }
+    if (right < rank) low = left;
+    if (rank < left) high = right;
+  }
+  return values[rank];
 }
 
-export const median = (values: ArrayLike<number>): number => quantile(values, 0.5);
+export function quantile(values: readonly number[], fraction: number): number {
+  if (values.length === 0) return Number.NaN;
+  const copy = values.slice();
+  const place = fraction * (copy.length - 1);
+  const rank = floor(place);
+  const below = select(copy, rank);
+  return place === rank ? below : below + (place - rank) * (extent(copy.slice(rank + 1))[0] - below);
+}
+
+export const median = (values: readonly number[]): number => quantile(values, 0.5);
 
 /** The standard deviation of values about zero, unmoved by a minority of wild ones. */
 export function robustDeviation(values: readonly number[]): number {
@@ -21,7 +43,7 @@ export function robustDeviation(values: readonly number[]): number {
 
 /** The point-to-point noise of a smooth curve, from its second differences. */
 export function roughness(y: readonly number[]): number {
-  return robustDeviation(range(y.length - 2).map((k) => y[k] - 2 * y[k + 1] + y[k + 2])) / sqrt(6);
+  return robustDeviation(y.slice(2).map((next, k) => y[k] - 2 * y[k + 1] + next)) / sqrt(6);
 }
 
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
@@ -47,7 +69,10 @@ export function spread(values: ArrayLike<number>): number {
 /** The gaps between the distinct values of a sorted axis. */
 export function steps(x: readonly number[]): number[] {
   const negligible = 1e-9 * (x[x.length - 1] - x[0]);
-  return x.slice(1).flatMap((value, k) => (value - x[k] > negligible ? [value - x[k]] : []));
+  return x
+    .slice(1)
+    .map((value, k) => value - x[k])
+    .filter((gap) => gap > negligible);
 }
 
 /** The first of the items with the least score. */

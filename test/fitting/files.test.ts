@@ -123,6 +123,7 @@ describe('refuses, and names the cause of', () => {
     ['an unknown unit', `delay (clocks),i,q\n${body}`, /unknown unit "clocks"/],
     ['a lost µ', `delay (?s),i,q\n${body}`, /unknown unit/],
     ['another kind of trace', `frequency_hz,i,q\n${body}`, /no column holds the delay/],
+    ['a count of shots with no sweep', `shot,i,q\n${rows(',', range(16), i, q)}`, /no column holds the delay/],
     ['two signals', `delay_s,signal a,signal b\n${body}`, /"signal a", "signal b": choose with --signal/],
     [
       'two sweeps',

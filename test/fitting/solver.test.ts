@@ -18,6 +18,8 @@ import {
   valley,
 } from '../../src/fitting/index.js';
 
+import { quantile } from '../../src/fitting/statistics.js';
+
 const line = {
   parameters: ['a', 'b'],
   curve:
@@ -61,6 +63,15 @@ test('a scatter worse than the given noise widens the errors', () => {
     'a',
   );
   expect(error).toBeCloseTo(1 / Math.sqrt(59), 3);
+});
+
+test('a quantile is that of the sorted values', () => {
+  const property = fc.property(fc.array(fc.integer({ min: -9, max: 9 }), { minLength: 1, maxLength: 40 }), (values) => {
+    const sorted = values.toSorted((a, b) => a - b);
+    const middle = (sorted[(values.length - 1) >> 1] + sorted[values.length >> 1]) / 2;
+    expect([0, 0.5, 1].map((fraction) => quantile(values, fraction))).toEqual([sorted[0], middle, sorted.at(-1)]);
+  });
+  fc.assert(property, { seed: 1 });
 });
 
 test('keeps to bounds and fixed values', () => {

@@ -58,12 +58,15 @@ function unnamedSweep(fields: readonly Field[], axis: Axis): Field | undefined {
   const numbersRows = isNumbered && (fields.length > 3 || isRegular(open[1]) || dimensionOf(axis) !== undefined);
   const [first] = narrow(numbersRows ? open.slice(1) : open, isRegular);
   const couldBeRowNumbers = first && isRowNumbering(first) && fields.some(({ heading }) => namedAxis(heading));
-  return couldBeRowNumbers ? undefined : first;
+  const isUnfit = first && (axis === 'state' ? !isRegular(first) : isCounter(first.heading));
+  return couldBeRowNumbers || isUnfit ? undefined : first;
 }
 
 export function findSweep(all: readonly Field[], axis: Axis): Field {
   const fields = all.filter(
-    (field) => field.side !== 'measured' && (hasNumbers(field) || (axis === 'state' && field.texts)),
+    (field) =>
+      field.side !== 'measured' &&
+      (hasNumbers(field) || (axis === 'state' && STATE_NAMES.some((name) => name.test(field.texts?.[0] ?? '')))),
   );
   const base = dimensionOf(axis)?.base;
   const hasUnit = ({ heading }: Field) => base !== undefined && heading.unit?.base === base;

@@ -1,5 +1,5 @@
 // A search for an oscillation that needs no even spacing: at each trial frequency the model is linear.
-import { mean, range } from '../../common/numbers.js';
+import { mean } from '../../common/numbers.js';
 import type { Signal } from '../preprocess.js';
 import { dot, groupMeans, median, quantile, steps } from '../statistics.js';
 
@@ -28,35 +28,56 @@ export function nyquistFrequency(x: readonly number[]): number {
   return 0.5 / (dense > 0.9 * typical ? typical : dense);
 }
 
+/** Sums over the points, of a wave's cosine `c`, its sine `s` and the signal `y`. */
+type Sums = Record<'c' | 's' | 'cc' | 'cs' | 'cy' | 'sy', number>;
+
+type Wave = Record<'real' | 'imag', Float64Array>;
+
+/** Moves the wave on to the next frequency by a turn of each point, which needs no sine or cosine. */
+function advance({ real, imag }: Wave, { real: turnCos, imag: turnSin }: Wave, y: Float64Array): Sums {
+  let c = 0;
+  let s = 0;
+  let cc = 0;
+  let cs = 0;
+  let cy = 0;
+  let sy = 0;
+  for (let k = 0; k < y.length; k++) {
+    const re = real[k] * turnCos[k] - imag[k] * turnSin[k];
+    const im = real[k] * turnSin[k] + imag[k] * turnCos[k];
+    real[k] = re;
+    imag[k] = im;
+    c += re;
+    s += im;
+    cc += re * re;
+    cs += re * im;
+    cy += re * y[k];
+    sy += im * y[k];
+  }
+  return { c, s, cc, cs, cy, sy };
+}
+
 function spectrum({ x, y }: Signal, step: number, count: number, rate: number, isEven: boolean): Tone[] {
-  const level = mean(y);
-  const centred = y.map((value) => value - level);
-  const [turnCos, turnSin] = [x.map((at) => cos(2 * PI * step * at)), x.map((at) => sin(2 * PI * step * at))];
-  const real = x.map((at) => exp(-rate * (at - x[0])));
-  const imag = x.map(() => 0);
-  const energy = dot(real, real);
   const n = x.length;
-  return range(count).map((index) => {
-    let [c, s, cc, cs, cy, sy] = [0, 0, 0, 0, 0, 0];
-    for (let k = 0; k < n; k++) {
-      const re = real[k] * turnCos[k] - imag[k] * turnSin[k];
-      const im = real[k] * turnSin[k] + imag[k] * turnCos[k];
-      real[k] = re;
-      imag[k] = im;
-      c += re;
-      s += im;
-      cc += re * re;
-      cs += re * im;
-      cy += re * centred[k];
-      sy += im * centred[k];
-    }
-    const ridge = 1e-9 * energy;
-    const [a, b, d] = [cc - (c * c) / n + ridge, cs - (c * s) / n, energy - cc - (s * s) / n + ridge];
+  const level = mean(y);
+  const over = (value: (at: number) => number) => new Float64Array(x.map(value));
+  const centred = new Float64Array(y.map((value) => value - level));
+  const turn = { real: over((at) => cos(2 * PI * step * at)), imag: over((at) => sin(2 * PI * step * at)) };
+  const envelope = x.map((at) => exp(-rate * (at - x[0])));
+  const wave = { real: new Float64Array(envelope), imag: new Float64Array(n) };
+  const energy = dot(envelope, envelope);
+  const ridge = 1e-9 * energy;
+  const tones: Tone[] = [];
+  for (let index = 1; index <= count; index++) {
+    const { c, s, cc, cs, cy, sy } = advance(wave, turn, centred);
+    const a = cc - (c * c) / n + ridge;
+    const b = cs - (c * s) / n;
+    const d = energy - cc - (s * s) / n + ridge;
     const cosine = isEven ? cy / a : (d * cy - b * sy) / (a * d - b * b);
     const sine = isEven ? 0 : (a * sy - b * cy) / (a * d - b * b);
     const offset = level - (cosine * c + sine * s) / n;
-    return { frequency: step * (index + 1), rate, cosine, sine, offset, power: cosine * cy + sine * sy };
-  });
+    tones.push({ frequency: step * index, rate, cosine, sine, offset, power: cosine * cy + sine * sy });
+  }
+  return tones;
 }
 
 export interface ToneSearch {

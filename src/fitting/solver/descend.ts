@@ -1,5 +1,5 @@
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { clamp, range } from '../../common/numbers.js';
+import { clamp } from '../../common/numbers.js';
 import { dot } from '../statistics.js';
 import type { Parameters, WeightedProblem } from './problem.js';
 
@@ -39,6 +39,40 @@ function openDirections<Name extends string>(problem: WeightedProblem<Name>, at:
   });
 }
 
+/** The problem near one place, with a row for each direction in place of one for each point. */
+interface Linearised<Name> {
+  readonly directions: readonly Direction<Name>[];
+  readonly rows: number[][];
+  readonly targets: number[];
+}
+
+/**
+ * R and Qᵀr of the scaled Jacobian's QR factors, which have the same least-squares steps as the whole. The library
+ * allocates an array for every row that it is given, and for a trace that costs more than the arithmetic.
+ */
+function linearise<Name extends string>(problem: WeightedProblem<Name>, at: Optimum<Name>): Linearised<Name> {
+  const directions = openDirections(problem, at);
+  const rows: number[][] = [];
+  const targets: number[] = [];
+  directions.forEach(({ column, length }, a) => {
+    const above = rows.map((row) => row[a]);
+    const row = directions.map((other, b) =>
+      b < a
+        ? 0
+        : dot(column, other.column) / length / other.length -
+          dot(
+            above,
+            rows.map((earlier) => earlier[b]),
+          ),
+    );
+    const scale = row[a] > 1e-14 ? 1 / sqrt(row[a]) : 0;
+    targets.push(scale * (dot(column, at.residuals) / length - dot(above, targets)));
+    rows.push(row.map((entry) => scale * entry));
+  });
+  // The library wants two rows at least.
+  return { directions, rows: [...rows, directions.map(() => 0)], targets: [...targets, 0] };
+}
+
 /**
  * One step of the library, in coordinates where every parameter moves the curve equally. Left to run by itself it
  * damps all parameters alike whatever their units, keeps uphill steps, and never notices that it has arrived.
@@ -46,34 +80,27 @@ function openDirections<Name extends string>(problem: WeightedProblem<Name>, at:
 function step<Name extends string>(
   problem: WeightedProblem<Name>,
   from: Optimum<Name>,
-  directions: readonly Direction<Name>[],
+  { directions, rows, targets }: Linearised<Name>,
   damping: number,
 ): Optimum<Name> {
-  let trial = from;
-  const row = directions.map(() => 0);
-  const change = (moves: number[]) => {
-    if (moves.every((move) => move === 0)) return () => 0;
-    const values: Record<Name, number> = { ...from.values };
-    directions.forEach(({ name, length }, index) => {
-      values[name] = clamp(values[name] + moves[index] / length, ...problem.boundsOf(name));
-    });
-    trial = evaluate(problem, values);
-    return (point: number) => from.residuals[point] - trial.residuals[point];
-  };
-  const jacobianFunction = () => (point: number) => {
-    for (let k = 0; k < row.length; k++) row[k] = directions[k].column[point] / directions[k].length;
-    return row;
-  };
-  levenbergMarquardt({ x: from.residuals.map((_, point) => point), y: from.residuals as number[] }, change, {
-    initialValues: row,
-    minValues: row.map(() => -Infinity),
-    maxValues: row.map(() => Infinity),
-    jacobianFunction,
-    damping,
-    maxIterations: 1,
-    errorTolerance: 0,
+  const { parameterValues: moves } = levenbergMarquardt(
+    { x: rows.map((_, row) => row), y: targets },
+    (trial) => (row) => dot(rows[row], trial),
+    {
+      initialValues: directions.map(() => 0),
+      minValues: directions.map(() => -Infinity),
+      maxValues: directions.map(() => Infinity),
+      jacobianFunction: () => (row) => rows[row],
+      damping,
+      maxIterations: 1,
+      errorTolerance: 0,
+    },
+  );
+  const values: Record<Name, number> = { ...from.values };
+  directions.forEach(({ name, length }, index) => {
+    values[name] = clamp(values[name] + moves[index] / length, ...problem.boundsOf(name));
   });
-  return trial;
+  return evaluate(problem, values);
 }
 
 /** The nearest optimum downhill of a start. */
@@ -81,16 +108,16 @@ export function descend<Name extends string>(problem: WeightedProblem<Name>, sta
   const inside: Record<Name, number> = { ...start };
   for (const name of problem.free) inside[name] = clamp(start[name], ...problem.boundsOf(name));
   let best = evaluate(problem, inside);
-  if (best.chiSquared === Infinity || best.residuals.length < 2) return best;
+  if (best.chiSquared === Infinity) return best;
   const exact = problem.count * (1e-12 * problem.range) ** 2;
   let damping = 1e-4;
-  let directions: Direction<Name>[] | undefined;
-  for (const _ of range(problem.problem.mostIterations ?? 40)) {
-    directions ??= openDirections(problem, best);
-    if (directions.length === 0 || best.chiSquared <= exact || damping > LARGEST_DAMPING) break;
-    const trial = step(problem, best, directions, damping);
+  let local: Linearised<Name> | undefined;
+  for (let left = problem.problem.mostIterations ?? 40; left > 0; left--) {
+    local ??= linearise(problem, best);
+    if (local.directions.length === 0 || best.chiSquared <= exact || damping > LARGEST_DAMPING) break;
+    const trial = step(problem, best, local, damping);
     const gain = (problem.count * (best.chiSquared - trial.chiSquared)) / best.chiSquared;
-    if (gain > 0) [best, directions] = [trial, undefined];
+    if (gain > 0) [best, local] = [trial, undefined];
     if (gain > -NEGLIGIBLE_GAIN && gain < NEGLIGIBLE_GAIN) break;
     damping = gain > 0 ? max(damping / 10, 1e-11) : max(damping * 10, 1e-4);
   }

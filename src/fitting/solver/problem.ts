@@ -61,7 +61,9 @@ export class WeightedProblem<Name extends string> {
   residuals(values: Parameters<Name>): number[] {
     const { x, y, model } = this.problem;
     const curve = model.curve(values);
-    return this.weights.map((weight, k) => (weight === 0 ? 0 : weight * (y[k] - curve(x[k], k))));
+    const residuals = this.weights.slice();
+    for (let k = 0; k < residuals.length; k++) if (residuals[k] !== 0) residuals[k] *= y[k] - curve(x[k], k);
+    return residuals;
   }
 
   /** One column for each free parameter. */
@@ -70,11 +72,11 @@ export class WeightedProblem<Name extends string> {
     if (!model.gradient) return this.free.map((name) => this.numericColumn(values, name));
     const gradient = model.gradient(values);
     const places = this.free.map((name) => model.parameters.indexOf(name));
-    const columns = places.map((): number[] => []);
+    const columns = places.map(() => this.weights.slice());
     for (let k = 0; k < x.length; k++) {
       const row = gradient(x[k], k);
       const weight = this.weights[k];
-      for (let column = 0; column < places.length; column++) columns[column].push(weight * row[places[column]]);
+      for (let column = 0; column < places.length; column++) columns[column][k] = weight * row[places[column]];
     }
     return columns;
   }
