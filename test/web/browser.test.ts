@@ -1,5 +1,5 @@
 // One lab and one page go through these tests in order, as a user would.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
@@ -16,13 +16,18 @@ const GRAPH = `export const graphs = [{ name: 'short', nodes: [
   { experiment: 'picky', after: ['rabi'] },
 ] }];
 import { defineExperiment, accept, refuse, measure, z } from 'qubit-tuneup';
+import { existsSync } from 'node:fs';
+// While a file named "hold" exists the run cannot end, so there is time to press its buttons.
+function hold() {
+  while (existsSync(new URL('hold', import.meta.url))) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+}
 const markup = ${JSON.stringify(MARKUP)};
 const axis = { label: markup, unit: 'none' };
 const plots = [{ title: markup, x: axis, y: axis, series: [{ name: markup, style: 'points', x: [1], y: [2] }] }];
 export const experiments = [defineExperiment({
   name: 'picky', reads: [], writes: [], options: z.object({}),
   schedule: (qubit) => ({ name: 'picky', shots: 1, sections: [{ body: [measure(qubit)] }] }),
-  analyse: (_, { target }) => (target === 'q1' ? refuse(markup, { plots }) : accept({})),
+  analyse: (_, { target }) => hold() ?? (target === 'q1' ? refuse(markup, { plots }) : accept({})),
 })];`;
 
 (chromiumPath ? describe : describe.skip)('in Chromium', () => {
@@ -36,6 +41,16 @@ export const experiments = [defineExperiment({
   const open = (name: string) => page.getByRole('navigation').getByRole('link', { name }).click();
   const press = (name: string) => page.getByRole('button', { name }).click();
   const heading = (name: string | RegExp) => page.getByRole('heading', { name }).waitFor();
+
+  const release = () => rmSync(join(lab, 'hold'));
+
+  async function startHeldRun() {
+    writeFileSync(join(lab, 'hold'), '');
+    await open('Runs');
+    await page.getByRole('combobox', { name: 'Graph' }).selectOption('short');
+    await page.getByRole('checkbox', { name: 'Measure fresh results again' }).check();
+    await press('Start');
+  }
 
   beforeAll(async () => {
     await json('init', '--virtual', '2', '--seed', '1');
@@ -68,11 +83,10 @@ export const experiments = [defineExperiment({
   });
 
   test('a run is started, paused and resumed, and its graph follows', async () => {
-    await open('Runs');
-    await page.getByRole('combobox', { name: 'Graph' }).selectOption('short');
-    await press('Start');
+    await startHeldRun();
     await press('Pause');
     await heading('run-1: short paused');
+    release();
     await press('Resume');
     await heading('run-1: short completed');
     expect(await page.locator('.node .count').allTextContents()).toEqual(['2 ok', '2 ok', '2 ok', '1 ok, 1 refused']);
@@ -137,10 +151,10 @@ export const experiments = [defineExperiment({
   });
 
   test('a run is cancelled', async () => {
-    await open('Runs');
-    await press('Start');
+    await startHeldRun();
     await press('Cancel');
-    await heading('run-2: bring-up cancelled');
+    await heading('run-2: short cancelled');
+    release();
   });
 
   test('drift checks are plotted', async () => {
