@@ -3,7 +3,17 @@ import { pointCount } from '../../../compiler/program.js';
 import { at, valuesOf } from '../../../compiler/swept.js';
 import { channelPath } from '../hardware/hardware.js';
 import { checkFullScale } from './limits.js';
-import { forEachLeaf, isSwept, type Leaf, lengthAt, occurrences, only, type Score, type Track } from './score.js';
+import {
+  forEachLeaf,
+  isSwept,
+  type Leaf,
+  lengthAt,
+  occurrences,
+  only,
+  type Score,
+  type Track,
+  waveAt,
+} from './score.js';
 
 const { abs, hypot, max, SQRT1_2 } = Math;
 
@@ -17,7 +27,7 @@ function peakAt(track: Track, leaf: Leaf, point: number): number {
   if (leaf.kind !== 'play') return 0;
   const [gainI, gainQ] = track.route.options.awgGain;
   const gain = max(abs(gainI * at(leaf.i, point)), abs(gainQ * at(leaf.q, point)));
-  return reach(track, gain * (leaf.waves[point] ?? leaf.waves[0]).peak, 0);
+  return reach(track, gain * waveAt(leaf, point).peak, 0);
 }
 
 function highestPeak(track: Track, ...kinds: Leaf['kind'][]): number {

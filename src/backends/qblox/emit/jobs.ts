@@ -22,7 +22,9 @@ type BinRuns = Map<SequencerUse, Map<string, (BinRun & { bins: number })[]>>;
 
 /** Gives the run's bins the next places in their channels. */
 function placeBins({ usage }: Run, channels: Channels): BinRuns {
-  const placed: BinRuns = new Map(usage.sequencers.map((use) => [use, new Map()]));
+  const placed: BinRuns = new Map(
+    usage.sequencers.map((use) => [use, new Map(use.recorder.channels.map(({ channel }) => [channel, []]))]),
+  );
   const isTrace = new Set<string>();
   for (const { channel, binMode, protocol } of usage.sequencers.flatMap(({ recorder }) => recorder.channels)) {
     if (!channels.has(channel)) channels.set(channel, { binMode, length: 0 });
@@ -33,7 +35,7 @@ function placeBins({ usage }: Run, channels: Channels): BinRuns {
     const runs = placed.get(use)?.get(channel) ?? [];
     const last = runs[runs.length - 1];
     if (last?.samples === length && last.place + last.bins === filled.length) last.bins++;
-    else placed.get(use)?.set(channel, runs.concat({ bins: 1, place: filled.length, samples: length }));
+    else runs.push({ bins: 1, place: filled.length, samples: length });
     filled.length += isTrace.has(channel) ? length : 1;
   }
   return placed;

@@ -1,15 +1,26 @@
 // The steps with which one track plays any run of points.
 import { pointCount } from '../../../compiler/program.js';
 import { at } from '../../../compiler/swept.js';
-import { OffGrid, REGISTERS, SHORTEST_INSTRUCTION } from './limits.js';
+import { DoesNotFit, OffGrid, REGISTERS, SHORTEST_INSTRUCTION } from './limits.js';
 import { restingMarkers } from './markers.js';
 import { amplitudeSteps, frequencySteps, type PointSteps, PointWriter, type TrackContext } from './point-steps.js';
 import type { Span } from './points.js';
-import { type Recorder, Recordings } from './recordings.js';
+import { type Recorder, type Recording, Recordings } from './recordings.js';
 import { roll } from './roll.js';
-import { isClockOperation, isSwept, only, type Score, someLeaf, type Track, type TrackEvent } from './score.js';
+import {
+  hasSweptTimes,
+  isClockOperation,
+  isSwept,
+  type LeafOf,
+  occurrences,
+  only,
+  type Score,
+  someLeaf,
+  type Track,
+  type TrackEvent,
+} from './score.js';
 import { instruction, isRealTime, repeated, type Step } from './steps.js';
-import { timelineOf } from './timeline.js';
+import { type Timeline, timelineOf } from './timeline.js';
 import { addressesOf } from './triggers.js';
 
 /** Nanoseconds from the end of the sync to the first shot, and those with which each shot opens, as in Quantify. */
@@ -29,6 +40,12 @@ export interface Performance {
   readonly isFreeRunning: boolean;
 }
 
+export interface TimedRecording {
+  readonly recording: Recording;
+  /** From the start of the point. */
+  readonly time: number;
+}
+
 /** Two of a track's operations need the same instruction, which a second sequencer might solve. */
 export class Crowded extends Error {
   constructor(
@@ -42,12 +59,15 @@ export class Crowded extends Error {
 export class Player {
   readonly context: TrackContext;
   /** By segment. */
-  readonly acquisitions: readonly TrackEvent[][];
   readonly isNeeded: readonly boolean[];
   /** Cleared when a loop over points turns out to be too slow. */
   rollsSweeps: boolean;
+  private readonly acquisitions: readonly TrackEvent[][];
+  private readonly fixedAcquisitions: TimedRecording[][] = [];
   private readonly isConstant: readonly boolean[];
-  private readonly written: Map<number, PointSteps>[];
+  private readonly hasFixedTimes: readonly boolean[];
+  private readonly timelines: Timeline[] = [];
+  private readonly written: (PointSteps | undefined)[][];
 
   constructor(
     readonly track: Track,
@@ -76,23 +96,34 @@ export class Player {
       const fields = [segment.duration, frequency, held?.i, held?.q];
       return pointCount(segment) === 1 || !(fields.some(Array.isArray) || isSwept(events));
     });
-    this.written = parts.map(() => new Map());
+    this.hasFixedTimes = parts.map(({ events }, index) => {
+      const segment = score.program.segments[index];
+      return pointCount(segment) > 1 && typeof segment.duration === 'number' && !hasSweptTimes(events);
+    });
+    this.written = parts.map(() => []);
   }
 
   point(segment: number, point: number): PointSteps {
     const key = this.isConstant[segment] ? 0 : point;
-    let steps = this.written[segment].get(key);
-    if (!steps) {
-      steps = this.write(segment, key);
-      this.written[segment].set(key, steps);
-    }
-    return steps;
+    this.written[segment][key] ??= this.write(segment, key);
+    return this.written[segment][key];
+  }
+
+  acquisitionsAt(segment: number, point: number): readonly TimedRecording[] {
+    const known = this.fixedAcquisitions[segment];
+    if (known) return known;
+    const found = occurrences(this.acquisitions[segment], point, this.track.name).map(({ leaf, time }) => ({
+      recording: this.context.recordings.of(leaf as LeafOf<'acquire'>, point),
+      time,
+    }));
+    if (this.isConstant[segment] || this.acquisitions[segment].length === 0) this.fixedAcquisitions[segment] = found;
+    return found;
   }
 
   /** Frees the steps of points that a finished job has played. */
   forget(spans: readonly Span[]): void {
     for (const { segment, from, to } of spans) {
-      for (let point = from; point < to; point++) this.written[segment].delete(point);
+      this.written[segment].fill(undefined, from, to);
     }
   }
 
@@ -131,7 +162,10 @@ export class Player {
     if (!isFreeRunning) steps.push(instruction('reset_ph'));
     steps.push(instruction('upd_param', [SHOT_OPENING + this.point(segment, from).late]));
     const registers = REGISTERS - RESERVED_REGISTERS - recorder.channels.length;
-    return steps.concat(spans.flatMap((span, index) => this.sweep(span, spans[index + 1], registers)));
+    spans.forEach((span, index) => {
+      for (const step of this.sweep(span, spans[index + 1], registers)) steps.push(step);
+    });
+    return steps;
   }
 
   /** Loops over each axis in turn, the innermost first. */
@@ -148,7 +182,8 @@ export class Player {
         Math.max(0, Math.floor((from - first) / stride)),
         Math.min(shape[axis], Math.ceil((to - first) / stride)),
       ];
-      const bodies = Array.from({ length: high - low }, (_, index) => block(axis + 1, first + (low + index) * stride));
+      const bodies: (readonly Step[])[] = [];
+      for (let index = low; index < high; index++) bodies.push(block(axis + 1, first + index * stride));
       return this.rollsSweeps ? roll(bodies, registers) : bodies.flat();
     };
     return block(0, 0);
@@ -162,16 +197,24 @@ export class Player {
     return steps.with(-1, { ...last, operands: [(last.operands[0] as number) + by] });
   }
 
+  private timeline(segment: number, point: number): Timeline {
+    const known = this.timelines[segment];
+    if (known) return known;
+    const { duration } = this.score.program.segments[segment];
+    const { events, held } = this.track.parts[segment];
+    const options = { where: this.track.name, usesLoops: this.usesLoops, isEverSilent: !held };
+    const timeline = timelineOf(events, point, at(duration, point), options);
+    if (this.hasFixedTimes[segment]) this.timelines[segment] = timeline;
+    return timeline;
+  }
+
   private write(segment: number, point: number): PointSteps {
-    const { name, duration } = this.score.program.segments[segment];
-    const part = this.track.parts[segment];
-    const isOnlyPoint = this.isConstant.length === 1 && this.isConstant[0];
-    const where = isOnlyPoint ? this.track.name : `${this.track.name}, point ${point} of section ${name ?? segment}`;
-    const options = { where, usesLoops: this.usesLoops, isEverSilent: !part.held };
     try {
-      const timeline = timelineOf(part.events, point, at(duration, point), options);
-      return new PointWriter(this.context, part, point, timeline, where).write();
+      return new PointWriter(this.context, this.track.parts[segment], point, this.timeline(segment, point)).write();
     } catch (error) {
+      if (error instanceof DoesNotFit) {
+        error.message += `, at sections[${segment}]${this.isConstant[segment] ? '' : `, point ${point}`}`;
+      }
       throw error instanceof OffGrid ? new Crowded(this.track, error) : error;
     }
   }

@@ -10,7 +10,7 @@ import {
 } from './limits.js';
 import { debugMarkers, markerBit, restingMarkers } from './markers.js';
 import type { Recordings } from './recordings.js';
-import type { LeafOf, Part, Track } from './score.js';
+import { type LeafOf, type Part, type Track, waveAt } from './score.js';
 import { type Instruction, instruction, repeated, type Step } from './steps.js';
 import type { Cue, Moment, Timeline } from './timeline.js';
 import type { Samples, Wave } from './wave-bank.js';
@@ -33,7 +33,7 @@ export interface PointSteps {
   readonly steps: readonly Step[];
   /** The first instruction comes this late, 0 to 3 ns; the point before must last as much longer. */
   readonly late: number;
-  readonly waves: ReadonlySet<Wave>;
+  readonly waves: readonly Wave[];
   /** Those that the module makes, in time order. */
   readonly frequencies: readonly number[];
 }
@@ -48,18 +48,19 @@ export interface TrackContext {
 }
 
 /** What the cues of one moment ask for, beyond the changes to the state. */
-interface Demands {
-  reset: boolean;
+class Demands {
+  reset = false;
   shift?: number;
   frequency?: number;
-  offset: boolean;
-  marker: boolean;
+  offset = false;
+  marker = false;
   pulse?: LeafOf<'play' | 'level'>;
   action?: Cue;
 }
 
 export class PointWriter {
-  private readonly waves = new Set<Wave>();
+  private readonly where: string;
+  private readonly waves: Wave[] = [];
   private readonly frequencies: number[] = [];
   // The sources of the values last set. Comparing sources, not values, gives every point of a sweep the same steps.
   private gain?: LeafOf<'play'>;
@@ -77,8 +78,8 @@ export class PointWriter {
     private readonly part: Part,
     private readonly point: number,
     private readonly timeline: Timeline,
-    private readonly where: string,
   ) {
+    this.where = context.track.name;
     this.base = part.held ? [at(part.held.i, point), at(part.held.q, point)] : [0, 0];
   }
 
@@ -96,8 +97,8 @@ export class PointWriter {
 
   private writeUntil(limit: number): Step[] {
     const steps: Step[] = [];
-    while (this.moments[this.nextMoment]?.time < limit) {
-      const repeat = this.timeline.repeats[this.nextRepeat];
+    while (this.nextMoment < this.moments.length && this.moments[this.nextMoment].time < limit) {
+      const repeat = this.timeline.repeats.at(this.nextRepeat);
       if (repeat && repeat.from <= this.moments[this.nextMoment].time) {
         this.nextRepeat++;
         for (const step of repeated(this.writeUntil(repeat.to), repeat.count, this.where)) steps.push(step);
@@ -109,7 +110,7 @@ export class PointWriter {
   private writeMoment(steps: Step[]): void {
     const isFirst = this.nextMoment === 0;
     const moment = this.moments[this.nextMoment++];
-    const next = this.moments[this.nextMoment];
+    const next = this.moments.at(this.nextMoment);
     const duration = (next?.time ?? this.timeline.end) - moment.time;
     if (duration < SHORTEST_INSTRUCTION && (next || duration > 0)) {
       const between = `${describe(moment)} and ${next ? describe(next) : 'the end of the point'}`;
@@ -120,7 +121,7 @@ export class PointWriter {
       return;
     }
     const mask = this.maskOf(moment);
-    const demands: Demands = { reset: false, offset: false, marker: false };
+    const demands = new Demands();
     if (isFirst && !this.part.isRetunedFirst && this.part.frequency !== undefined) {
       demands.frequency = at(this.part.frequency, this.point);
     }
@@ -220,21 +221,23 @@ export class PointWriter {
     if (pulse?.kind === 'play') {
       this.playing = { leaf: pulse, until: time + at(pulse.duration, point) };
       if (this.gain?.i !== pulse.i || this.gain.q !== pulse.q) {
-        const [gainI, gainQ] = [at(pulse.i, point), at(pulse.q, point)];
+        const gainI = at(pulse.i, point);
+        const gainQ = at(pulse.q, point);
         checkFullScale(this.where, max(abs(gainI), abs(gainQ)));
         steps.push(instruction('set_awg_gain', [amplitudeSteps(gainI), amplitudeSteps(gainQ)]));
         this.gain = pulse;
       }
     }
     const play = this.playingAt(time);
-    const wave = play && (play.waves[point] ?? play.waves[0]);
+    const wave = play && waveAt(play, point);
     this.checkPath(0, i, wave?.i, play ? at(play.i, point) : 0);
     this.checkPath(1, q, wave?.q, play ? at(play.q, point) : 0);
   }
 
   private checkPath(path: 0 | 1, offset: number, samples: Samples | undefined, gain: number): void {
     const { awgGain, awgOffset } = this.context.track.route.options;
-    const [floor, scale] = [offset + awgOffset[path], gain * awgGain[path]];
+    const floor = offset + awgOffset[path];
+    const scale = gain * awgGain[path];
     const peak = max(abs(floor + scale * (samples?.least ?? 0)), abs(floor + scale * (samples?.most ?? 0)));
     checkFullScale(this.where, max(peak, abs(offset)));
   }
@@ -263,8 +266,8 @@ export class PointWriter {
       );
     }
     if (leaf?.kind !== 'play') return instruction('upd_param', [duration], undefined, mask);
-    const wave = leaf.waves[this.point] ?? leaf.waves[0];
-    this.waves.add(wave);
+    const wave = waveAt(leaf, this.point);
+    this.waves.push(wave);
     return instruction('play', [duration], wave, mask);
   }
 }

@@ -116,7 +116,7 @@ export class Recorder {
   }
 }
 
-export function indexIn(table: Map<Samples, number>, samples: Samples): number {
+function indexIn(table: Map<Samples, number>, samples: Samples): number {
   const index = table.get(samples) ?? table.size;
   table.set(samples, index);
   return index;

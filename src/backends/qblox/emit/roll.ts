@@ -22,28 +22,33 @@ const FEWEST_TURNS = 3;
 const SHORTEST_VARIABLE_DURATION = 2 * SHORTEST_INSTRUCTION;
 const LONGEST_VARIABLE_DURATION = 2 ** 31;
 
-function isSameVariable(a: Variable, b: Variable): boolean {
-  return a.id === b.id && a.whole === b.whole && a.fraction === b.fraction && a.remainder === b.remainder;
-}
-
-function isSameOperand(a: Operand, b: Operand): boolean {
-  return typeof a === 'number' || typeof b === 'number' ? typeof a === typeof b : a.id === b.id;
+function isSameProgression(a: Variable, b: Variable): boolean {
+  return a.unit === b.unit && a.whole === b.whole && a.fraction === b.fraction && a.remainder === b.remainder;
 }
 
 /** Whether two bodies differ in nothing but the operands that are numbers. */
 function isSameShape(a: Body, b: Body): boolean {
   if (a === b) return true;
-  return a.length === b.length && a.every((step, index) => isSameStep(step, b[index]));
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (!isSameStep(a[index], b[index])) return false;
+  return true;
 }
 
 function isSameStep(a: Step, b: Step): boolean {
   if (a.name !== b.name || a.operands.length !== b.operands.length) return false;
-  if (!a.operands.every((operand, index) => isSameOperand(operand, b.operands[index]))) return false;
-  if (a.name !== 'loop' && b.name !== 'loop') return a.subject === b.subject && a.mask === b.mask;
-  const [first, second] = [a as Loop, b as Loop];
+  for (let index = 0; index < a.operands.length; index++) {
+    if (idOf(a.operands[index]) !== idOf(b.operands[index])) return false;
+  }
+  if (a.name === 'loop' && b.name === 'loop') return isSameLoop(a, b);
+  return a.name !== 'loop' && b.name !== 'loop' && a.subject === b.subject && a.mask === b.mask;
+}
+
+const idOf = (operand: Operand): number => (typeof operand === 'number' ? -1 : operand.id);
+
+function isSameLoop(a: Loop, b: Loop): boolean {
   const isSame = (variable: Variable, index: number): boolean =>
-    isSameVariable(variable, second.variables[index]) && variable.span === second.variables[index].span;
-  return first.variables.every(isSame) && isSameShape(first.body, second.body);
+    isSameProgression(variable, b.variables[index]) && variable.span === b.variables[index].span;
+  return a.variables.every(isSame) && isSameShape(a.body, b.body);
 }
 
 /** Visits the operands that are numbers, always in the same order. */
@@ -82,7 +87,8 @@ function steadyRun(bodies: readonly Body[], first: number): number[][] {
   for (let index = first + 1; index < bodies.length && isSameShape(bodies[first], bodies[index]); index++) {
     const previous = rows[rows.length - 1];
     const row = bodies[index] === bodies[index - 1] ? previous : numbersOf(bodies[index]);
-    for (let slot = 0; slot < units.length; slot++) {
+    const isStill = row === previous && rows.length > 1 && previous === rows[rows.length - 2];
+    for (let slot = 0; slot < units.length && !isStill; slot++) {
       const step = difference(previous[slot], row[slot], units[slot]);
       least[slot] = Math.min(least[slot], step);
       most[slot] = Math.max(most[slot], step);
@@ -141,8 +147,7 @@ class LoopBuilder {
 
     const variable = { id: this.depth * REGISTERS + this.variables.length, unit, ...progression };
     const twin = this.variables.find(
-      (other, index) =>
-        this.starts[index] === values[0] && other.unit === unit && isSameVariable(other, { ...variable, id: other.id }),
+      (other, index) => this.starts[index] === values[0] && isSameProgression(other, variable),
     );
     if (twin) return twin;
     this.variables.push(variable);

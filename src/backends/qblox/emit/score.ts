@@ -135,6 +135,8 @@ export function has(track: Track, ...kinds: Leaf['kind'][]): boolean {
 
 export const isClockOperation = (leaf: Leaf): boolean => 'clock' in leaf && !('port' in leaf);
 
+export const waveAt = ({ waves }: Play, point: number): Wave => waves[waves.length > 1 ? point : 0];
+
 export function lengthAt(event: TrackEvent, point: number): number {
   if (event.kind === 'loop') return at(event.count, point) * at(event.period, point);
   return 'duration' in event ? at(event.duration, point) : 0;
@@ -170,10 +172,15 @@ export function occurrences(events: readonly TrackEvent[], point: number, where:
 
 /** Whether any field differs from point to point. */
 export function isSwept(events: readonly TrackEvent[]): boolean {
+  const isList = (field: unknown): boolean => Array.isArray(field) && field.length > 1;
   return events.some((event) =>
-    Object.entries(event).some(([key, field]) => {
-      if (key === 'body') return isSwept(field);
-      return Array.isArray(field) && field.length > 1;
-    }),
+    'body' in event ? hasSweptTimes([event]) || isSwept(event.body) : Object.values(event).some(isList),
   );
+}
+
+export function hasSweptTimes(events: readonly TrackEvent[]): boolean {
+  return events.some((event) => {
+    const lengths = event.kind === 'loop' ? [event.count, event.period] : 'duration' in event ? [event.duration] : [];
+    return [event.start, ...lengths].some(Array.isArray) || ('body' in event && hasSweptTimes(event.body));
+  });
 }

@@ -1,11 +1,10 @@
 // The state of modules and sequencers, by the names and in the units of the driver's parameters.
 import { InputError } from '../../../common/errors.js';
-import { range } from '../../../common/numbers.js';
 import { type Channel, isRf, moduleName, type RealTimeFilter } from '../hardware/hardware.js';
 import type { Route } from '../hardware/route.js';
-import { DoesNotFit, LONGEST_INTEGRATION, TRIGGER_ADDRESSES } from './limits.js';
+import { DoesNotFit, LONGEST_INTEGRATION } from './limits.js';
 import type { Settings } from './output.js';
-import { has, type Track } from './score.js';
+import type { Track } from './score.js';
 import type { SequencerUse } from './usage.js';
 
 type Draft = Record<string, Settings[string] | undefined>;
@@ -17,8 +16,12 @@ const FILTERS = ['exp0', 'exp1', 'exp2', 'exp3', 'fir'];
 /** The least that the driver takes, for a sequencer that integrates nothing. */
 const UNUSED_INTEGRATION = 4;
 
-function given(draft: Draft): Settings {
-  return Object.fromEntries(Object.entries(draft).filter(([, value]) => value !== undefined)) as Settings;
+/** Copies the settings that have a value. */
+function put(draft: Draft, settings: Record<string, Settings[string]>): void {
+  for (const key in draft) {
+    const value = draft[key];
+    if (value !== undefined) settings[key] = value;
+  }
 }
 
 /** The outputs of the module that a channel drives: that for I, then that for Q. */
@@ -34,13 +37,20 @@ const inputsOf = ({ inputs }: Route): number[] =>
 function connections({ route, isMarker }: Track, acquires: boolean): Draft {
   const { module, output } = route;
   const driven = output && !isMarker ? outputsOf(output) : [];
-  const draft: Draft = {};
-  for (const index of range(OUTPUTS[module.type])) {
-    draft[`connect_out${index}`] = driven.includes(index) ? (isRf(module) ? 'IQ' : 'IQ'[driven.indexOf(index)]) : 'off';
-  }
-  const [i, q] = acquires ? inputsOf(route).map((index) => `in${index}`) : [];
-  if (module.type === 'QRM_RF') draft.connect_acq = i ?? 'off';
-  return module.type === 'QRM' ? { ...draft, connect_acq_I: i ?? 'off', connect_acq_Q: q ?? 'off' } : draft;
+  const path = (index: number): string | undefined => {
+    if (index >= OUTPUTS[module.type]) return undefined;
+    return driven.includes(index) ? (isRf(module) ? 'IQ' : 'IQ'[driven.indexOf(index)]) : 'off';
+  };
+  const [i = 'off', q = 'off'] = acquires ? inputsOf(route).map((index) => `in${index}`) : [];
+  return {
+    connect_out0: path(0),
+    connect_out1: path(1),
+    connect_out2: path(2),
+    connect_out3: path(3),
+    connect_acq: module.type === 'QRM_RF' ? i : undefined,
+    connect_acq_I: module.type === 'QRM' ? i : undefined,
+    connect_acq_Q: module.type === 'QRM' ? q : undefined,
+  };
 }
 
 function counting({ name, route }: Track): Draft {
@@ -75,7 +85,6 @@ function acquisition({ player: { track }, recorder }: SequencerUse): Draft {
     thresholded_acq_trigger_address: track.address,
     thresholded_acq_trigger_invert: false,
     thresholded_acq_trigger_en: track.address !== undefined,
-    ...(recorder.recordings.some(({ protocol }) => protocol === 'trigger-count') ? counting(track) : {}),
   };
 }
 
@@ -87,8 +96,10 @@ export function sequencerSettings(use: SequencerUse, intermediateFrequency: numb
   if (!isRf(module) && !(isManual && mixer.autoLo === 'off')) {
     throw new InputError(`${track.name}: auto_lo_cal and auto_sideband_cal need an RF module, not a ${module.type}`);
   }
-  const draft: Draft = {
-    ...connections(track, use.recorder.recordings.length > 0),
+  const settings: Record<string, Settings[string]> = {};
+  const { recordings } = use.recorder;
+  put(connections(track, recordings.length > 0), settings);
+  const playback = {
     sync_en: true,
     marker_ovr_en: false,
     mod_en_awg: track.isModulated === true,
@@ -97,50 +108,55 @@ export function sequencerSettings(use: SequencerUse, intermediateFrequency: numb
     nco_phase_offs: 0,
     mixer_corr_gain_ratio: isManual ? mixer.amplitudeRatio : undefined,
     mixer_corr_phase_offset_degree: isManual ? mixer.phaseErrorDegrees : undefined,
+    cont_mode_en_awg_path0: false,
+    cont_mode_en_awg_path1: false,
+    upsample_rate_awg_path0: 0,
+    upsample_rate_awg_path1: 0,
+    gain_awg_path0: awgGain[0],
+    gain_awg_path1: awgGain[1],
+    offset_awg_path0: awgOffset[0],
+    offset_awg_path1: awgOffset[1],
   };
-  for (const path of [0, 1]) {
-    draft[`cont_mode_en_awg_path${path}`] = false;
-    draft[`upsample_rate_awg_path${path}`] = 0;
-    draft[`gain_awg_path${path}`] = awgGain[path];
-    draft[`offset_awg_path${path}`] = awgOffset[path];
+  put(playback, settings);
+  for (const mask of context.masks.values()) {
+    const address = Math.log2(mask) + 1;
+    settings[`trigger${address}_count_threshold`] = 1;
+    settings[`trigger${address}_threshold_invert`] = false;
   }
-  for (let address = 1; address <= TRIGGER_ADDRESSES && context.masks.size > 0; address++) {
-    if (![...context.masks.values()].includes(1 << (address - 1))) continue;
-    draft[`trigger${address}_count_threshold`] = 1;
-    draft[`trigger${address}_threshold_invert`] = false;
-  }
-  return given(module.type.startsWith('QRM') ? Object.assign(draft, acquisition(use)) : draft);
+  if (module.type.startsWith('QRM')) put(acquisition(use), settings);
+  if (recordings.some(({ protocol }) => protocol === 'trigger-count')) put(counting(track), settings);
+  return settings;
 }
 
-function filters(prefix: string, { filterDelayMask }: Channel, filter?: RealTimeFilter): Draft {
-  const draft: Draft = {};
-  for (const [index, name] of FILTERS.entries()) {
+function filters(prefix: string, { filterDelayMask }: Channel, filter: RealTimeFilter | undefined, draft: Draft): void {
+  FILTERS.forEach((name, index) => {
     const coefficients = name === 'fir' ? filter?.fir : filter?.exponentials[index];
-    if (name === 'fir') draft[`${prefix}_fir_coeffs`] = coefficients;
-    else [draft[`${prefix}_${name}_time_constant`], draft[`${prefix}_${name}_amplitude`]] = coefficients ?? [];
+    if (coefficients && name === 'fir') draft[`${prefix}_fir_coeffs`] = coefficients;
+    else if (coefficients)
+      [draft[`${prefix}_${name}_time_constant`], draft[`${prefix}_${name}_amplitude`]] = coefficients;
     const isDelayed = filterDelayMask & (2 << index);
     draft[`${prefix}_${name}_config`] = coefficients ? 'enabled' : isDelayed ? 'delay_comp' : 'bypassed';
-  }
-  return draft;
+  });
 }
 
 function outputSettings({ name, route: { module, output, options } }: Track): Draft {
-  if (!output) return {};
-  if (output.mode === 'digital') return filters(`marker${output.index + (isRf(module) ? 2 : 0)}`, output);
+  const draft: Draft = {};
+  if (output?.mode === 'digital') filters(`marker${output.index + (isRf(module) ? 2 : 0)}`, output, undefined, draft);
+  if (!output || output.mode === 'digital') return draft;
   if (options.realTimeFilters && module.type !== 'QCM') {
     throw new InputError(`${name}: real-time distortion corrections need a QCM, not a ${module.type}`);
   }
-  const offsets = [options.mixer.dcOffsetI, options.mixer.dcOffsetQ];
-  const draft: Draft = {};
-  for (const [path, index] of outputsOf(output).entries()) {
-    Object.assign(draft, filters(`out${index}`, output, options.realTimeFilters?.[path]));
-    if (!isRf(module)) draft[`out${index}_offset`] = offsets[path];
+  outputsOf(output).forEach((index, path) => {
+    filters(`out${index}`, output, options.realTimeFilters?.[path], draft);
+  });
+  for (const [path, volts] of [options.mixer.dcOffsetI, options.mixer.dcOffsetQ].entries()) {
+    const index = outputsOf(output)[path];
+    if (volts === undefined) continue;
+    if (isRf(module)) draft[`out${output.index}_offset_path${path}`] = volts * MILLIVOLTS;
+    else if (index !== undefined) draft[`out${index}_offset`] = volts;
   }
-  if (!isRf(module)) return draft;
-  for (const [path, volts] of offsets.entries()) {
-    draft[`out${output.index}_offset_path${path}`] = volts === undefined ? undefined : volts * MILLIVOLTS;
-  }
-  return { ...draft, [`out${output.index}_att`]: options.outputAttenuation ?? 0 };
+  if (isRf(module)) draft[`out${output.index}_att`] = options.outputAttenuation ?? 0;
+  return draft;
 }
 
 function inputSettings({ route }: Track): Draft {
@@ -171,28 +187,24 @@ function scopeSettings(sequencer: number): Draft {
 export function moduleSettings(uses: readonly SequencerUse[], oscillators: ReadonlyMap<string, number>): Settings {
   const settings: Record<string, Settings[string]> = {};
   const askedBy = new Map<string, string>();
-  for (const [
-    index,
-    {
-      player: { track },
-      traces,
-    },
-  ] of uses.entries()) {
-    const draft = {
-      ...outputSettings(track),
-      ...(has(track, 'acquire') ? inputSettings(track) : {}),
-      ...oscillatorSettings(track, oscillators.get(track.tuning?.oscillator ?? '')),
-      ...(traces ? scopeSettings(index) : {}),
-    };
-    for (const [key, value] of Object.entries(draft)) {
-      if (value === undefined) continue;
-      if (askedBy.has(key) && `${settings[key]}` !== `${value}`) {
-        const values = `${settings[key]} for ${askedBy.get(key)}, and ${value} for ${track.name}`;
-        throw new InputError(`${moduleName(track.route.module)}: the hardware file gives ${key} two values: ${values}`);
+  const ask = (draft: Draft, { name, route }: Track): void => {
+    for (const key in draft) {
+      const [value, known] = [draft[key], settings[key]];
+      if (value === undefined || value === known) continue;
+      if (known !== undefined && `${known}` !== `${value}`) {
+        const values = `${known} for ${askedBy.get(key)}, and ${value} for ${name}`;
+        throw new InputError(`${moduleName(route.module)}: the hardware file gives ${key} two values: ${values}`);
       }
       settings[key] = value;
-      askedBy.set(key, track.name);
+      askedBy.set(key, name);
     }
-  }
+  };
+  uses.forEach(({ player, traces, recorder }, index) => {
+    const { track } = player;
+    ask(outputSettings(track), track);
+    if (recorder.recordings.length) ask(inputSettings(track), track);
+    ask(oscillatorSettings(track, oscillators.get(track.tuning?.oscillator ?? '')), track);
+    if (traces) ask(scopeSettings(index), track);
+  });
   return settings;
 }

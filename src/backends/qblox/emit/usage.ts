@@ -3,10 +3,10 @@ import { at } from '../../../compiler/swept.js';
 import { moduleName } from '../hardware/hardware.js';
 import { ACQUISITION_SPACING, checkFits, DoesNotFit, type Memory, SEQUENCERS_PER_MODULE } from './limits.js';
 import { Band } from './oscillators.js';
-import { type Player, SHOT_OPENING } from './player.js';
+import { type Player, SHOT_OPENING, type TimedRecording } from './player.js';
 import type { PointSteps } from './point-steps.js';
-import { indexIn, Recorder, type Recording } from './recordings.js';
-import { type Occurrence, occurrences, type Score } from './score.js';
+import { Recorder, type Recording } from './recordings.js';
+import type { Score } from './score.js';
 import type { Samples } from './wave-bank.js';
 
 /** A stored acquisition of one shot. */
@@ -89,8 +89,9 @@ export class SequencerUse {
   }
 
   private addSamples(samples: Samples): void {
-    if (!this.waveforms.has(samples)) this.samples += samples.data.length;
-    indexIn(this.waveforms, samples);
+    if (this.waveforms.has(samples)) return;
+    this.samples += samples.data.length;
+    this.waveforms.set(samples, this.waveforms.size);
   }
 
   private recorderFor(recordings: readonly Recording[]): Recorder {
@@ -112,6 +113,8 @@ export class Usage {
   readonly bins: Bin[] = [];
   /** The length of the points so far. */
   nanoseconds = 0;
+  private readonly bandOf: readonly (Band | undefined)[];
+  private segment = -1;
   private readonly byModule = new Map<string, SequencerUse[]>();
 
   constructor(
@@ -121,6 +124,7 @@ export class Usage {
   ) {
     this.sequencers = players.map((player) => new SequencerUse(player, memory));
     for (const { tuning } of score.tracks) if (tuning) this.bands.set(tuning.oscillator, new Band(tuning));
+    this.bandOf = players.map(({ track }) => track.tuning && this.bands.get(track.tuning.oscillator));
   }
 
   /** The sequencers that the job needs, by module, in the order of their indices. */
@@ -131,15 +135,18 @@ export class Usage {
   /** Throws DoesNotFit, and is then of no more use. */
   add(segment: number, point: number): void {
     const firstBin = this.bins.length;
-    for (const use of this.sequencers) {
+    const isNewSegment = segment !== this.segment;
+    this.segment = segment;
+    for (let index = 0; index < this.sequencers.length; index++) {
+      const use = this.sequencers[index];
+      const band = this.bandOf[index];
       const { player } = use;
-      const { track } = player;
       if (!use.isNeeded && player.isNeeded[segment]) this.allocate(use);
-      const band = track.tuning && this.bands.get(track.tuning.oscillator);
-      const { frequency } = track.parts[segment];
-      if (frequency !== undefined) band?.addClock(track, at(frequency, point));
-      const events = player.acquisitions[segment];
-      if (events.length) this.addAcquisitions(use, occurrences(events, point, track.name), point);
+      const { frequency } = player.track.parts[segment];
+      if (frequency !== undefined && (isNewSegment || typeof frequency !== 'number')) {
+        band?.addClock(player.track, at(frequency, point));
+      }
+      this.addAcquisitions(use, player.acquisitionsAt(segment, point));
       use.addSteps(player.point(segment, point), band);
     }
     this.orderBins(firstBin);
@@ -162,12 +169,12 @@ export class Usage {
     use.isNeeded = true;
   }
 
-  private addAcquisitions(use: SequencerUse, acquisitions: readonly Occurrence[], point: number): void {
+  private addAcquisitions(use: SequencerUse, acquisitions: readonly TimedRecording[]): void {
+    if (acquisitions.length === 0) return;
     const traces = use.traces;
-    for (const { leaf, time: local } of acquisitions) {
-      if (leaf.kind !== 'acquire') continue;
-      const recording = use.player.context.recordings.of(leaf, point);
-      const [{ channel, length }, time] = [recording, this.nanoseconds + local];
+    for (const { recording, time: local } of acquisitions) {
+      const { channel, length } = recording;
+      const time = this.nanoseconds + local;
       use.addAcquisition(recording, time);
       if (channel !== null) this.bins.push({ use, channel, length, time });
     }
