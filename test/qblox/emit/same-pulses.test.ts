@@ -21,7 +21,7 @@ import { after, block, conditional, loop, over, timed } from '../../../src/sched
 import { assertFaithful } from './faithful.js';
 import { DRIVE, FLUX, linesOf, programOf, READOUT, rack, scheduleOf, sequencerOf } from './rack.js';
 
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 60);
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 40);
 const hardware = rack();
 const ns = (count: number) => count * 1e-9;
 

@@ -3,45 +3,58 @@ import { mean, range } from '../../../common/numbers.js';
 import { collapse, larger, plus, type Swept, valuesOf } from '../../../compiler/swept.js';
 import { TRIGGER_SPACING } from './limits.js';
 import type { Score } from './score.js';
-import { type Traffic, type Trigger, trafficOf } from './triggers.js';
+import { type Traffic, trafficOf } from './triggers.js';
 
 /** Delays that differ from point to point cannot be looped over, so they must shorten a point by this share. */
 const WORTHWHILE_SAVING = 0.1;
 
-type Interval = readonly [from: number, to: number];
+/** Open intervals of delay that are ruled out. Only how many cover a delay matters, so their ends are kept apart. */
+class Barred {
+  private readonly starts: number[] = [];
+  private readonly ends: number[] = [];
 
-/** The delays of `lane`, as open intervals, at which it would disturb the lanes that already have one. */
-function clashes({ triggers, watches }: Traffic, lane: number, delays: readonly number[]): Interval[] {
-  const found: Interval[] = [];
-  const isPlaced = (other: Trigger): boolean => other.lane < lane;
-  const placed = triggers.filter(isPlaced);
+  add(from: number, to: number): void {
+    if (to <= 0) return;
+    this.starts.push(from);
+    this.ends.push(to);
+  }
+
+  leastFree(): number {
+    const [starts, ends] = [new Float64Array(this.starts).sort(), new Float64Array(this.ends).sort()];
+    let delay = 0;
+    for (let passed = 0; passed < starts.length && starts[passed] < delay; passed++) delay = ends[passed];
+    return delay;
+  }
+}
+
+/** Rules out the delays of `lane` at which it would disturb the lanes that already have one. */
+function barClashes({ triggers, watches }: Traffic, lane: number, delays: readonly number[], barred: Barred): void {
+  const placed = triggers.filter((trigger) => trigger.lane < lane);
   for (const own of triggers.filter((trigger) => trigger.lane === lane)) {
     for (const other of placed) {
       const lead = other.time + delays[other.lane] - own.time;
-      found.push([lead - TRIGGER_SPACING, lead + TRIGGER_SPACING]);
+      barred.add(lead - TRIGGER_SPACING, lead + TRIGGER_SPACING);
     }
-    for (const watch of watches) {
-      if (!isPlaced(watch) || watch.address !== own.address) continue;
-      found.push([watch.from + delays[watch.lane] - own.time, watch.to + delays[watch.lane] - own.time]);
+    for (const { address, lane: other, from, to } of watches) {
+      if (other < lane && address === own.address)
+        barred.add(from + delays[other] - own.time, to + delays[other] - own.time);
     }
   }
   for (const own of watches.filter((watch) => watch.lane === lane)) {
     for (const other of placed) {
       const time = other.time + delays[other.lane];
-      if (own.address === other.address) found.push([time - own.to, time - own.from]);
+      if (own.address === other.address) barred.add(time - own.to, time - own.from);
     }
   }
-  return found;
 }
 
 /** For each lane in turn, the least delay that serves all of these points. */
 function delaysFor(points: readonly Traffic[], lanes: number): number[] {
   const delays: number[] = [];
   for (let lane = 0; lane < lanes; lane++) {
-    const barred = points.flatMap((point) => clashes(point, lane, delays).filter(([, to]) => to > 0));
-    let delay = 0;
-    for (const [from, to] of barred.sort((a, b) => a[0] - b[0])) if (from < delay && delay < to) delay = to;
-    delays.push(delay);
+    const barred = new Barred();
+    for (const point of points) barClashes(point, lane, delays, barred);
+    delays.push(barred.leastFree());
   }
   return delays;
 }
