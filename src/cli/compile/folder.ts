@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, rmdirSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
-import type { QbloxProgram } from '../../backends/qblox/emit/index.js';
+import { type QbloxProgram, sequenceJson } from '../../backends/qblox/emit/index.js';
 import { InputError } from '../../common/errors.js';
 import { readJson } from '../../common/json-file.js';
 import { writeOutputFile } from '../write-file.js';
@@ -27,7 +27,7 @@ export function jobFiles(compiled: QbloxProgram) {
       sequencers: module.sequencers.map((sequencer) => {
         const stem = `job-${index}/${encodeURIComponent(sequencer.name)}`;
         files.set(`${stem}.q1asm`, sequencer.sequence.program);
-        files.set(`${stem}.json`, `${JSON.stringify(sequencer.sequence)}\n`);
+        files.set(`${stem}.json`, sequenceJson(sequencer.sequence));
         return { ...sequencer, sequence: `${stem}.json` };
       }),
     })),

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
 import { execa } from 'execa';
-import { emitQblox, type QbloxJob } from '../../../src/backends/qblox/emit/index.js';
+import { emitQblox, type QbloxJob, sequenceJson } from '../../../src/backends/qblox/emit/index.js';
 import type { Hardware } from '../../../src/backends/qblox/hardware/hardware.js';
 import { parseHardware } from '../../../src/backends/qblox/hardware/read-hardware.js';
 import { virtualHardware } from '../../../src/backends/qblox/virtual/virtual-hardware.js';
@@ -25,6 +25,9 @@ import { programOf, rack, rackFile } from './rack.js';
 const folder = mkdtempSync(join(tmpdir(), 'tuneup-vendor-'));
 const jobs: Record<string, QbloxJob> = {};
 let results: any;
+
+/** Each sequence goes as the text that `tuneup compile` writes. */
+const asFile = (key: string, value: any) => (key === 'sequence' ? sequenceJson(value) : value);
 
 function add(name: string, program: Program, hardware: Hardware) {
   for (const [index, job] of emitQblox({ ...program, shots: 2 }, hardware).jobs.entries())
@@ -66,7 +69,7 @@ beforeAll(async () => {
   const cases = TRANSMON_CASES.map(({ schedule, ...call }) => ({ ...call, job: jobs[`${call.quantify}: 0`] }));
   writeFileSync(
     join(folder, 'request.json'),
-    JSON.stringify({ jobs, cases, element: TRANSMON_ELEMENT, hardware: rackFile() }),
+    JSON.stringify({ jobs, cases, element: TRANSMON_ELEMENT, hardware: rackFile() }, asFile),
   );
   const script = packagePath('test', 'qblox', 'emit', 'vendor_tools.py');
   await execa(await qbloxPython(), [script, 'request.json', 'result.json'], { cwd: folder, timeout: 400_000 });

@@ -34,7 +34,7 @@ def load(dummy: Any, job: Json) -> str | None:
                 sequencer = target.sequencers[state["index"]]
                 for name, value in state["settings"].items():
                     sequencer.parameters[name].set(value)
-                sequencer.sequence(state["sequence"])
+                sequencer.sequence(json.loads(state["sequence"]))
     except (RuntimeError, ValueError, KeyError, TypeError) as error:
         return repr(error)
     return None
@@ -52,7 +52,7 @@ def simulate(modules: list[Json], render: bool) -> list[Json]:
             for name, value in state["settings"].items():
                 if name in sequencer.parameters:
                     sequencer.parameters[name].set(value)
-            sequencer.sequence(state["sequence"])
+            sequencer.sequence(json.loads(state["sequence"]))
             cluster.arm_sequencer(module["slot"], state["index"])
             started.append(sequencer)
     cluster.start_sequencer()
@@ -80,7 +80,7 @@ def quantify_modules(compiled: Any) -> list[Json]:
         settings = {"sync_en": True, "connect_out0": "IQ", "mod_en_awg": state.nco_en, "nco_freq": state.modulation_freq}
         if state.integration_length_acq:
             settings["integration_length_acq"] = state.integration_length_acq
-        sequence = {"weights": {}, "acquisitions": {}, **state.sequence}
+        sequence = json.dumps({"weights": {}, "acquisitions": {}, **state.sequence})
         sequencers = [{"index": 0, "settings": settings, "sequence": sequence}]
         modules.append({"slot": int(name[-1]), "type": kind, "sequencers": sequencers})
     return modules

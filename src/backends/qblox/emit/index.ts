@@ -24,6 +24,7 @@ export type { EditProgram } from './edit.js';
 export type { Memory } from './limits.js';
 export type * from './output.js';
 export type { Score } from './score.js';
+export { sequenceJson } from './sequence-file.js';
 
 export interface QbloxOptions {
   /** Returns the Q1ASM that a sequencer is to play instead. */

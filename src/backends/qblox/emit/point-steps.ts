@@ -1,33 +1,15 @@
 // One point of one track as steps. They assume nothing of the point before, so points can be looped over and split.
 import { at, type Swept } from '../../../compiler/swept.js';
-import {
-  checkFullScale,
-  OffGrid,
-  SHORTEST_INSTRUCTION,
-  STEPS_PER_FULL_SCALE,
-  STEPS_PER_HERTZ,
-  STEPS_PER_TURN,
-} from './limits.js';
+import { checkFullScale, OffGrid, SHORTEST_INSTRUCTION } from './limits.js';
 import { debugMarkers, markerBit, restingMarkers } from './markers.js';
+import { amplitudeSteps, frequencySteps, phaseSteps } from './operands.js';
 import type { Recordings } from './recordings.js';
 import { type LeafOf, type Part, type Track, waveAt } from './score.js';
 import { type Instruction, instruction, repeated, type Step } from './steps.js';
-import type { Cue, Moment, Timeline } from './timeline.js';
+import { type Cue, describe, type Moment, nameOf, type Timeline } from './timeline.js';
 import type { Samples, Wave } from './wave-bank.js';
 
-const { abs, max, min, PI } = Math;
-
-/** The nudge sends every tie the same way, whatever rounding error it has, so even sweeps stay even. */
-const whole = (value: number): number => Math.floor(value + 0.5001);
-
-export const amplitudeSteps = (value: number): number =>
-  min(whole(value * STEPS_PER_FULL_SCALE), STEPS_PER_FULL_SCALE - 1);
-export const frequencySteps = (hertz: number): number => whole(hertz * STEPS_PER_HERTZ);
-
-function phaseSteps(radians: number): number {
-  const steps = whole((radians / (2 * PI)) * STEPS_PER_TURN) % STEPS_PER_TURN;
-  return steps < 0 ? steps + STEPS_PER_TURN : steps + 0;
-}
+const { abs, max, min } = Math;
 
 export interface PointSteps {
   readonly steps: readonly Step[];
@@ -270,13 +252,4 @@ export class PointWriter {
     this.waves.push(wave);
     return instruction('play', [duration], wave, mask);
   }
-}
-
-function nameOf({ leaf: { kind }, isEnd }: Cue): string {
-  const name = kind === 'play' || kind === 'level' ? 'pulse' : kind === 'acquire' ? 'acquisition' : kind;
-  return `${isEnd ? 'the end of ' : ''}the ${name}`;
-}
-
-function describe({ time, cues }: Moment): string {
-  return cues.length ? `${nameOf(cues[cues.length - 1])} at ${time} ns` : 'the start of the point';
 }

@@ -2,8 +2,8 @@
 import { assemble } from './assemble.js';
 import { checkFits, DoesNotFit, instructionMemory, type Memory } from './limits.js';
 import { Underflow } from './listing.js';
+import { frequencySteps } from './operands.js';
 import { Crowded, Player } from './player.js';
-import { frequencySteps } from './point-steps.js';
 import { PointIndex, type Span } from './points.js';
 import { has, type Score, type Track } from './score.js';
 import { costOf, type Step } from './steps.js';

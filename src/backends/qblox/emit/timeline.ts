@@ -205,3 +205,12 @@ export function timelineOf(
   const isPeriodic = repeats.every(({ from, to }) => firstFrom(to) - firstFrom(from) === to - from);
   return isPeriodic ? { moments, repeats, end } : timelineOf(events, point, duration, { ...options, usesLoops: false });
 }
+
+export function nameOf({ leaf: { kind }, isEnd }: Cue): string {
+  const name = kind === 'play' || kind === 'level' ? 'pulse' : kind === 'acquire' ? 'acquisition' : kind;
+  return `${isEnd ? 'the end of ' : ''}the ${name}`;
+}
+
+export function describe({ time, cues }: Moment): string {
+  return cues.length ? `${nameOf(cues[cues.length - 1])} at ${time} ns` : 'the start of the point';
+}
