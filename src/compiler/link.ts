@@ -24,13 +24,36 @@ type Content = NodeContent<LinkedNode>;
 /** An even sweep of whole numbers may miss them by a rounding error. */
 const snapCount = (count: number): number => (Math.abs(count - Math.round(count)) < 1e-9 ? Math.round(count) : count);
 
+/** Finds a gate field by field, which is several times faster than writing its numbers into a key. */
+class GateTree {
+  linked?: { readonly content: Content; readonly operations: number };
+  private readonly branches = new Map<unknown, GateTree>();
+
+  placeOf({ name, targets, parameters = {}, acquisition }: Gate): GateTree {
+    let place = this.branch(name)
+      .branch(acquisition && JSON.stringify(acquisition))
+      .branch(targets.length);
+    for (const target of targets) place = place.branch(target);
+    for (const key in parameters) place = place.branch(key).branch(parameters[key]);
+    return place;
+  }
+
+  private branch(key: unknown): GateTree {
+    const known = this.branches.get(key);
+    if (known) return known;
+    const branch = new GateTree();
+    this.branches.set(key, branch);
+    return branch;
+  }
+}
+
 class SectionLinker {
   private readonly bindings: Bindings;
   private points = 1;
   private nesting = 0;
   private readonly clocksUsed = new Set<string>();
   /** Long sequences repeat a few gates, so each is linked once. */
-  private readonly linkedGates = new Map<string, { content: Content; operations: number }>();
+  private readonly linkedGates = new GateTree();
 
   constructor(
     private readonly set: CalibrationSet,
@@ -116,15 +139,15 @@ class SectionLinker {
   }
 
   private linkGateOnce(gate: Gate, context: LinkContext): Content {
-    const key = JSON.stringify([gate.name, gate.targets, gate.parameters, gate.acquisition]);
-    const linked = this.linkedGates.get(key);
+    const place = this.linkedGates.placeOf(gate);
+    const { linked } = place;
     if (linked) {
       this.budget.spend(linked.operations, this.points);
       return linked.content;
     }
     const before = this.budget.operations;
     const content = this.linkGate(gate, context);
-    this.linkedGates.set(key, { content, operations: this.budget.operations - before });
+    place.linked = { content, operations: this.budget.operations - before };
     return content;
   }
 

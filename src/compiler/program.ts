@@ -90,5 +90,10 @@ export type ActionEvent = Action & { readonly start: Swept };
 
 /** Every action once, those inside loops and conditionals included. */
 export function actionsIn(events: readonly ProgramEvent[]): ActionEvent[] {
-  return events.flatMap((event) => ('body' in event ? actionsIn(event.body) : [event]));
+  const actions: ActionEvent[] = [];
+  for (const event of events) {
+    if (!('body' in event)) actions.push(event);
+    else for (const action of actionsIn(event.body)) actions.push(action);
+  }
+  return actions;
 }

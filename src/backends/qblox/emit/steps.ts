@@ -134,7 +134,9 @@ function copies(body: readonly Step[], count: number, where: string): Step[] {
     count * body.length,
     MOST_UNROLLED,
   );
-  return Array.from({ length: count }, () => body).flat();
+  const steps: Step[] = [];
+  for (let turn = 0; turn < count; turn++) for (const step of body) steps.push(step);
+  return steps;
 }
 
 /** Plays `body` `count` times. Where one turn is too short to pay for the jump, a turn holds several. */
