@@ -3,13 +3,14 @@
 from functools import partial
 from typing import Any
 
-from common import Json, add_point, read_request, warm_seconds, write_result
 from qblox_scheduler import operations
 from qblox_scheduler.backends.graph_compilation import SerialCompilationConfig, SerialCompiler
 from qblox_scheduler.backends.qblox_backend import QbloxHardwareCompilationConfig
 from qblox_scheduler.operations.expressions import DType
 from qblox_scheduler.operations.loop_domains import linspace
 from qblox_scheduler.schedules.schedule import TimeableSchedule
+
+from common import Json, add_point, read_request, warm_seconds, write_result
 
 FACTORIES = "qblox_scheduler.operations"
 UNUSED = ["gate_pulse_amp", "gate_port", "acq_weights_a", "acq_weights_b", "acq_rotation", "acq_threshold"]

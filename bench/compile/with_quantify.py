@@ -3,8 +3,9 @@
 from functools import partial
 from typing import Any
 
-from common import Json, add_point, read_request, warm_seconds, write_result
 from quantify_scheduler import BasicTransmonElement, QuantumDevice, Schedule, SerialCompiler, operations
+
+from common import Json, add_point, read_request, warm_seconds, write_result
 
 
 def configuration(request: Json) -> Any:
