@@ -14,7 +14,16 @@ export type {
   SharedResource,
 } from './backends/backend.js';
 export { importQuantifyDevice } from './backends/qblox/device/import-device.js';
-export { compileForQblox, type QbloxOptions, type QbloxProgram, qbloxPasses } from './backends/qblox/emit/index.js';
+export {
+  collectData,
+  compileForQblox,
+  type JobBins,
+  type QbloxOptions,
+  type QbloxProgram,
+  qbloxPasses,
+  type Score,
+  sequenceJson,
+} from './backends/qblox/emit/index.js';
 export type { Hardware } from './backends/qblox/hardware/hardware.js';
 export { parseHardware, readHardware } from './backends/qblox/hardware/read-hardware.js';
 export { CalibrationSet, type Entry, WHOLE_CHIP } from './calibration/calibration-set.js';
