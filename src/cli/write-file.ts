@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'no
 import { basename, dirname, join } from 'node:path';
 import { InputError, messageOf } from '../common/errors.js';
 import { writeAtomically } from '../common/json-file.js';
-import { CONFIG_FILE, isLab, STORE_FILE } from '../store/lab.js';
+import { CONFIG_FILE, isLab, STORE_FILE } from '../store/lab-files.js';
 
 const NOT_THE_USERS_FAULT = ['ENOSPC', 'EDQUOT', 'EIO'];
 

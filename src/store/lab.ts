@@ -8,10 +8,8 @@ import { InputError, messageOf } from '../common/errors.js';
 import { readJson, writeJson } from '../common/json-file.js';
 import { validate } from '../common/validate.js';
 import { LAB_FORMAT, type LabConfig, labConfigSchema } from './lab-config.js';
+import { CONFIG_FILE, isLab, STORE_FILE } from './lab-files.js';
 import { Store } from './store.js';
-
-export const CONFIG_FILE = 'tuneup.json';
-export const STORE_FILE = 'tuneup.db';
 
 export interface NewLab {
   readonly config: Omit<z.input<typeof labConfigSchema>, 'format' | 'chip' | 'layout'> & {
@@ -52,8 +50,6 @@ export class Lab {
     this.store.close();
   }
 }
-
-export const isLab = (folder: string): boolean => existsSync(join(folder, CONFIG_FILE));
 
 export function readLabConfig(folder: string): LabConfig {
   if (!isLab(folder)) {

@@ -1,7 +1,8 @@
 import { cpSync, readdirSync } from 'node:fs';
 import { join, resolve, sep } from 'node:path';
 import { InputError } from '../common/errors.js';
-import { type Lab, STORE_FILE, stageLab } from './lab.js';
+import { type Lab, stageLab } from './lab.js';
+import { STORE_FILE } from './lab-files.js';
 import { RUNTIME_FOLDER } from './runtime-folder.js';
 import type { Store } from './store.js';
 

@@ -1,5 +1,6 @@
 import { validate } from '../../common/validate.js';
-import { CONFIG_FILE, Lab } from '../../store/lab.js';
+import { Lab } from '../../store/lab.js';
+import { CONFIG_FILE } from '../../store/lab-files.js';
 import type { BackendKind, Finding } from '../backend.js';
 import { ProcessBackend } from './process-backend.js';
 import { processSettingsSchema } from './settings.js';

@@ -7,7 +7,8 @@ import { backendKindOf, openBackend } from '../../backends/registry.js';
 import { messageOf } from '../../common/errors.js';
 import { isLocked, tryLock } from '../../store/file-lock.js';
 import { runId } from '../../store/ids.js';
-import { isLab, Lab, readLabConfig } from '../../store/lab.js';
+import { Lab, readLabConfig } from '../../store/lab.js';
+import { isLab } from '../../store/lab-files.js';
 import { loadLabModules } from '../../store/lab-modules.js';
 import { missingValues } from '../values/missing.js';
 
