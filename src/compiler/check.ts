@@ -18,18 +18,33 @@ function resourceOf(action: ActionEvent): string | undefined {
   return action.kind === 'acquire' ? `acquisitions on ${action.port} at the clock ${action.clock}` : undefined;
 }
 
-function checkOverlaps(events: readonly ProgramEvent[], points: number): void {
+function isOnSameLine(a: ProgramEvent, b: ProgramEvent): boolean {
+  return a.kind === 'pulse' && b.kind === 'pulse' && a.port === b.port && a.clock === b.clock;
+}
+
+function claimsByResource(events: readonly ProgramEvent[]): Map<string, Claim[]> {
   const claims = new Map<string, Claim[]>();
-  for (const event of events) {
-    if ('body' in event) checkOverlaps(event.body, points);
+  let latest: Claim[] = [];
+  for (const [index, event] of events.entries()) {
+    const claim = { start: event.start, duration: durationOf(event) };
+    // Naming the resource costs more than the check itself, and long sequences stay on one line.
+    if (index > 0 && isOnSameLine(events[index - 1], event)) {
+      latest.push(claim);
+      continue;
+    }
     for (const resource of 'body' in event ? new Set(actionsIn(event.body).map(resourceOf)) : [resourceOf(event)]) {
       if (resource === undefined) continue;
-      const list = claims.get(resource) ?? [];
-      list.push({ start: event.start, duration: durationOf(event) });
-      claims.set(resource, list);
+      latest = claims.get(resource) ?? [];
+      latest.push(claim);
+      claims.set(resource, latest);
     }
   }
-  for (const [resource, list] of claims) {
+  return claims;
+}
+
+function checkOverlaps(events: readonly ProgramEvent[], points: number): void {
+  for (const event of events) if ('body' in event) checkOverlaps(event.body, points);
+  for (const [resource, list] of claimsByResource(events)) {
     if (list.length < 2) continue;
     const isSwept = list.some(({ start, duration }) => typeof start !== 'number' || typeof duration !== 'number');
     for (let point = 0; point < (isSwept ? points : 1); point++) {

@@ -15,6 +15,10 @@ function collect(nodes: readonly TimedNode[], origin: Swept, events: ProgramEven
           ? { kind: 'loop', start, count: content.count, period, body }
           : { kind: 'conditional', start, on: content.on, duration, body },
       );
+    } else if (content.kind === 'pulse') {
+      // Written out, since a spread is slow and pulses are most of a long program.
+      const { kind, port, clock, envelope, amplitude, phase } = content;
+      events.push({ start, kind, port, clock, envelope, duration: content.duration, amplitude, phase });
     } else if (content.kind !== 'idle') events.push({ start, ...content });
   }
   return events;
