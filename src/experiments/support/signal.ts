@@ -10,7 +10,10 @@ const USUAL_READOUT_NOISE = 0.45;
 const MOST_NOISE_PLANNED_FOR = 0.65;
 
 export interface QubitSignal {
-  /** Along the data's own principal axis, in units of the distance from state 0 to 1. Its sign and zero are arbitrary. */
+  /**
+   * Along the data's own principal axis, in units of the distance from state 0 to 1. Its sign and zero are arbitrary
+   * until the qubit has a discriminator, and then make it the population of 1.
+   */
   readonly y: number[];
   /** The standard error of each point. */
   readonly noises: number[];
@@ -56,24 +59,27 @@ export function signalOf({ i, q }: IqPoints, shots: number, values: TargetValues
   const readoutNoise = (known !== undefined && scatter < 2 * known ? known : scatter) / scale;
   const noiseAt = (population: number): number =>
     Math.sqrt(readoutNoise ** 2 + (population * (1 - population)) / shots);
-  const populationAt = (index: number): number => {
+  const populations = i.map((part, index) => {
     if (!centres) return 0.5;
     const [zero, one] = centres;
-    const share = (i[index] - zero.real) * (one.real - zero.real) + (q[index] - zero.imag) * (one.imag - zero.imag);
-    return clamp(share / scale ** 2, 0.08, 0.92);
-  };
+    return ((part - zero.real) * (one.real - zero.real) + (q[index] - zero.imag) * (one.imag - zero.imag)) / scale ** 2;
+  });
+  const gain = (centres && moment(along, populations) < 0 ? -1 : 1) / scale;
+  const level = centres ? mean(populations) : 0;
   return {
-    y: along.map((part) => part / scale),
-    noises: i.map((_, index) => noiseAt(populationAt(index))),
+    y: along.map((part) => level + gain * part),
+    noises: populations.map((population) => noiseAt(clamp(population, 0.08, 0.92))),
     noise: noiseAt(0.5),
   };
 }
 
-/** The first of each two points less the second: it decays to 0 when they end in opposite states. */
+/** The difference within each two points, taken as positive: it decays to 0 when they end in opposite states. */
 export function pairDifferences({ y, noises }: QubitSignal, x: readonly number[]): { trace: Trace; noise: number[] } {
   const firsts = y.flatMap((_, index) => (index % 2 ? [] : [index]));
+  const differences = firsts.map((index) => y[index] - y[index + 1]);
+  const sign = mean(differences) < 0 ? -1 : 1;
   return {
-    trace: { x: firsts.map((index) => x[index]), i: firsts.map((index) => y[index] - y[index + 1]) },
+    trace: { x: firsts.map((index) => x[index]), i: differences.map((difference) => sign * difference) },
     noise: firsts.map((index) => Math.hypot(noises[index], noises[index + 1])),
   };
 }
