@@ -52,6 +52,8 @@ async function peerSeconds(python: string, script: string): Promise<Record<strin
 const milliseconds = (seconds: number): string => `${Number((seconds * 1e3).toPrecision(3))} ms`;
 
 export default async function (): Promise<void> {
+  // The JavaScript engine's own optimising counts as processor time, and is not over after the first case.
+  for (const example of CASES) warmSeconds(example);
   const ours = CASES.map(warmSeconds);
   const [few, many] = [1000, 10_000].map((count) => warmSeconds(randomGates(count)));
   const quantify = await peerSeconds(await qbloxPython(), 'with_quantify.py');

@@ -40,7 +40,7 @@ function runStep(run: number, route: Route, step: QueuedStep): Promise<StepVerdi
   const activities = proxyActivities<Record<string, (input: QueuedStep & { run: number }) => Promise<StepVerdicts>>>({
     // A step may wait out a pause. Each of its jobs and fits has a deadline, and it counts its own retries.
     startToCloseTimeout: '365 days',
-    heartbeatTimeout: '3s',
+    heartbeatTimeout: '2s',
     retry: { initialInterval: '100ms', backoffCoefficient: 1.1, maximumInterval: '2s' },
     cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,
     summary: `${step.node} on ${step.targets.length > 8 ? `${step.targets.length} targets` : step.targets.join(', ')}`,
