@@ -4,6 +4,8 @@ import { mapLocated } from './locate.js';
 import { valuesOf } from './swept.js';
 import { gateOf, type TimedNode, type Tree } from './tree.js';
 
+const isPulse = ({ content }: TimedNode): boolean => content.kind === 'pulse';
+
 function resolve(node: TimedNode, feedbacks: Set<string>, isConditional: boolean): TimedNode {
   const { content } = node;
   if (content.kind === 'acquire') {
@@ -11,6 +13,7 @@ function resolve(node: TimedNode, feedbacks: Set<string>, isConditional: boolean
     if (content.feedback) feedbacks.add(content.feedback);
   }
   if (!('body' in content)) return node;
+  if (content.kind === 'block' && content.body.every(isPulse)) return node;
 
   if (content.kind === 'conditional') {
     if (isConditional) throw new InputError('a conditional cannot hold another');

@@ -129,8 +129,22 @@ export function forEachLeaf(events: readonly TrackEvent[], visit: (leaf: Leaf) =
   }
 }
 
+const kindsByEvents = new WeakMap<readonly TrackEvent[], readonly Leaf['kind'][]>();
+
+/** Many passes ask, and a long sequence is searched once. */
+function kindsIn(events: readonly TrackEvent[]): readonly Leaf['kind'][] {
+  const known = kindsByEvents.get(events);
+  if (known) return known;
+  const kinds: Leaf['kind'][] = [];
+  forEachLeaf(events, ({ kind }) => {
+    if (!kinds.includes(kind)) kinds.push(kind);
+  });
+  kindsByEvents.set(events, kinds);
+  return kinds;
+}
+
 export function has(track: Track, ...kinds: Leaf['kind'][]): boolean {
-  return track.parts.some(({ events }) => someLeaf(events, ({ kind }) => kinds.includes(kind)));
+  return track.parts.some(({ events }) => kindsIn(events).some((kind) => kinds.includes(kind)));
 }
 
 export const isClockOperation = (leaf: Leaf): boolean => 'clock' in leaf && !('port' in leaf);

@@ -64,6 +64,7 @@ class Lines {
     const give = (line: Line, event: TrackEvent): unknown => shares.get(line)?.push(event) ?? shares.set(line, [event]);
     for (const event of events) {
       if ('body' in event) for (const [line, body] of this.distribute(event.body)) give(line, { ...event, body });
+      else if ('port' in event) give(this.of(event), event);
       else for (const line of this.reachedBy(event)) give(line, event);
       if (event.kind !== 'acquire' || !event.feedback) continue;
       const { feedback: on, start, duration, lane } = event;

@@ -43,7 +43,12 @@ export function dropsQuadrature({ route, isModulated }: Track): boolean {
 
 function turned({ i, q }: Waveform, amplitude: number, phase: number): Waveform {
   const [x, y] = [amplitude * cos(phase), amplitude * sin(phase)];
-  return { i: i.map((value, t) => value * x - q[t] * y), q: q.map((value, t) => value * x + i[t] * y) };
+  const result = { i: new Float64Array(i.length), q: new Float64Array(i.length) };
+  for (let t = 0; t < i.length; t++) {
+    result.i[t] = i[t] * x - q[t] * y;
+    result.q[t] = q[t] * x + i[t] * y;
+  }
+  return result;
 }
 
 function filtered(input: Float64Array, { b, a, clip }: SoftwareFilter): Float64Array {
