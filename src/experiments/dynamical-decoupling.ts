@@ -10,7 +10,7 @@ import { withReset } from './support/reset.js';
 
 const CYCLES = { cpmg: [y, y, y, y], xy4: [x, y, x, y] };
 
-const dephasing = refocusedLifetime('t2_decoupled', (values) => values.number('t1'));
+const dephasing = refocusedLifetime('t2_decoupled', 'T2 under decoupling', (values) => values.number('t1'));
 
 const options = lifetimeOptions.extend({
   sequence: z.enum(['cpmg', 'xy4']).default('cpmg'),

@@ -6,7 +6,7 @@ import { judgeLifetime, lifetimeOptions, planLifetime } from './support/lifetime
 import { REFOCUSED_WAIT, refocusedLifetime, refocusedSection } from './support/refocused.js';
 import { withReset } from './support/reset.js';
 
-const dephasing = refocusedLifetime('t2_echo', (values) => values.number('t1'));
+const dephasing = refocusedLifetime('t2_echo', 'T2 echo', (values) => values.number('t1'));
 
 export const echo = defineExperiment({
   name: 'echo',

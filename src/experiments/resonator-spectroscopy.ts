@@ -106,21 +106,24 @@ function judgeZoom(round: Round<Options>, { feedline }: Context<Options>): Verdi
   const { resonances, plots, problem } = readZoom(round.readings);
   if (resonances.length === 0) return moreShots(problem, round, 4, plots);
   const moving = resonances.filter(({ moves }) => moves);
-  const likely = moving.length ? moving : resonances;
+  const unsure = resonances.filter(({ moves }) => moves === undefined);
+  const likely = [moving, unsure].find((some) => some.length) ?? resonances;
   const expected = round.options.centre ?? resonatorFrequency(round.values);
   const unclaimed = likely.filter(({ frequency }) => isNearest(frequency.value, expected, feedline));
   const choices = unclaimed.length ? unclaimed : likely;
   const listed = choices.map(({ frequency }) => formatQuantity(frequency.value, 'Hz', 6)).join(', ');
   if (choices.length > 1) {
-    const reason = `the resonances at ${listed} ${moving.length ? 'all' : 'do not'} move with power; give the qubit's as centre, with a narrow span`;
+    const reason = `the resonances at ${listed} respond alike to power; give the qubit's as centre, with a narrow span`;
     return refuse(reason, { plots });
   }
 
   // Not every chip punches out within full scale, so standing still counts against a resonance only beside others.
   const [{ frequency, linewidth, moves }] = choices;
   const zooms = feedline.flatMap(({ rounds }) => rounds.filter(({ options }) => options.candidates).slice(-1));
-  const others = zooms.flatMap(({ readings }) => readZoom(readings).resonances.filter((other) => other.moves));
-  if (!moves && others.length && others.every((other) => linewidth.value > BROADER * other.linewidth.value)) {
+  const others = zooms.flatMap(({ readings }) =>
+    readZoom(readings).resonances.filter((other) => other.moves !== false),
+  );
+  if (moves === false && others.length && others.every((other) => linewidth.value > BROADER * other.linewidth.value)) {
     const width = formatQuantity(linewidth.value, 'Hz', 2);
     const reason = `the resonance at ${listed} is ${width} wide and does not move with power, unlike the feedline's others: it looks like a package mode, and the resonator is missing`;
     return refuse(reason, { plots });

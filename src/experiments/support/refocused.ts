@@ -11,7 +11,7 @@ import { pairDifferences, signalOf } from './signal.js';
 /** Both endings of a delay follow like states, so what a short wait leaves cancels in their difference. */
 export const REFOCUSED_WAIT = 2.5;
 
-export function refocusedLifetime(variable: string, guess: (values: TargetValues) => number): Lifetime {
+export function refocusedLifetime(variable: string, title: string, guess: (values: TargetValues) => number): Lifetime {
   return {
     variable,
     guess,
@@ -22,7 +22,8 @@ export function refocusedLifetime(variable: string, guess: (values: TargetValues
       const signal = signalOf(readings.averaged(), readings.shots, values);
       const { trace, noise } = pairDifferences(signal, readings.swept('delay'));
       const fit = fitDecay(trace, 't2Echo', { noise, baseline: 0, interleaved: true, largestError: 0.4 });
-      return fit.status === 'accepted' ? { time: fit.values.t2Echo, plot: fit.plot } : fit;
+      const plot = { ...fit.plot, title, marks: fit.plot.marks?.map((mark) => ({ ...mark, label: '1/e' })) };
+      return fit.status === 'accepted' ? { time: fit.values.t2Echo, plot } : { ...fit, plot };
     },
   };
 }

@@ -6,8 +6,8 @@ import type { Readings } from '../readings.js';
 interface Resonance {
   readonly frequency: Estimate;
   readonly linewidth: Estimate;
-  /** Whether a loud tone shifts it, as it does a resonator with a qubit. */
-  readonly moves: boolean;
+  /** Whether a loud tone shifts it, as it does a resonator with a qubit; undefined if the loud scan did not fit. */
+  readonly moves?: boolean;
 }
 
 export interface Zoom {
@@ -18,14 +18,15 @@ export interface Zoom {
 }
 
 function fitZoom(readings: Readings): Zoom {
-  const fitOf = (section: number): ReturnType<typeof fitResonator> =>
-    fitResonator(readings.trace('readout_frequencies', { section }));
+  const fitOf = (section: number, near?: number): ReturnType<typeof fitResonator> =>
+    fitResonator(readings.trace('readout_frequencies', { section }), { near });
   const fits = range(readings.schedule.sections.length / 2).map((candidate) => fitOf(2 * candidate));
   const found = fits.flatMap((fit, candidate): Resonance[] => {
     if (fit.status === 'refused' || !fit.values.linewidth) return [];
     const { frequency, linewidth } = fit.values;
-    const loud = fitOf(2 * candidate + 1);
-    const shift = loud.status === 'refused' ? Infinity : Math.abs(loud.values.frequency.value - frequency.value);
+    const loud = fitOf(2 * candidate + 1, frequency.value);
+    if (loud.status === 'refused') return [{ frequency, linewidth }];
+    const shift = Math.abs(loud.values.frequency.value - frequency.value);
     return [{ frequency, linewidth, moves: shift > Math.max(0.15 * linewidth.value, 6 * frequency.error) }];
   });
   // The window of a broad mode may hold a sharp one, which then shows twice.
