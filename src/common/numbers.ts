@@ -9,6 +9,10 @@ export interface Estimate {
   readonly error: number;
 }
 
+export function distance(a: Complex, b: Complex): number {
+  return Math.hypot(a.real - b.real, a.imag - b.imag);
+}
+
 export function range(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);
 }

@@ -1,6 +1,6 @@
 // A few single shots, held against the stored clouds. Only if they have moved is `iq-distribution` taken in full.
 import { z } from 'zod';
-import { type Complex, sum } from '../../common/numbers.js';
+import { type Complex, distance, sum } from '../../common/numbers.js';
 import { percent } from '../../fitting/gates.js';
 import { accept, defineExperiment, type Round, refuse, rescan } from '../experiment.js';
 import { iqDistribution } from '../iq-distribution.js';
@@ -24,7 +24,6 @@ const options = z.object({
 type Options = z.output<typeof options>;
 type Clouds = Extract<CloudFit, { status: 'accepted' }>;
 
-const distance = (a: Complex, b: Complex): number => Math.hypot(a.real - b.real, a.imag - b.imag);
 const isKnown = (values: TargetValues): boolean => values.isMeasured('ref_pts') && values.has('readout_noises');
 
 /** The angle about the origin that best takes the stored centres to those seen. */

@@ -1,5 +1,5 @@
 // From averaged I/Q to one number a point, with its noise.
-import { type Complex, clamp, mean } from '../../common/numbers.js';
+import { type Complex, clamp, distance, mean } from '../../common/numbers.js';
 import type { Trace } from '../../fitting/fit.js';
 import type { IqPoints } from '../readings.js';
 import type { TargetValues } from '../target-values.js';
@@ -27,12 +27,12 @@ function cloudCentres(values: TargetValues): readonly Complex[] | undefined {
     : undefined;
 }
 
-const distance = ([a, b]: readonly Complex[]): number => Math.hypot(b.real - a.real, b.imag - a.imag);
-
 /** For planning a first scan: the deviation of one shot on the equator, as a share of the distance from 0 to 1. */
 export function shotNoise(values: TargetValues): number {
   const centres = cloudCentres(values);
-  const readoutNoise = centres ? values.number('readout_noises') / distance(centres) : USUAL_READOUT_NOISE;
+  const readoutNoise = centres
+    ? values.number('readout_noises') / distance(centres[0], centres[1])
+    : USUAL_READOUT_NOISE;
   return Math.hypot(0.5, Math.min(readoutNoise, MOST_NOISE_PLANNED_FOR));
 }
 
@@ -52,7 +52,7 @@ export function signalOf({ i, q }: IqPoints, shots: number, values: TargetValues
 
   const centres = cloudCentres(values);
   const seen = Math.max(...along) - Math.min(...along);
-  const scale = (centres ? distance(centres) : seen) || 1;
+  const scale = (centres ? distance(centres[0], centres[1]) : seen) || 1;
   const scatter = Math.sqrt((moment(across, across) * i.length) / Math.max(1, i.length - 2));
   const known = centres ? values.number('readout_noises') / Math.sqrt(shots) : undefined;
   // The calibrated noise is the better known, unless the data contradict it.
