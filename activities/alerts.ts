@@ -1,10 +1,10 @@
 // Takes a lab's alerts to its webhook and its command. An alert's text travels as data, and never through a shell.
 import { messageOf } from '../src/common/errors.js';
+import type { DriftSettings } from '../src/engine/drift/settings.js';
+import type { Lab } from '../src/engine/lab/lab.js';
 import { type Alert, type Channel, DriftLog } from '../src/store/drift-log.js';
-import type { DriftSettings } from '../src/store/drift-settings.js';
 import { lock } from '../src/store/file-lock.js';
 import { runId } from '../src/store/ids.js';
-import type { Lab } from '../src/store/lab.js';
 
 const SEND_MILLISECONDS = 10_000;
 /** An alert that could not be sent is tried again at each firing, for this long. */

@@ -1,10 +1,10 @@
 import type { BackendDescription } from '../src/backends/backend.js';
-import { buildPlan } from '../src/graph/build-plan.js';
-import { catalogOf } from '../src/graph/catalog.js';
-import type { RunPlan } from '../src/graph/plan.js';
-import type { RunRequest } from '../src/graph/request.js';
-import type { Lab } from '../src/store/lab.js';
-import { addToSet, type LabModules } from '../src/store/lab-modules.js';
+import type { RunRequest } from '../src/engine/graphs/request.js';
+import { catalogOf } from '../src/engine/lab/catalog.js';
+import type { Lab } from '../src/engine/lab/lab.js';
+import { addToSet, type LabModules } from '../src/engine/lab/lab-modules.js';
+import { buildPlan } from '../src/engine/runs/build-plan.js';
+import type { RunPlan } from '../src/engine/runs/plan.js';
 
 /** Seconds since 1970, as the chip has lived them. */
 export const chipClock = ({ advancedSeconds = 0 }: BackendDescription): number => Date.now() / 1000 + advancedSeconds;

@@ -1,14 +1,14 @@
 import { Context } from '@temporalio/activity';
-import { concludeFiring, raiseFailure } from '../src/graph/drift/conclude.js';
-import { accountForFiring } from '../src/graph/drift/status.js';
+import { concludeDriftRun, raiseFailure } from '../src/engine/drift/conclude.js';
+import type { DriftSettings } from '../src/engine/drift/settings.js';
+import { accountForDriftRun } from '../src/engine/drift/status.js';
+import { type Lab, readLabConfig } from '../src/engine/lab/lab.js';
 import { DRIFT_RUN, DriftLog } from '../src/store/drift-log.js';
-import type { DriftSettings } from '../src/store/drift-settings.js';
-import { type Lab, readLabConfig } from '../src/store/lab.js';
 import { deliverAlerts } from './alerts.js';
-import type { LabDesk } from './desk.js';
-import { enqueueFiring } from './enqueue-firing.js';
+import { enqueueDriftRun } from './enqueue-drift-run.js';
 import { withoutRetryingBadInput } from './failures.js';
 import type { RunActivities } from './run-activities.js';
+import type { LabControl } from './run-control.js';
 import { reconcile } from './run-workflow.js';
 import type { Services } from './services.js';
 
@@ -19,7 +19,7 @@ export interface DriftActivities {
   sendAlerts(failure?: string): Promise<void>;
 }
 
-export function driftActivities({ lab, instrument }: Services, desk: LabDesk): DriftActivities {
+export function driftActivities({ lab, instrument }: Services, control: LabControl): DriftActivities {
   const { store } = lab;
   const log = new DriftLog(store.database);
   // A worker lives for weeks, so each firing reads the settings anew. Alerts go out by the last that were valid.
@@ -38,14 +38,14 @@ export function driftActivities({ lab, instrument }: Services, desk: LabDesk): D
     async beginFiring(workflowId, dueAt) {
       const schedule = store.transaction(() => {
         const present = log.schedule();
-        if (present) accountForFiring(log, present, dueAt);
+        if (present) accountForDriftRun(log, present, dueAt);
         return present;
       });
       if (!schedule) return null;
       settings = readLabConfig(lab.folder).drift ?? {};
       await noticeTimeout(workflowId);
       const backend = await instrument.describe();
-      return enqueueFiring({ lab, desk, backend, settings, targets: schedule.targets, workflowId });
+      return enqueueDriftRun({ lab, control, backend, settings, targets: schedule.targets, workflowId });
     },
 
     async sendAlerts(failure) {
@@ -56,11 +56,11 @@ export function driftActivities({ lab, instrument }: Services, desk: LabDesk): D
 }
 
 /** A firing rolls back and raises its alerts before it frees the chip, however it was started or resumed. */
-export function concludingFirings({ store }: Lab, activities: RunActivities): RunActivities {
+export function concludingDriftRuns({ store }: Lab, activities: RunActivities): RunActivities {
   return {
     ...activities,
     async endRun(run, ending) {
-      if (store.runs.get(run).kind === DRIFT_RUN) concludeFiring(store, run, ending);
+      if (store.runs.get(run).kind === DRIFT_RUN) concludeDriftRun(store, run, ending);
       return activities.endRun(run, ending);
     },
   };

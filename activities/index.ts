@@ -1,28 +1,28 @@
 import { Context } from '@temporalio/activity';
 import { InputError } from '../src/common/errors.js';
-import { type Desk, LabDesk } from './desk.js';
-import { concludingFirings, driftActivities } from './drift-activities.js';
+import { concludingDriftRuns, driftActivities } from './drift-activities.js';
 import { withoutRetryingBadInput } from './failures.js';
 import { runActivities } from './run-activities.js';
+import { LabControl, type RunControl } from './run-control.js';
 import type { Services } from './services.js';
 import { stepActivity } from './step-activity.js';
 
-export interface DeskActivities {
-  answerRequest(method: keyof Desk, args: readonly unknown[]): Promise<unknown>;
+export interface ControlActivities {
+  answerRequest(method: keyof RunControl, args: readonly unknown[]): Promise<unknown>;
 }
 
-const DESK_METHODS: readonly string[] = [
+const CONTROL_METHODS: readonly string[] = [
   'plan',
   'start',
   'report',
   'pause',
   'resume',
   'cancel',
-] satisfies (keyof Desk)[];
+] satisfies (keyof RunControl)[];
 
-/** The lab's desk, for use inside an activity. */
-export function deskOf({ lab, instrument }: Services): LabDesk {
-  return new LabDesk(lab, {
+/** The lab's run control, for use inside an activity. */
+export function controlOf({ lab, instrument }: Services): LabControl {
+  return new LabControl(lab, {
     describeBackend: () => instrument.describe(),
     temporal: async () => Context.current().client,
   });
@@ -30,14 +30,15 @@ export function deskOf({ lab, instrument }: Services): LabDesk {
 
 /** A step's activity bears the name of its experiment, and arrives at `default`. */
 export function createActivities(services: Services): object {
-  const desk = deskOf(services);
+  const control = controlOf(services);
   const own = {
-    ...concludingFirings(services.lab, runActivities(services)),
-    ...driftActivities(services, desk),
-    ...withoutRetryingBadInput<DeskActivities>({
+    ...concludingDriftRuns(services.lab, runActivities(services)),
+    ...driftActivities(services, control),
+    ...withoutRetryingBadInput<ControlActivities>({
       async answerRequest(method, [argument]) {
-        if (!DESK_METHODS.includes(method)) throw new InputError(`this worker does not know the request "${method}"`);
-        return desk[method]((argument ?? undefined) as never);
+        if (!CONTROL_METHODS.includes(method))
+          throw new InputError(`this worker does not know the request "${method}"`);
+        return control[method]((argument ?? undefined) as never);
       },
     }),
   };

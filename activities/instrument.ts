@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Backend, BackendDescription, Job, JobResult } from '../src/backends/backend.js';
-import { openBackend } from '../src/backends/registry.js';
+import { secondsOf } from '../src/common/duration.js';
 import { InstrumentError } from '../src/common/errors.js';
-import { secondsOf } from '../src/graph/duration.js';
+import { openBackend } from '../src/engine/lab/backends.js';
+import type { Lab } from '../src/engine/lab/lab.js';
 import { lock } from '../src/store/file-lock.js';
-import type { Lab } from '../src/store/lab.js';
 import { LONGEST_TIMER_MILLISECONDS } from './step-pool.js';
 
 /** A first job may have to install a driver, and a simulated one may take longer than a real one. */

@@ -1,12 +1,12 @@
 import { InputError } from '../src/common/errors.js';
+import { experimentNamed, loadCatalog } from '../src/engine/lab/catalog.js';
+import type { Lab } from '../src/engine/lab/lab.js';
+import { factsOf } from '../src/engine/steps/job-facts.js';
+import { runStep } from '../src/engine/steps/run-step.js';
+import type { StepResult } from '../src/engine/steps/step.js';
+import { stepInput } from '../src/engine/steps/step-input.js';
 import type { Experiment } from '../src/experiments/experiment.js';
-import { runStep } from '../src/experiments/run-step.js';
-import type { StepResult } from '../src/experiments/step.js';
-import { experimentNamed, loadCatalog } from '../src/graph/catalog.js';
-import { factsOf } from '../src/graph/job-facts.js';
-import { stepInput } from '../src/graph/step-input.js';
 import { datasetId, type StepKey } from '../src/store/ids.js';
-import type { Lab } from '../src/store/lab.js';
 
 /** Analyses a stored step again with today's code, as `adapt` may wrap it. It needs no instrument, and writes no value. */
 export async function refitStep(

@@ -1,9 +1,11 @@
 import { Context } from '@temporalio/activity';
-import { judgeTargets } from '../src/graph/judge.js';
-import type { ReadyNode, Route, WavePlan } from '../src/graph/plan.js';
-import { planWave } from '../src/graph/plan-wave.js';
-import { addToSet } from '../src/store/lab-modules.js';
+import { addToSet } from '../src/engine/lab/lab-modules.js';
+import { judgeTargets } from '../src/engine/runs/judge.js';
+import type { ReadyNode, Route } from '../src/engine/runs/plan.js';
+import { planOf } from '../src/engine/runs/plan.js';
+import { planWave } from '../src/engine/runs/plan-wave.js';
 import type { Ending, RunStatus } from '../src/store/runs.js';
+import type { WavePlan } from '../src/store/steps.js';
 import { chipClock } from './chip.js';
 import { fatal, withoutRetryingBadInput } from './failures.js';
 import { reconcile } from './run-workflow.js';
@@ -28,7 +30,7 @@ export function runActivities({ lab, modules, catalog, instrument, timer }: Serv
         return null;
       }
       timer.tick(run);
-      const { nodes, qubits, pairs, dryRun } = store.runs.plan(run);
+      const { nodes, qubits, pairs, dryRun } = planOf(store, run);
       if (!dryRun && modules.linkers.length + modules.variables.length > 0) {
         const cause = { kind: 'edit', note: "variables and linkers of the lab's modules" } as const;
         store.revisions.update(cause, (set) => addToSet(set, modules));

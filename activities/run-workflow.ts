@@ -1,6 +1,6 @@
 // Keeps a run's record and its Temporal workflow in agreement.
 import type { Client } from '@temporalio/client';
-import { Lab } from '../src/store/lab.js';
+import { Lab } from '../src/engine/lab/lab.js';
 import type { Run } from '../src/store/runs.js';
 import type { Store } from '../src/store/store.js';
 

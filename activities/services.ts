@@ -1,6 +1,6 @@
-import type { Catalog } from '../src/graph/catalog.js';
-import type { Lab } from '../src/store/lab.js';
-import type { LabModules } from '../src/store/lab-modules.js';
+import type { Catalog } from '../src/engine/lab/catalog.js';
+import type { Lab } from '../src/engine/lab/lab.js';
+import type { LabModules } from '../src/engine/lab/lab-modules.js';
 import type { Instrument } from './instrument.js';
 import type { RunTimer } from './run-timer.js';
 import type { StepPool } from './step-pool.js';

@@ -1,8 +1,9 @@
 // The activity behind every experiment's name: heartbeats, cancellation and the count of faults.
+
 import { ApplicationFailure, CancelledFailure, Context } from '@temporalio/activity';
 import { messageOf } from '../src/common/errors.js';
-import { verdictsOf } from '../src/graph/commit.js';
-import { nodeNamed, type StepVerdicts } from '../src/graph/plan.js';
+import { nodeNamed, planOf, type StepVerdicts } from '../src/engine/runs/plan.js';
+import { verdictsOf } from '../src/engine/steps/commit.js';
 import { runId, type StepKey, stepId } from '../src/store/ids.js';
 import type { StepRecord } from '../src/store/steps.js';
 import type { Store } from '../src/store/store.js';
@@ -32,7 +33,7 @@ class FaultCounter {
       this.unsaved.set(id, faults - step.faults);
     }
     const isFinal = isBadInput(error) || (error as { retryable?: boolean } | undefined)?.retryable === false;
-    if (isFinal || faults > nodeNamed(store.runs.plan(step.run), step.node).retries) {
+    if (isFinal || faults > nodeNamed(planOf(store, step.run), step.node).retries) {
       this.unsaved.delete(id);
       return fatal(`${step.node}: ${message}${isFinal || faults === 1 ? '' : ` (tried ${faults} times)`}`, error);
     }

@@ -3,13 +3,13 @@ import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { Piscina } from 'piscina';
+import { secondsOf } from '../src/common/duration.js';
 import { InputError } from '../src/common/errors.js';
 import { clamp } from '../src/common/numbers.js';
 import { packagePath } from '../src/common/paths.js';
 import type { JobData } from '../src/compiler/slice.js';
-import type { Step } from '../src/experiments/step.js';
-import { secondsOf } from '../src/graph/duration.js';
-import type { Lab } from '../src/store/lab.js';
+import type { Lab } from '../src/engine/lab/lab.js';
+import type { StepInput } from '../src/engine/steps/step.js';
 import type { JobRequest, StepTask, ThreadAnswer, ThreadResult } from './step-thread.js';
 
 const DEFAULT_ANALYSIS_TIMEOUT = '10m';
@@ -39,7 +39,7 @@ export class StepPool {
   /** However it ends, it does so only when no call of `measure` is still under way. */
   async run(
     experiment: string,
-    step: Step,
+    step: StepInput,
     measure: (request: JobRequest, stop: AbortSignal) => Promise<JobData>,
     signal: AbortSignal,
   ): Promise<ThreadResult> {

@@ -5,11 +5,11 @@ import type { MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { messageOf } from '../src/common/errors.js';
 import type { JobData } from '../src/compiler/slice.js';
-import { runStep } from '../src/experiments/run-step.js';
-import type { Measure, Step, StepResult } from '../src/experiments/step.js';
-import { experimentNamed, loadCatalog } from '../src/graph/catalog.js';
-import type { StepFindings } from '../src/graph/commit.js';
-import { factsOf, type JobFacts } from '../src/graph/job-facts.js';
+import { experimentNamed, loadCatalog } from '../src/engine/lab/catalog.js';
+import type { StepFindings } from '../src/engine/steps/commit.js';
+import { factsOf, type JobFacts } from '../src/engine/steps/job-facts.js';
+import { runStep } from '../src/engine/steps/run-step.js';
+import type { Measure, StepInput, StepResult } from '../src/engine/steps/step.js';
 import { packAnalysis } from '../src/store/analyses.js';
 
 export interface JobRequest {
@@ -22,7 +22,7 @@ export interface JobRequest {
 
 export interface StepTask {
   readonly experiment: string;
-  readonly step: Step;
+  readonly step: StepInput;
   /** It says "started" and then sends `JobRequest`s; each is answered with `{ index, data }`. */
   readonly port: MessagePort;
 }

@@ -6,11 +6,11 @@ import { writeJson } from '../src/common/json-file.js';
 import { mean, range } from '../src/common/numbers.js';
 import { packagePath } from '../src/common/paths.js';
 import { Random } from '../src/common/random.js';
-import type { PlotSeries } from '../src/fitting/plot.js';
-import { median } from '../src/fitting/statistics.js';
-import { plotToSvg } from '../src/fitting/svg.js';
-import type { Graph } from '../src/graph/graph.js';
-import { NAMED_GRAPHS } from '../src/graph/named-graphs.js';
+import { median } from '../src/common/statistics.js';
+import type { Graph } from '../src/engine/graphs/graph.js';
+import { NAMED_GRAPHS } from '../src/engine/graphs/named-graphs.js';
+import { plotToSvg } from '../src/plots/fit-picture.js';
+import type { PlotSeries } from '../src/plots/plot.js';
 import { fixedSweeps } from './bring-up/fixed-sweeps.js';
 import { chipNamed, FIRST_SEED, type QubitResult, VirtualLab, worstMiss } from './bring-up/virtual-lab.js';
 

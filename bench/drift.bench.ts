@@ -2,8 +2,8 @@
 import { rmSync } from 'node:fs';
 import { advanceChip, jumpFrequency, readLedger, readTruth } from '../src/backends/virtual/chip-folder.js';
 import { score } from '../src/backends/virtual/score.js';
-import type { RunReport } from '../src/graph/run-report.js';
-import { Lab } from '../src/store/lab.js';
+import { Lab } from '../src/engine/lab/lab.js';
+import type { RunReport } from '../src/engine/runs/run-report.js';
 import { chipNamed, FIRST_SEED, VirtualLab } from './bring-up/virtual-lab.js';
 
 const [FIRINGS, INTERVAL_SECONDS] = [96, 900];

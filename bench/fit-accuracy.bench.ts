@@ -1,8 +1,8 @@
 // How often the fits are wrong, how often they refuse, and whether their errors are honest.
 import { existsSync } from 'node:fs';
+import { TRACE_KINDS } from '../src/api/fitting.js';
 import { table } from '../src/cli/table.js';
 import { range } from '../src/common/numbers.js';
-import { TRACE_KINDS } from '../src/fitting/index.js';
 import { fitMeasured, MEASURED_FOLDER, measuredTraces, wrongValues } from '../test/fitting/measured.js';
 import { outcomeOf, score, syntheticTrace } from './fitting/synthetic.js';
 

@@ -5,7 +5,7 @@ import { execa } from 'execa';
 import { table } from '../src/cli/table.js';
 import { range } from '../src/common/numbers.js';
 import { packagePath } from '../src/common/paths.js';
-import { median } from '../src/fitting/statistics.js';
+import { median } from '../src/common/statistics.js';
 import { MEASURED_FOLDER, type Measured, measuredTraces } from '../test/fitting/measured.js';
 import { qbloxPython } from '../test/support/qblox-python.js';
 
@@ -15,8 +15,8 @@ const BAR = 3;
 
 /** From the build, as users run it. */
 async function ourTimes(entries: readonly Measured[]): Promise<number[]> {
-  const built = pathToFileURL(packagePath('dist', 'src', 'fitting', 'index.js'));
-  const { traceKind }: typeof import('../src/fitting/index.js') = await import(built.href);
+  const built = pathToFileURL(packagePath('dist', 'src', 'api', 'fitting.js'));
+  const { traceKind }: typeof import('../src/api/fitting.js') = await import(built.href);
   const time = ({ kind, trace, variant }: Measured) => {
     const start = process.cpuUsage();
     traceKind(kind).fit(trace, variant);

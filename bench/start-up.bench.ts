@@ -7,7 +7,7 @@ import { toCsv } from '../src/common/csv.js';
 import { linspace, range } from '../src/common/numbers.js';
 import { packagePath } from '../src/common/paths.js';
 import { Random } from '../src/common/random.js';
-import { median } from '../src/fitting/statistics.js';
+import { median } from '../src/common/statistics.js';
 
 const REPEATS = 11;
 const BAR_SECONDS = 0.4;

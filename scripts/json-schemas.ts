@@ -5,9 +5,9 @@ import { processSettingsSchema } from '../src/backends/process/settings.js';
 import { qbloxSettingsSchema } from '../src/backends/qblox/settings.js';
 import { virtualSettingsSchema } from '../src/backends/virtual/index.js';
 import { setFileSchema } from '../src/calibration/files/set-file.js';
-import { graphSchema } from '../src/graph/graph.js';
+import { graphSchema } from '../src/engine/graphs/graph.js';
+import { labConfigSchema } from '../src/engine/lab/lab-config.js';
 import { scheduleFileSchema } from '../src/schedule/schedule-file.js';
-import { labConfigSchema } from '../src/store/lab-config.js';
 
 const BACKEND_SETTINGS: Record<string, z.ZodObject> = {
   virtual: virtualSettingsSchema,

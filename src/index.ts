@@ -1,8 +1,12 @@
 // The public API. Whatever is not exported here may change in any release.
 
 export { z } from 'zod';
-export type { Desk } from '../activities/desk.js';
-export { type ClientOptions, openClient, type TuneupClient, type WatchOptions } from '../workers/client.js';
+export type { RunControl } from '../activities/run-control.js';
+export { type ClientOptions, openClient } from '../workers/client.js';
+export type { TuneupClient, WatchOptions } from '../workers/client-types.js';
+export * from './api/compiler.js';
+export * from './api/deprecated.js';
+export * as fitting from './api/fitting.js';
 export type {
   Backend,
   BackendDescription,
@@ -21,7 +25,7 @@ export {
   type QbloxOptions,
   type QbloxProgram,
   qbloxPasses,
-  type Score,
+  type RoutedProgram,
   sequenceJson,
 } from './backends/qblox/emit/index.js';
 export type { Hardware } from './backends/qblox/hardware/hardware.js';
@@ -33,7 +37,10 @@ export type { ChipLayout } from './calibration/layout.js';
 export type { Linker } from './calibration/linker.js';
 export { InputError, InstrumentError } from './common/errors.js';
 export { type Complex, type Estimate, geomspace, linspace } from './common/numbers.js';
-export * from './compiler/index.js';
+export { defineGraph, type Graph, type GraphNode } from './engine/graphs/graph.js';
+export type { RunRequest } from './engine/graphs/request.js';
+export { readValues } from './engine/lab/read-values.js';
+export type { RunReport } from './engine/runs/run-report.js';
 export {
   accept,
   type Context,
@@ -47,11 +54,6 @@ export {
 } from './experiments/experiment.js';
 export type { Readings } from './experiments/readings.js';
 export type { TargetValues } from './experiments/target-values.js';
-export * as fitting from './fitting/index.js';
-export { defineGraph, type Graph, type GraphNode } from './graph/graph.js';
-export type { RunRequest } from './graph/request.js';
-export type { RunReport } from './graph/run-report.js';
-export { readValues } from './lab-values.js';
 export { Quantity } from './operations/quantity.js';
 export type { Value } from './operations/value.js';
 export type { Variable, VariableDeclaration } from './operations/variable.js';

@@ -1,19 +1,4 @@
-import type { Desk } from '../activities/desk.js';
-import type { RunReport } from '../src/graph/run-report.js';
-
-export interface WatchOptions {
-  /** Called at first, and whenever the run has moved on. */
-  readonly onProgress?: (report: RunReport) => void;
-  /** Ends the watching, with the run as it then stands. The run itself goes on. */
-  readonly signal?: AbortSignal;
-}
-
-export interface TuneupClient extends Desk {
-  /** Follows a run to its end. */
-  watch(run: number, options?: WatchOptions): Promise<RunReport>;
-  /** Stops the worker and the server that this client started, if nobody else uses them. */
-  close(): Promise<void>;
-}
+import type { TuneupClient } from './client-types.js';
 
 export type ClientOptions = (
   | {

@@ -6,9 +6,9 @@ import { RunTimer } from '../activities/run-timer.js';
 import { taskQueueOf } from '../activities/run-workflow.js';
 import { StepPool } from '../activities/step-pool.js';
 import { packagePath } from '../src/common/paths.js';
-import { catalogOf } from '../src/graph/catalog.js';
-import { Lab } from '../src/store/lab.js';
-import { loadLabModules } from '../src/store/lab-modules.js';
+import { catalogOf } from '../src/engine/lab/catalog.js';
+import { Lab } from '../src/engine/lab/lab.js';
+import { loadLabModules } from '../src/engine/lab/lab-modules.js';
 import type { ServerSettings } from './connection.js';
 import { forTemporal, openLog } from './log.js';
 

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
-import { LabDesk } from '../activities/desk.js';
+import { LabControl } from '../activities/run-control.js';
 import { reconcile } from '../activities/run-workflow.js';
 import type { BackendDescription } from '../src/backends/backend.js';
-import { openBackend } from '../src/backends/registry.js';
-import type { RunReport } from '../src/graph/run-report.js';
+import { openBackend } from '../src/engine/lab/backends.js';
+import { Lab } from '../src/engine/lab/lab.js';
+import type { RunReport } from '../src/engine/runs/run-report.js';
 import { runId } from '../src/store/ids.js';
-import { Lab } from '../src/store/lab.js';
-import type { TuneupClient, WatchOptions } from './client.js';
+import type { TuneupClient, WatchOptions } from './client-types.js';
 import type { Session } from './session.js';
 
 const POLL_MILLISECONDS = 40;
@@ -22,7 +22,7 @@ export async function describeBackend(lab: Lab): Promise<BackendDescription> {
   return backend.describe().finally(() => backend.close());
 }
 
-/** The lab's desk, with the server and worker that its runs need. */
+/** The lab's run control, with the server and worker that its runs need. */
 class Host {
   private readonly since = performance.now();
   private session?: Promise<Session>;
@@ -49,7 +49,7 @@ class Host {
   }
 }
 
-export class LocalClient extends LabDesk implements TuneupClient {
+export class LocalClient extends LabControl implements TuneupClient {
   private readonly host: Host;
 
   constructor(

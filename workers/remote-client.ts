@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
-import type { Desk } from '../activities/desk.js';
+import type { RunControl } from '../activities/run-control.js';
 import { taskQueueOf, WORKFLOW_TASK_TIMEOUT } from '../activities/run-workflow.js';
 import { InputError, messageOf } from '../src/common/errors.js';
 import { validate } from '../src/common/validate.js';
-import type { Preview } from '../src/graph/preview.js';
-import type { RunRequest } from '../src/graph/request.js';
-import type { RunReport } from '../src/graph/run-report.js';
-import { chipNameSchema } from '../src/store/lab-config.js';
-import type { TuneupClient, WatchOptions } from './client.js';
+import type { RunRequest } from '../src/engine/graphs/request.js';
+import { chipNameSchema } from '../src/engine/lab/lab-config.js';
+import type { Preview } from '../src/engine/runs/preview.js';
+import type { RunReport } from '../src/engine/runs/run-report.js';
+import type { TuneupClient, WatchOptions } from './client-types.js';
 import { configuredCluster, connectClient, rootMessage } from './connection.js';
 
 const WATCH_MILLISECONDS = 1500;
@@ -65,7 +65,7 @@ export class RemoteClient implements TuneupClient {
     return this.client.connection.close();
   }
 
-  private async ask<Answer>(method: keyof Desk, argument: unknown, seconds = ANSWER_SECONDS): Promise<Answer> {
+  private async ask<Answer>(method: keyof RunControl, argument: unknown, seconds = ANSWER_SECONDS): Promise<Answer> {
     const { client, chip } = this;
     const taskQueue = taskQueueOf(chip);
     const missing = new Error(

@@ -13,8 +13,15 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { RunActivities } from '../activities/run-activities.js';
-import type { Route, StepVerdicts } from '../src/graph/plan.js';
-import { enterWave, type QueuedStep, recordVerdicts, startWalk, takeReadyNodes, type Walk } from '../src/graph/walk.js';
+import type { Route, StepVerdicts } from '../src/engine/runs/plan.js';
+import {
+  enterWave,
+  type QueuedStep,
+  recordVerdicts,
+  startWalk,
+  takeReadyNodes,
+  type Walk,
+} from '../src/engine/runs/walk.js';
 import type { Ending } from '../src/store/runs.js';
 
 /** Enough that one step compiles or fits while another plays. */

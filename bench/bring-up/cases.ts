@@ -1,6 +1,6 @@
 import { table } from '../../src/cli/table.js';
 import { mean, range } from '../../src/common/numbers.js';
-import type { TimeSplit } from '../../src/graph/run-report.js';
+import type { TimeSplit } from '../../src/engine/runs/run-report.js';
 import { chipNamed, FIRST_SEED, type QubitResult, VirtualLab, worstMiss } from './virtual-lab.js';
 
 export interface Case {

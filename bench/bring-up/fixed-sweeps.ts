@@ -1,17 +1,17 @@
 // The baseline, as a lab module: Tergite Autocalibration's default sweeps, shots and waits, analysed with our fits.
 // No qubit is scanned twice. A fit that fails leaves its value as it was.
 import { z } from 'zod';
+import { fitDecay, fitQubitLine, fitRabi, fitRamsey, fitResonator } from '../../src/api/fitting.js';
 import { type Estimate, linspace, mean, range } from '../../src/common/numbers.js';
+import { leastBy } from '../../src/common/statistics.js';
+import type { Trace } from '../../src/datasets/trace.js';
+import type { Graph } from '../../src/engine/graphs/graph.js';
 import { accept, defineExperiment, type Experiment } from '../../src/experiments/experiment.js';
 import type { Readings } from '../../src/experiments/readings.js';
-import { BOTH_STATES, fitClouds } from '../../src/experiments/support/clouds.js';
-import { around } from '../../src/experiments/support/resonator.js';
-import { signalOf } from '../../src/experiments/support/signal.js';
 import type { TargetValues } from '../../src/experiments/target-values.js';
-import type { Trace } from '../../src/fitting/fit.js';
-import { fitDecay, fitQubitLine, fitRabi, fitRamsey, fitResonator } from '../../src/fitting/index.js';
-import { leastBy } from '../../src/fitting/statistics.js';
-import type { Graph } from '../../src/graph/graph.js';
+import { BOTH_STATES, fitClouds } from '../../src/experiments/toolkit/clouds.js';
+import { around } from '../../src/experiments/toolkit/resonator.js';
+import { signalOf } from '../../src/experiments/toolkit/signal.js';
 import { measure, rxy, x, x90 } from '../../src/operations/gates.js';
 import { driveClock, drivePort } from '../../src/operations/names.js';
 import type { Operation } from '../../src/operations/operation.js';

@@ -6,7 +6,7 @@ import { execa, execaNode } from 'execa';
 import type { QubitScore } from '../../src/backends/virtual/score.js';
 import { readJson, writeJson } from '../../src/common/json-file.js';
 import { packagePath } from '../../src/common/paths.js';
-import type { RunReport } from '../../src/graph/run-report.js';
+import type { RunReport } from '../../src/engine/runs/run-report.js';
 
 const SAMPLE_MILLISECONDS = 500;
 

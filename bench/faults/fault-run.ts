@@ -6,7 +6,7 @@ import { execaNode } from 'execa';
 import { readJson, writeJson } from '../../src/common/json-file.js';
 import { packagePath } from '../../src/common/paths.js';
 import type { Random } from '../../src/common/random.js';
-import { Lab } from '../../src/store/lab.js';
+import { Lab } from '../../src/engine/lab/lab.js';
 import { type Fault, KILLS, type Kind, LOG_FILE, type LogLine, PLAN_FILE, POINTS } from './fault-plan.js';
 
 const EXAMPLE = packagePath('examples', 'process-backend');

@@ -1,7 +1,8 @@
 // Seeded traces with a known truth and the faults of real ones, and the score of the fits on them.
+
+import { type Trace, traceKind } from '../../src/api/fitting.js';
 import { linspace, range, sum } from '../../src/common/numbers.js';
 import { Random } from '../../src/common/random.js';
-import { type Trace, traceKind } from '../../src/fitting/index.js';
 import { logUniform, pick, SCENES, type Scene } from './scenes.js';
 
 const { PI, abs, cos, exp, hypot, round, sin, sqrt } = Math;

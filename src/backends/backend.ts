@@ -1,3 +1,4 @@
+import type { CalibrationSet } from '../calibration/calibration-set.js';
 import type { ChipLayout } from '../calibration/layout.js';
 import type { Program } from '../compiler/program.js';
 import type { JobData } from '../compiler/slice.js';
@@ -63,11 +64,17 @@ export interface Finding {
   readonly detail: string;
 }
 
+/** The lab's qubits and present values, for a check that plays pulses. */
+export interface LabValues {
+  readonly qubits: readonly string[];
+  readonly set: CalibrationSet;
+}
+
 /** A kind of backend. The lab's configuration holds `backend: { kind, ...settings }`. */
 export interface BackendKind {
   readonly kind: string;
   /** Validates `settings` and connects to nothing: that waits for the first job. */
   open(settings: Record<string, unknown>, labFolder: string): Promise<Backend>;
   /** Checks the set-up, and may connect. */
-  diagnose?(settings: Record<string, unknown>, labFolder: string): Promise<Finding[]>;
+  diagnose?(settings: Record<string, unknown>, labFolder: string, lab: LabValues): Promise<Finding[]>;
 }

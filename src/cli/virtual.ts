@@ -3,10 +3,10 @@ import { advanceChip, jumpFrequency, readClock, readLedger, readTruth } from '..
 import { type PairScore, type QubitScore, score, scorePairs } from '../backends/virtual/score.js';
 import type { CalibrationSet } from '../calibration/calibration-set.js';
 import { parseQuantity } from '../calibration/files/json-values.js';
+import { secondsOf } from '../common/duration.js';
 import { InputError } from '../common/errors.js';
 import { formatQuantity } from '../common/units.js';
-import { secondsOf } from '../graph/duration.js';
-import type { Lab } from '../store/lab.js';
+import type { Lab } from '../engine/lab/lab.js';
 import { respond } from './output.js';
 import { table } from './table.js';
 

@@ -1,8 +1,8 @@
 import { clamp, linspace, range } from '../common/numbers.js';
-import type { Plot, PlotAxis, PlotSeries } from './plot.js';
-import type { Signal } from './preprocess.js';
+import { extent } from '../common/statistics.js';
+import type { Signal } from '../datasets/signal.js';
+import type { Plot, PlotAxis, PlotSeries } from '../plots/plot.js';
 import type { Curve } from './solver/problem.js';
-import { extent } from './statistics.js';
 
 export interface PlotLabels {
   readonly title: string;

@@ -1,12 +1,6 @@
 import type { Estimate } from '../common/numbers.js';
-import type { Plot } from './plot.js';
-
-/** A one-dimensional sweep in SI units. Without `q`, `i` is a plain signal such as a magnitude or a population. */
-export interface Trace {
-  readonly x: readonly number[];
-  readonly i: readonly number[];
-  readonly q?: readonly number[];
-}
+import type { KnownNoise } from '../datasets/trace.js';
+import type { Plot } from '../plots/plot.js';
 
 /** What would most likely make a refused scan fit. */
 export type Remedy = 'more-shots' | 'widen' | 'shift-up' | 'shift-down' | 'zoom';
@@ -39,9 +33,7 @@ export interface Figures<Name extends string = never> {
   readonly figures: Readonly<Record<'contrast' | 'noise' | Name, number>>;
 }
 
-export interface FitOptions {
-  /** The standard error of each point (of I and of Q alike), if known. Otherwise the residuals give it. */
-  readonly noise?: number | readonly number[];
+export interface FitOptions extends KnownNoise {
   /**
    * Whether every shot played all the points, so that nothing can have drifted along the sweep. No drift is then
    * fitted or allowed for, and another shape widens an error only if the data clearly favours it.

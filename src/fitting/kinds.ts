@@ -1,6 +1,8 @@
 // The analyses by the names that `tuneup fit` knows them by.
+
 import { InputError } from '../common/errors.js';
 import { unknownName } from '../common/suggest.js';
+import type { Trace, TraceShape } from '../datasets/trace.js';
 import { fitBenchmarking, fitDecay } from './analyses/decay.js';
 import { DRAG_VARIANTS, type DragVariant, fitDrag } from './analyses/drag.js';
 import { fitIqDistribution } from './analyses/iq-distribution.js';
@@ -8,15 +10,9 @@ import { fitErrorAmplification, fitRamsey } from './analyses/oscillation.js';
 import { fitQubitLine } from './analyses/qubit-line.js';
 import { fitRabi } from './analyses/rabi.js';
 import { fitResonator } from './analyses/resonator.js';
-import type { Fit, Trace } from './fit.js';
+import type { Fit } from './fit.js';
 
-/** What a kind of trace sweeps. */
-export type Axis = 'frequency' | 'delay' | 'amplitude' | 'repetitions' | 'drag' | 'state' | 'depth';
-
-export interface TraceKind {
-  readonly axis: Axis;
-  /** Whether the signal is a line's transmission, of which one quadrature alone says little. */
-  readonly isTransmission?: boolean;
+export interface TraceKind extends TraceShape {
   readonly variants?: readonly string[];
   fit(trace: Trace, variant?: string): Fit<never, string>;
 }

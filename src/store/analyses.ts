@@ -1,8 +1,19 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { Analysis } from '../experiments/step.js';
-import type { Plot } from '../fitting/plot.js';
+
+import type { Plot } from '../plots/plot.js';
 import type { Database } from './database.js';
 import type { StepKey } from './ids.js';
+
+/** What one analysis made of one target's data. */
+export interface Analysis {
+  /** The jobs whose data it read. */
+  readonly jobs: readonly number[];
+  readonly target: string;
+  readonly verdict: 'accept' | 'rescan' | 'refuse';
+  readonly reason?: string;
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly plots: readonly Plot[];
+}
 
 /** An analysis with its plots compressed, which is slow enough to be done off the main thread. */
 export type PackedAnalysis = Omit<Analysis, 'plots'> & { readonly plots: Uint8Array };

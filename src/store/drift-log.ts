@@ -4,7 +4,7 @@ import { type Database, now } from './database.js';
 export const DRIFT_RUN = 'drift';
 
 /** The refusal of a qubit that so many firings have left out is forgotten. */
-const FIRINGS_REMEMBERED = 20;
+const DRIFT_RUNS_REMEMBERED = 20;
 
 export interface DriftSchedule {
   readonly everySeconds: number;
@@ -103,7 +103,7 @@ export class DriftLog {
       FROM (SELECT id, targets FROM runs WHERE kind = ? AND status = 'completed' ORDER BY id DESC LIMIT ?) AS recent,
         json_each(recent.targets)
       GROUP BY key`;
-    const rows = this.database.all<{ qubit: string; reason: string | null }>(sql, DRIFT_RUN, FIRINGS_REMEMBERED);
+    const rows = this.database.all<{ qubit: string; reason: string | null }>(sql, DRIFT_RUN, DRIFT_RUNS_REMEMBERED);
     return Object.fromEntries(rows.flatMap(({ qubit, reason }) => (reason === null ? [] : [[qubit, reason]])));
   }
 

@@ -1,6 +1,16 @@
-import type { Outcome } from '../experiments/step.js';
+import type { Entry } from '../calibration/calibration-set.js';
 import type { Database } from './database.js';
 import type { StepKey } from './ids.js';
+
+export type Outcome =
+  | {
+      readonly status: 'accepted';
+      /** All of them are finite and in range. They are committed together. */
+      readonly values: Readonly<Record<string, Entry>>;
+      /** Figures for the record, which are not calibration values. */
+      readonly metrics: Readonly<Record<string, number>>;
+    }
+  | { readonly status: 'refused'; readonly reason: string };
 
 /** What a step made of one target. */
 export type TargetOutcome = Outcome & {
@@ -73,7 +83,7 @@ export class Outcomes {
   }
 
   /** Notes that a run found these outcomes fresh, so that its own refinements do not make them stale. */
-  uphold(outcomes: readonly OutcomeRecord[], run: number, revision: number): void {
+  markFresh(outcomes: readonly OutcomeRecord[], run: number, revision: number): void {
     this.database.run(
       `UPDATE outcomes SET upheld_run = ?, upheld_revision = ?
        WHERE (run, step, target) IN (SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(?))`,

@@ -1,5 +1,4 @@
 import { InputError } from '../common/errors.js';
-import type { RunPlan } from '../graph/plan.js';
 import { type Database, now } from './database.js';
 import { runId } from './ids.js';
 
@@ -39,6 +38,12 @@ export interface Ending {
   readonly targets?: Record<string, TargetStatus>;
 }
 
+/** A run's plan is the engine's. The store keeps it whole, and reads only this of it. */
+export interface StoredPlan {
+  readonly name: string;
+  readonly dryRun: boolean;
+}
+
 const RUN = `json_object('id', id, 'workflowId', workflow_id, 'kind', kind, 'graph', graph, 'status', status,
   'reason', reason, 'requestedAt', requested_at, 'endedAt', ended_at, 'dryRun', json(iif(dry_run, 'true', 'false')),
   'badInput', json(iif(bad_input, 'true', 'false')), 'clock', clock, 'wallSeconds', wall_seconds, 'idleSeconds', idle_seconds) AS json`;
@@ -47,7 +52,7 @@ export class Runs {
   constructor(private readonly database: Database) {}
 
   /** Asking twice with one workflow id makes one run. */
-  create(workflowId: string, kind: string, plan: RunPlan): Run {
+  create(workflowId: string, kind: string, plan: StoredPlan): Run {
     this.database.run(
       `INSERT OR IGNORE INTO runs (workflow_id, kind, graph, status, requested_at, dry_run, plan)
        VALUES (?, ?, ?, 'waiting', ?, ?, ?)`,
@@ -72,9 +77,9 @@ export class Runs {
     return this.select('ended_at IS NULL ORDER BY id');
   }
 
-  plan(id: number): RunPlan {
+  plan(id: number): StoredPlan {
     this.get(id);
-    return this.database.documents<RunPlan>('SELECT plan AS json FROM runs WHERE id = ?', id)[0];
+    return this.database.documents<StoredPlan>('SELECT plan AS json FROM runs WHERE id = ?', id)[0];
   }
 
   /** The verdict on each target, once the run has completed. */

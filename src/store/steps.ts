@@ -1,7 +1,19 @@
 import { InputError } from '../common/errors.js';
-import type { WavePlan } from '../graph/plan.js';
+
 import { type Database, now } from './database.js';
 import { type StepKey, stepId } from './ids.js';
+
+/** The steps of all the nodes that are ready together. They read one revision, and commit in order. */
+export interface WavePlan {
+  readonly snapshot: number;
+  readonly nodes: readonly {
+    readonly node: string;
+    /** How many targets need no measurement, and those of them whose refusal still stands. */
+    readonly fresh: number;
+    readonly stillRefused: readonly string[];
+    readonly steps: readonly { readonly step: number; readonly targets: readonly string[] }[];
+  }[];
+}
 
 /** One experiment on one batch. Steps count from 1 in their run, and commit in that order. */
 export interface PlannedStep extends StepKey {

@@ -1,5 +1,5 @@
 // The documents of the JSON API. The browser code is built apart from the server's, and shares only these.
-import type { Plot } from '../fitting/plot.js';
+import type { Plot } from '../plots/plot.js';
 
 type ByTarget<Item> = Record<string, Record<string, Item>>;
 

@@ -1,16 +1,18 @@
 // The JSON API under /api/v1. docs/dashboard.md lists its routes.
+
 import { type Context, Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
-import type { Desk } from '../../activities/desk.js';
+import type { RunControl } from '../../activities/run-control.js';
 import { parseJson } from '../common/json-file.js';
 import { validate } from '../common/validate.js';
-import { loadCatalog } from '../graph/catalog.js';
-import { driftStatus } from '../graph/drift/status.js';
-import { requestSchema } from '../graph/request.js';
+import { driftStatus } from '../engine/drift/status.js';
+import { requestSchema } from '../engine/graphs/request.js';
+import { loadCatalog } from '../engine/lab/catalog.js';
+import type { Lab } from '../engine/lab/lab.js';
+import { planOf } from '../engine/runs/plan.js';
 import { DriftLog } from '../store/drift-log.js';
 import { parseRunId } from '../store/ids.js';
-import type { Lab } from '../store/lab.js';
 import type { CheckDocument, DriftDocument, LabDocument, TargetState } from './api-types.js';
 import { placeQubits } from './chip-map.js';
 import { findFit, fitDocument, listFits } from './documents/fits.js';
@@ -21,7 +23,7 @@ import { changeDocument, diffDocument, revisionDocument, valuesDocument } from '
 
 export interface Services {
   readonly lab: Lab;
-  readonly desk: Desk;
+  readonly control: RunControl;
   states(): ReadonlyMap<string, TargetState>;
 }
 
@@ -41,7 +43,7 @@ async function body<Schema extends z.ZodType>(context: Context, schema: Schema):
 async function labDocument(lab: Lab): Promise<LabDocument> {
   const [last] = lab.store.runs.list({ limit: 1 });
   // What only the backend knows of the wiring is on record in the last run's plan.
-  const layout = lab.layout(last && lab.store.runs.plan(last.id).layout);
+  const layout = lab.layout(last && planOf(lab.store, last.id).layout);
   const { graphs, experiments } = await loadCatalog(lab);
   const { variables } = lab.store.revisions.read();
   return {
@@ -101,19 +103,19 @@ function valueRoutes(api: Hono, { lab, states }: Services): void {
   });
 }
 
-function runRoutes(api: Hono, { lab, desk }: Services): void {
+function runRoutes(api: Hono, { lab, control }: Services): void {
   api.get('/runs', (context) => {
     const runs = lab.store.runs.list(query(context, { kind: text, limit: limitOf(100) }));
     return context.json({ runs: runs.map((run) => runSummary(lab, run)) });
   });
   api.get('/runs/:id', (context) => context.json(runDocument(lab, parseRunId(context.req.param('id')))));
   api.post('/runs', async (context) => {
-    const { run } = await desk.start(await body(context, requestSchema));
+    const { run } = await control.start(await body(context, requestSchema));
     return context.json(runDocument(lab, run), 202);
   });
   for (const action of ['pause', 'resume', 'cancel'] as const) {
     api.post(`/runs/:id/${action}`, async (context) => {
-      const { run } = await desk[action](parseRunId(context.req.param('id')));
+      const { run } = await control[action](parseRunId(context.req.param('id')));
       return context.json(runDocument(lab, run));
     });
   }

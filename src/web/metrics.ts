@@ -1,7 +1,7 @@
 import { Gauge, Registry } from 'prom-client';
-import { driftStatus } from '../graph/drift/status.js';
+import { driftStatus } from '../engine/drift/status.js';
+import type { Lab } from '../engine/lab/lab.js';
 import { DriftLog } from '../store/drift-log.js';
-import type { Lab } from '../store/lab.js';
 import type { TargetState } from './api-types.js';
 
 type Sample = readonly [value: number, labels?: Record<string, string>];

@@ -1,13 +1,15 @@
 // A run as one HTML file that needs no script and no network. `html` escapes whatever is put into it.
+
 import { readFileSync } from 'node:fs';
 import { html, raw } from 'hono/html';
 import type { CalibrationSet } from '../calibration/calibration-set.js';
 import { entryText } from '../calibration/files/value-text.js';
 import { packagePath } from '../common/paths.js';
 import { formatQuantity } from '../common/units.js';
-import { plotToSvg } from '../fitting/svg.js';
-import { proposalsOf } from '../graph/proposals.js';
-import type { Lab } from '../store/lab.js';
+import type { Lab } from '../engine/lab/lab.js';
+import { planOf } from '../engine/runs/plan.js';
+import { proposalsOf } from '../engine/steps/proposals.js';
+import { plotToSvg } from '../plots/fit-picture.js';
 import type { FitSummary, RunDocument } from './api-types.js';
 import { captionOf, findFit, fitDocument, listFits } from './documents/fits.js';
 import { runDocument } from './documents/runs.js';
@@ -92,8 +94,8 @@ function refusals(run: RunDocument, targets: readonly string[]): Markup[] {
 }
 
 function sections(lab: Lab, id: number, run: RunDocument, options: ReportOptions): unknown[] {
-  const { runs, steps, revisions } = lab.store;
-  const plan = runs.plan(id);
+  const { steps, revisions } = lab.store;
+  const plan = planOf(lab.store, id);
   const targets = options.targets ?? [...plan.qubits, ...plan.pairs.map(([name]) => name)];
   const reached = steps.ofRun(id).reduce((latest, step) => Math.max(latest, step.revision ?? step.snapshot), 0);
   const revision = reached || revisions.head();

@@ -12,7 +12,7 @@ import { HTTPException } from 'hono/http-exception';
 import { openClient } from '../../workers/client.js';
 import { InputError, messageOf } from '../common/errors.js';
 import { packagePath } from '../common/paths.js';
-import { Lab } from '../store/lab.js';
+import { Lab } from '../engine/lab/lab.js';
 import { createApi, type Services } from './api.js';
 import { statusDocument } from './documents/runs.js';
 import { targetStates } from './documents/targets.js';
@@ -97,20 +97,20 @@ async function listen(server: Server, port: number | undefined): Promise<number>
 export async function serveDashboard(folder: string, options: DashboardOptions = {}): Promise<Dashboard> {
   const { port, token = randomBytes(24).toString('base64url'), onNotice } = options;
   const lab = Lab.open(folder);
-  const desk = await openClient({ lab: folder, onNotice });
+  const control = await openClient({ lab: folder, onNotice });
   let cached: { stamp: string; states: ReturnType<Services['states']> } | undefined;
   const states: Services['states'] = () => {
     const { stamp } = statusDocument(lab);
     if (cached?.stamp !== stamp) cached = { stamp, states: targetStates(lab) };
     return cached.states;
   };
-  const app = createApp({ lab, desk, states }, token);
+  const app = createApp({ lab, control, states }, token);
   // The worker of a run shares this process, and must keep Node's own Request and Response.
   const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
   const close = async (): Promise<void> => {
     server.close();
     server.closeAllConnections();
-    await desk.close();
+    await control.close();
     lab.close();
   };
   try {

@@ -10,7 +10,7 @@ import {
   spectrumDiagram,
   spectrumOf,
   waveformDiagram,
-} from '../../src/compiler/index.js';
+} from '../../src/api/compiler.js';
 import { measure, reset, x, x90, y } from '../../src/operations/gates.js';
 import { acquire, idle, marker } from '../../src/operations/pulses.js';
 import { after, conditional, loop, type Schedule } from '../../src/schedule/schedule.js';

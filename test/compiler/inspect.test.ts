@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
+import { formatTimingTable, modulatedWaveforms, spectrumOf, timingTable } from '../../src/api/compiler.js';
 import { range } from '../../src/common/numbers.js';
-import { formatTimingTable, modulatedWaveforms, spectrumOf, timingTable } from '../../src/compiler/index.js';
 import { measure, x, x90 } from '../../src/operations/gates.js';
 import { idle, resetPhase, setFrequency, shiftPhase, voltageOffset } from '../../src/operations/pulses.js';
 import { after, labelled, loop, over, together } from '../../src/schedule/schedule.js';

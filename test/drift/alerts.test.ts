@@ -4,10 +4,10 @@ import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { deliverAlerts } from '../../activities/alerts.js';
 import { CalibrationSet } from '../../src/calibration/calibration-set.js';
-import { raiseFailure } from '../../src/graph/drift/conclude.js';
-import { accountForFiring } from '../../src/graph/drift/status.js';
+import { raiseFailure } from '../../src/engine/drift/conclude.js';
+import { driftSettingsSchema } from '../../src/engine/drift/settings.js';
+import { accountForDriftRun } from '../../src/engine/drift/status.js';
 import { DriftLog } from '../../src/store/drift-log.js';
-import { driftSettingsSchema } from '../../src/store/drift-settings.js';
 import { Store } from '../../src/store/store.js';
 import { scratchFolder } from '../support/shared.js';
 import { webhook } from './drift-lab.js';
@@ -70,7 +70,7 @@ test('every firing that was due is counted as begun or missed, however late or o
     const { log } = labWith();
     log.setSchedule({ everySeconds: 900, startedAt: '', lastTick: 0, missed: 0 });
     for (const { tick, late } of begun.toSorted((a, b) => a.tick - b.tick))
-      accountForFiring(log, log.schedule(), tick * 900_000 + late);
+      accountForDriftRun(log, log.schedule(), tick * 900_000 + late);
     const ticks = new Set(begun.map(({ tick }) => tick));
     expect(log.schedule().missed).toBe(Math.max(...ticks) - ticks.size);
     expect(log.alerts()).toHaveLength([...ticks].filter((tick) => tick > 1 && !ticks.has(tick - 1)).length);

@@ -4,8 +4,8 @@ import { CalibrationSet } from '../../src/calibration/calibration-set.js';
 import { range, sum } from '../../src/common/numbers.js';
 import { channelsOf } from '../../src/compiler/points.js';
 import type { Program } from '../../src/compiler/program.js';
+import { runStep } from '../../src/engine/steps/run-step.js';
 import { accept, defineExperiment, rescan } from '../../src/experiments/experiment.js';
-import { runStep } from '../../src/experiments/run-step.js';
 import { measure, x } from '../../src/operations/gates.js';
 import { idle } from '../../src/operations/pulses.js';
 

@@ -2,8 +2,8 @@ import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { mean, range } from '../../src/common/numbers.js';
 import { Random } from '../../src/common/random.js';
-import { CLIFFORDS, recoveryOf } from '../../src/experiments/support/cliffords.js';
-import { fitLadder, ladderSteps } from '../../src/experiments/support/phase-ladder.js';
+import { CLIFFORDS, recoveryOf } from '../../src/experiments/toolkit/cliffords.js';
+import { fitLadder, ladderSteps } from '../../src/fitting/phase-estimation.js';
 
 /** Turns a Bloch vector by Rodrigues' formula, which shares nothing with the table under test. */
 function turn([x, y, z]: number[], { axis, quarters }) {

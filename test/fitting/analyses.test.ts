@@ -1,7 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { linspace, range } from '../../src/common/numbers.js';
-import { Random } from '../../src/common/random.js';
 import {
   asTrace,
   classified,
@@ -23,7 +21,9 @@ import {
   referencePoints,
   stepGate,
   TRACE_KINDS,
-} from '../../src/fitting/index.js';
+} from '../../src/api/fitting.js';
+import { linspace, range } from '../../src/common/numbers.js';
+import { Random } from '../../src/common/random.js';
 
 const { PI, abs, atan, cos, exp, hypot, sin } = Math;
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
+import { plotToSvg } from '../../src/api/fitting.js';
 import { packagePath } from '../../src/common/paths.js';
-import { plotToSvg } from '../../src/fitting/index.js';
 import { tuneup, tuneupJson, tuneupRefusal } from '../support/cli.js';
 import { scratchFolder } from '../support/shared.js';
 

@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { readTrace } from '../../src/api/fitting.js';
 import { InputError } from '../../src/common/errors.js';
 import { range } from '../../src/common/numbers.js';
 import { packagePath } from '../../src/common/paths.js';
 import { Random } from '../../src/common/random.js';
-import { readTrace } from '../../src/fitting/index.js';
 import { scratchFolder } from '../support/shared.js';
 
 const folder = scratchFolder();

@@ -1,7 +1,7 @@
 // The measured traces beside the repository, and how a fit of one is scored.
 import { readFileSync } from 'node:fs';
+import { type Fit, type Trace, traceKind } from '../../src/api/fitting.js';
 import { packagePath } from '../../src/common/paths.js';
-import { type Fit, type Trace, traceKind } from '../../src/fitting/index.js';
 
 export const MEASURED_FOLDER = packagePath('..', 'shared', 'measured');
 

@@ -1,7 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { linspace, range } from '../../src/common/numbers.js';
-import { Random } from '../../src/common/random.js';
 import {
   complexLorentzian,
   complexLorentzianStarts,
@@ -16,9 +14,11 @@ import {
   robustLeastSquares,
   stacked,
   valley,
-} from '../../src/fitting/index.js';
+} from '../../src/api/fitting.js';
+import { linspace, range } from '../../src/common/numbers.js';
+import { Random } from '../../src/common/random.js';
 
-import { quantile } from '../../src/fitting/statistics.js';
+import { quantile } from '../../src/common/statistics.js';
 
 const line = {
   parameters: ['a', 'b'],

@@ -1,8 +1,9 @@
 // Other versions of a measured trace. Its label's values hold for all of them, but for those with no signal left.
+
+import type { Trace } from '../../src/api/fitting.js';
 import { mean, range } from '../../src/common/numbers.js';
 import { Random } from '../../src/common/random.js';
-import type { Trace } from '../../src/fitting/index.js';
-import { roughness } from '../../src/fitting/statistics.js';
+import { roughness } from '../../src/common/statistics.js';
 import type { Measured } from './measured.js';
 
 const rows = ({ x, i, q }: Trace, order: readonly number[]): Trace => ({

@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { refitStep } from '../../activities/refit.js';
 import { faultRun } from '../../bench/faults/fault-run.js';
-import { Lab } from '../../src/store/lab.js';
-import { backUp, prune } from '../../src/store/upkeep.js';
+import { backUp } from '../../src/engine/lab/backup.js';
+import { Lab } from '../../src/engine/lab/lab.js';
+import { prune } from '../../src/store/prune.js';
 import { scratchFolder } from '../support/shared.js';
 
 const scratch = scratchFolder();

@@ -5,8 +5,8 @@ import { afterEach } from '@jest/globals';
 import { execa } from 'execa';
 import { CalibrationSet } from '../../src/calibration/calibration-set.js';
 import { packagePath } from '../../src/common/paths.js';
+import { createLab, Lab } from '../../src/engine/lab/lab.js';
 import { isLocked } from '../../src/store/file-lock.js';
-import { createLab, Lab } from '../../src/store/lab.js';
 import { tuneup, tuneupJson } from '../support/cli.js';
 import { scratchFolder } from '../support/shared.js';
 

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
+import * as compiler from '../../src/api/compiler.js';
 import { CalibrationSet } from '../../src/calibration/calibration-set.js';
 import { linspace } from '../../src/common/numbers.js';
 import { packagePath } from '../../src/common/paths.js';
-import * as compiler from '../../src/compiler/index.js';
 import * as schedules from '../../src/schedule/index.js';
 import { librarySet } from '../support/library-cases.js';
 

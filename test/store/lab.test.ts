@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { CalibrationSet } from '../../src/calibration/calibration-set.js';
-import { createLab, Lab } from '../../src/store/lab.js';
+import { createLab, Lab } from '../../src/engine/lab/lab.js';
 import { MIGRATIONS, migrate } from '../../src/store/migrations.js';
 import { scratchFolder } from '../support/shared.js';
 

@@ -8,10 +8,12 @@ import type { CalibrationSet } from '../../src/calibration/calibration-set.js';
 import { type ChipLayout, neighboursOf } from '../../src/calibration/layout.js';
 import { instrumentSeconds } from '../../src/compiler/points.js';
 import type { Program } from '../../src/compiler/program.js';
+import { NAMED_GRAPHS } from '../../src/engine/graphs/named-graphs.js';
+import { runStep } from '../../src/engine/steps/run-step.js';
+import type { Accuracy } from '../../src/experiments/accuracy.js';
 import { EXPERIMENTS } from '../../src/experiments/index.js';
-import { runStep } from '../../src/experiments/run-step.js';
-import type { Accuracy, Analysis, Outcome } from '../../src/experiments/step.js';
-import { NAMED_GRAPHS } from '../../src/graph/named-graphs.js';
+import type { Analysis } from '../../src/store/analyses.js';
+import type { Outcome } from '../../src/store/outcomes.js';
 
 export class BenchTop {
   set: CalibrationSet;

@@ -1,7 +1,6 @@
 import { validate } from '../../common/validate.js';
-import { Lab } from '../../store/lab.js';
 import { CONFIG_FILE } from '../../store/lab-files.js';
-import type { BackendKind, Finding } from '../backend.js';
+import type { BackendKind, Finding, LabValues } from '../backend.js';
 import { ProcessBackend } from './process-backend.js';
 import { processSettingsSchema } from './settings.js';
 
@@ -9,14 +8,15 @@ async function open(settings: Record<string, unknown>, labFolder: string): Promi
   return new ProcessBackend(validate(processSettingsSchema, settings, `${CONFIG_FILE}: backend`), labFolder);
 }
 
-async function diagnose(settings: Record<string, unknown>, labFolder: string): Promise<Finding[]> {
+async function diagnose(
+  settings: Record<string, unknown>,
+  labFolder: string,
+  { set, qubits }: LabValues,
+): Promise<Finding[]> {
   const { checkConformance } = await import('./conformance.js');
-  const lab = Lab.open(labFolder);
-  const set = lab.store.revisions.read();
-  lab.close();
-  const playable = lab
-    .layout()
-    .qubits.filter((qubit) => set.has(qubit, 'readout_frequencies') && set.has(qubit, 'xy_pulse_frequencies'));
+  const playable = qubits.filter(
+    (qubit) => set.has(qubit, 'readout_frequencies') && set.has(qubit, 'xy_pulse_frequencies'),
+  );
   const qubit = playable.find((name) => set.entry(name, 'x180_pulse_amplitudes')?.error !== undefined) ?? playable[0];
   if (qubit !== undefined) return checkConformance(await open(settings, labFolder), set, qubit);
   return [{ check: 'conformance', status: 'failed', detail: 'no qubit has a drive and a readout frequency to play' }];

@@ -15,8 +15,8 @@ export function register(program: Command): void {
     .action((name: string | undefined, _, command: Command) =>
       withLab(command, async (lab) => {
         const [{ applyRun }, { loadCatalog }] = await Promise.all([
-          import('../../graph/commit.js'),
-          import('../../graph/catalog.js'),
+          import('../../engine/steps/commit.js'),
+          import('../../engine/lab/catalog.js'),
         ]);
         const run = runNumber(name) ?? lab.store.runs.list().find(({ dryRun }) => dryRun)?.id;
         if (run === undefined)

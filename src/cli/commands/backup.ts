@@ -12,7 +12,7 @@ export function register(program: Command): void {
     .addHelpText('after', examples('tuneup backup /backups/fridge-2-monday --lab lab'))
     .action((folder: string, _, command: Command) =>
       withLab(command, async (lab) => {
-        const { backUp } = await import('../../store/upkeep.js');
+        const { backUp } = await import('../../engine/lab/backup.js');
         await backUp(lab, folder);
         respond({ folder: resolve(folder) }, `Copied the lab to ${folder}.`);
       }),

@@ -55,14 +55,14 @@ function isSameFile(a: string, b: string): boolean {
 }
 
 async function fitFile(kindName: string, file: string, options: FitCommandOptions): Promise<void> {
-  const [{ traceKind }, { readTrace }] = await Promise.all([
+  const [{ traceKind }, { readTraceFile }] = await Promise.all([
     import('../../fitting/kinds.js'),
-    import('../../fitting/files/read-trace.js'),
+    import('../../datasets/files/read-trace.js'),
   ]);
   const kind = traceKind(kindName, options.variant);
   if (options.plot !== undefined && isSameFile(options.plot, file))
     throw new InputError(`--plot would overwrite the trace, ${file}`);
-  const { trace, columns, notes } = await readTrace(file, kindName, {
+  const { trace, columns, notes } = await readTraceFile(file, kind, {
     ...options,
     signal: options.signal?.split(','),
   });
@@ -72,7 +72,7 @@ async function fitFile(kindName: string, file: string, options: FitCommandOption
   const lines = describe(fit);
   if (options.plot !== undefined) {
     const [{ plotToSvg }, { writeOutputFile }] = await Promise.all([
-      import('../../fitting/svg.js'),
+      import('../../plots/fit-picture.js'),
       import('../write-file.js'),
     ]);
     writeOutputFile(options.plot, plotToSvg(plot, lines));

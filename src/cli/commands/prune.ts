@@ -13,8 +13,8 @@ export function register(program: Command): void {
     .action(({ olderThan, dryRun = false }: { olderThan: string; dryRun?: boolean }, command: Command) =>
       withLab(command, async ({ store }) => {
         const [{ prune }, { secondsOf }] = await Promise.all([
-          import('../../store/upkeep.js'),
-          import('../../graph/duration.js'),
+          import('../../store/prune.js'),
+          import('../../common/duration.js'),
         ]);
         const pruning = prune(store, new Date(Math.max(0, Date.now() - 1000 * secondsOf(olderThan))), { dryRun });
         const size = `${(pruning.bytes / 2 ** 20).toFixed(1)} MiB`;

@@ -1,8 +1,8 @@
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../common/errors.js';
+import type { Lab } from '../../engine/lab/lab.js';
 import { parseRunId, runId } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
 import { commaList, examples, wholeNumber } from '../options.js';
 import { respond } from '../output.js';
 import { withLab } from '../with-lab.js';

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { RunRequest } from '../../graph/request.js';
+import type { RunRequest } from '../../engine/graphs/request.js';
 import { commaList, examples } from '../options.js';
 import { respond } from '../output.js';
 import { chipOption, withClient } from '../runs/with-client.js';
@@ -20,7 +20,7 @@ async function requestFrom(
   { option, targets, from, force, dryRun }: Flags,
 ): Promise<RunRequest> {
   const [{ isGraphPath, readGraphFile }, { default: JSON5 }] = await Promise.all([
-    import('../../graph/graph-file.js'),
+    import('../../engine/graphs/graph-file.js'),
     import('json5'),
   ]);
   const parsed = (text: string): unknown => {

@@ -21,7 +21,7 @@ export function register(program: Command): void {
         return respond(report, () => runText(report, sameLab(command)));
       }
       const [{ driftStatus }, { driftLines }] = await Promise.all([
-        import('../../graph/drift/status.js'),
+        import('../../engine/drift/status.js'),
         import('../drift/status-text.js'),
       ]);
       await withLab(command, async (lab) => {

@@ -6,7 +6,7 @@ import { InputError } from '../../common/errors.js';
 import { sum } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
 import { compile } from '../../compiler/compile.js';
-import { pipelineDiagram } from '../../compiler/diagrams/pipeline-diagram.js';
+import { pipelineDiagram } from '../../plots/diagrams/pipeline-diagram.js';
 import { contentHash } from '../../schedule/content-hash.js';
 import { readSchedule } from '../../schedule/schedule-file.js';
 import { note, respond } from '../output.js';

@@ -1,8 +1,5 @@
 // The timing table and diagrams of one point.
-import type { QbloxProgram } from '../../backends/qblox/emit/index.js';
-import type { CalibrationSet } from '../../calibration/calibration-set.js';
-import { InputError } from '../../common/errors.js';
-import { sum } from '../../common/numbers.js';
+
 import {
   circuitDiagram,
   formatTimingTable,
@@ -11,7 +8,11 @@ import {
   pulseDiagram,
   timingTable,
   waveformDiagram,
-} from '../../compiler/index.js';
+} from '../../api/compiler.js';
+import type { QbloxProgram } from '../../backends/qblox/emit/index.js';
+import type { CalibrationSet } from '../../calibration/calibration-set.js';
+import { InputError } from '../../common/errors.js';
+import { sum } from '../../common/numbers.js';
 import { choosePoint } from '../../compiler/inspect/point.js';
 import type { Schedule } from '../../schedule/schedule.js';
 import { note } from '../output.js';

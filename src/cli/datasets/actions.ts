@@ -2,10 +2,11 @@ import { refitStep } from '../../../activities/refit.js';
 import { toCsv } from '../../common/csv.js';
 import { InputError } from '../../common/errors.js';
 import { unknownName } from '../../common/suggest.js';
-import type { Outcome } from '../../experiments/step.js';
-import { plotToSvg } from '../../fitting/svg.js';
+import type { Lab } from '../../engine/lab/lab.js';
+import { planOf } from '../../engine/runs/plan.js';
+import { plotToSvg } from '../../plots/fit-picture.js';
 import { parseRunId, parseStepId, stepId } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
+import type { Outcome } from '../../store/outcomes.js';
 import type { FitDocument } from '../../web/api-types.js';
 import { captionOf, findFit, fitDocument, listFits } from '../../web/documents/fits.js';
 import { checkedTargets } from '../../web/documents/names.js';
@@ -33,7 +34,7 @@ export function list(lab: Lab, options: ListOptions): void {
   const [last] = runs.list({ limit: 1 });
   const run =
     options.run === undefined ? last?.id : options.run === 'all' ? undefined : runs.get(parseRunId(options.run)).id;
-  const nodes = run === undefined ? undefined : runs.plan(run).nodes.map(({ name }) => name);
+  const nodes = run === undefined ? undefined : planOf(lab.store, run).nodes.map(({ name }) => name);
   if (node !== undefined && nodes && !nodes.includes(node)) throw new InputError(unknownName('node', node, nodes));
   const target = options.target && checkedTargets(lab, revisions.read(), [options.target])[0];
   const found = listFits(lab, { run, target, node, verdict: options.refused && 'refuse', limit });

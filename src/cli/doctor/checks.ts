@@ -3,13 +3,13 @@ import { execa } from 'execa';
 import { configuredCluster, connectClient } from '../../../workers/connection.js';
 import { findTemporalCli } from '../../../workers/temporal-cli.js';
 import type { Finding } from '../../backends/backend.js';
-import { backendKindOf, openBackend } from '../../backends/registry.js';
 import { messageOf } from '../../common/errors.js';
+import { backendKindOf, openBackend } from '../../engine/lab/backends.js';
+import { Lab, readLabConfig } from '../../engine/lab/lab.js';
+import { loadLabModules } from '../../engine/lab/lab-modules.js';
 import { isLocked, tryLock } from '../../store/file-lock.js';
 import { runId } from '../../store/ids.js';
-import { Lab, readLabConfig } from '../../store/lab.js';
 import { isLab } from '../../store/lab-files.js';
-import { loadLabModules } from '../../store/lab-modules.js';
 import { missingValues } from '../values/missing.js';
 
 type Outcome = Omit<Finding, 'check'>;
@@ -90,7 +90,8 @@ async function backend(lab: Lab, offline: boolean): Promise<Finding[]> {
   const user = running ? runId(running.id) : 'another command';
   if (!release) return [opened, { check: kind, ...outcome('warning', `not checked: ${user} is using it`) }];
   try {
-    return [opened, ...((await (await backendKindOf(lab)).diagnose?.(settings, lab.folder)) ?? [])];
+    const values = { qubits: lab.layout().qubits, set: lab.store.revisions.read() };
+    return [opened, ...((await (await backendKindOf(lab)).diagnose?.(settings, lab.folder, values)) ?? [])];
   } catch (error) {
     return [opened, { check: kind, ...failure(error) }];
   } finally {

@@ -1,14 +1,14 @@
 import { toCsv } from '../../common/csv.js';
 import { formatQuantity } from '../../common/units.js';
+import type { Lab } from '../../engine/lab/lab.js';
 import { type DriftCheck, DriftLog } from '../../store/drift-log.js';
 import { runId } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
 import { checkedTargets } from '../../web/documents/names.js';
 import { respond, wantsJson } from '../output.js';
 import { localTime, table } from '../table.js';
 import { writeOutputFile } from '../write-file.js';
 
-const FIRINGS_SHOWN = 8;
+const DRIFT_RUNS_SHOWN = 8;
 
 interface Flags {
   readonly targets?: readonly string[];
@@ -45,7 +45,7 @@ function checkCsv(checks: readonly DriftCheck[]): string {
 
 export function showHistory(lab: Lab, { targets: names, last, csv }: Flags): void {
   const targets = names && checkedTargets(lab, lab.store.revisions.read(), names);
-  const firings = last ?? (csv !== undefined || wantsJson() ? undefined : FIRINGS_SHOWN);
+  const firings = last ?? (csv !== undefined || wantsJson() ? undefined : DRIFT_RUNS_SHOWN);
   const checks = new DriftLog(lab.store.database).checks({ targets, firings });
   if (csv === undefined) respond({ checks }, () => checkTable(checks));
   else {

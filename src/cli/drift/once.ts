@@ -1,15 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { Command } from 'commander';
 import { deliverAlerts } from '../../../activities/alerts.js';
-import { enqueueFiring } from '../../../activities/enqueue-firing.js';
-import type { TuneupClient } from '../../../workers/client.js';
+import { enqueueDriftRun } from '../../../activities/enqueue-drift-run.js';
+import type { TuneupClient } from '../../../workers/client-types.js';
 import { describeBackend, type LocalClient } from '../../../workers/local-client.js';
 import { InputError } from '../../common/errors.js';
-import type { RunReport } from '../../graph/run-report.js';
+import type { Lab } from '../../engine/lab/lab.js';
+import { planOf } from '../../engine/runs/plan.js';
+import type { RunReport } from '../../engine/runs/run-report.js';
 import { DRIFT_RUN } from '../../store/drift-log.js';
 import { isLocked } from '../../store/file-lock.js';
 import { runId } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
 import type { Store } from '../../store/store.js';
 import { note } from '../output.js';
 import { followRun } from '../runs/follow.js';
@@ -26,8 +27,8 @@ async function begin(client: TuneupClient, lab: Lab, targets?: readonly string[]
   }
   if (stopped.length) return client.resume(stopped[0].id);
   const { chip, drift: settings = {} } = lab.config;
-  const [desk, backend, workflowId] = [client as LocalClient, await describeBackend(lab), `${chip}/${randomUUID()}`];
-  return client.resume(await enqueueFiring({ lab, desk, backend, settings, targets, workflowId }));
+  const [control, backend, workflowId] = [client as LocalClient, await describeBackend(lab), `${chip}/${randomUUID()}`];
+  return client.resume(await enqueueDriftRun({ lab, control, backend, settings, targets, workflowId }));
 }
 
 /** The variables that a run changed on each qubit, and the qubits on which it took its changes back. */
@@ -45,7 +46,7 @@ function changesOf(store: Store, run: number, qubits: readonly string[]) {
 
 export function fireOnce(command: Command, lab: Lab, targets?: readonly string[]): Promise<void> {
   const finish = async (report: RunReport): Promise<RunReport> => {
-    const { qubits } = lab.store.runs.plan(report.run);
+    const { qubits } = planOf(lab.store, report.run);
     const { changed, rolledBack } = changesOf(lab.store, report.run, qubits);
     const untracked = (targets ?? lab.config.layout.qubits).filter((qubit) => !qubits.includes(qubit));
     if (report.status === 'completed') note(`Changed: ${Object.keys(changed).join(', ') || 'nothing'}`);

@@ -6,14 +6,14 @@ import { configuredCluster, connectClient } from '../../../workers/connection.js
 import { deleteSchedule, putSchedule, scheduleIdOf } from '../../../workers/drift-schedule.js';
 import { describeBackend } from '../../../workers/local-client.js';
 import { Session } from '../../../workers/session.js';
+import { secondsOf } from '../../common/duration.js';
 import { InputError } from '../../common/errors.js';
-import { trackedQubits } from '../../graph/drift/firing.js';
-import { driftStatus, tickAt } from '../../graph/drift/status.js';
-import { secondsOf } from '../../graph/duration.js';
+import { trackedQubits } from '../../engine/drift/request.js';
+import { driftStatus, tickAt } from '../../engine/drift/status.js';
+import type { Lab } from '../../engine/lab/lab.js';
 import { DRIFT_RUN, DriftLog } from '../../store/drift-log.js';
 import { isLocked } from '../../store/file-lock.js';
 import { runId } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
 import { note, respond } from '../output.js';
 import { exitSoon } from '../runs/interrupt.js';
 import { sameLab, withClient } from '../runs/with-client.js';
@@ -72,7 +72,7 @@ export async function start(command: Command, lab: Lab, flags: { every: string; 
 }
 
 /** A firing that holds the chip gets time to finish, so that it leaves no qubit half recalibrated. */
-async function endFirings(command: Command, { store }: Lab): Promise<void> {
+async function endDriftRuns(command: Command, { store }: Lab): Promise<void> {
   const open = () => store.runs.open().filter(({ kind }) => kind === DRIFT_RUN);
   if (open().length === 0) return;
   await withClient(command, async (client) => {
@@ -100,7 +100,7 @@ export async function stop(command: Command, lab: Lab): Promise<void> {
   const stopped = await withTemporal(folder, async (client) => {
     const existed = await deleteSchedule(client, config.chip);
     log.setSchedule(undefined);
-    await endFirings(command, lab);
+    await endDriftRuns(command, lab);
     if (isEmbedded) await stopBackgroundWorker(folder);
     return existed || wasScheduled;
   }).finally(exitSoon);

@@ -1,4 +1,4 @@
-import type { DriftStatus } from '../../graph/drift/status.js';
+import type { DriftStatus } from '../../engine/drift/status.js';
 import type { Alert } from '../../store/drift-log.js';
 import { counted } from '../runs/report-text.js';
 import { localTime } from '../table.js';

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { InputError } from '../../common/errors.js';
 import { packagePath } from '../../common/paths.js';
-import { createLab } from '../../store/lab.js';
+import { createLab } from '../../engine/lab/lab.js';
 import { note, respond } from '../output.js';
 import { type InitOptions, planLab } from './plan-lab.js';
 

@@ -3,7 +3,7 @@ import { isAbsolute, relative } from 'node:path';
 import { CalibrationSet } from '../../calibration/calibration-set.js';
 import type { ChipLayout } from '../../calibration/layout.js';
 import { InputError } from '../../common/errors.js';
-import type { NewLab } from '../../store/lab.js';
+import type { NewLab } from '../../engine/lab/lab.js';
 import { CONFIG_FILE } from '../../store/lab-files.js';
 import { missingValues } from '../values/missing.js';
 import { checkQubits, qubitsIn, readValueFile } from '../values/value-file.js';

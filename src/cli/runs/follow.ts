@@ -1,8 +1,8 @@
 // What `run`, `resume` and their like share: follow a run to its end, and report it.
 import type { Command } from 'commander';
-import type { TuneupClient } from '../../../workers/client.js';
-import type { RunReport } from '../../graph/run-report.js';
-import { Lab } from '../../store/lab.js';
+import type { TuneupClient } from '../../../workers/client-types.js';
+import { Lab } from '../../engine/lab/lab.js';
+import type { RunReport } from '../../engine/runs/run-report.js';
 import { labFolder } from '../options.js';
 import { EXIT, note, respond } from '../output.js';
 import { exitSoon, INTERRUPTED, interruption } from './interrupt.js';

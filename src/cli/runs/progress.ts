@@ -1,4 +1,4 @@
-import type { NodeProgress, RunReport } from '../../graph/run-report.js';
+import type { NodeProgress, RunReport } from '../../engine/runs/run-report.js';
 import { note, printable } from '../output.js';
 import { costLine, nodeState, shownNodes } from './report-text.js';
 

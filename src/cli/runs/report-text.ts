@@ -1,5 +1,5 @@
-import type { Preview } from '../../graph/preview.js';
-import type { NodeProgress, RunReport, TimeSplit } from '../../graph/run-report.js';
+import type { Preview } from '../../engine/runs/preview.js';
+import type { NodeProgress, RunReport, TimeSplit } from '../../engine/runs/run-report.js';
 import { table } from '../table.js';
 
 const MOST_TARGETS_LISTED = 12;

@@ -1,7 +1,8 @@
 import { CalibrationSet } from '../../calibration/calibration-set.js';
 import { entryText } from '../../calibration/files/value-text.js';
-import type { RunPlan } from '../../graph/plan.js';
-import type { Proposal, RunReport } from '../../graph/run-report.js';
+import type { RunPlan } from '../../engine/runs/plan.js';
+import { planOf } from '../../engine/runs/plan.js';
+import type { Proposal, RunReport } from '../../engine/runs/run-report.js';
 import type { Store } from '../../store/store.js';
 import { table } from '../table.js';
 
@@ -18,7 +19,7 @@ function columnsFor(plan: RunPlan, kind: 'qubit' | 'pair'): string[] {
 
 /** The values of a completed run's targets as it left them: one table for qubits, and one for pairs. */
 export function valueTables(store: Store, { run, targets }: RunReport): string[] {
-  const plan = store.runs.plan(run);
+  const plan = planOf(store, run);
   const revisions = [
     ...store.steps.ofRun(run).map(({ revision }) => revision ?? 0),
     ...store.steps.waves(run).map(({ snapshot }) => snapshot),

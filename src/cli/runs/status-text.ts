@@ -1,10 +1,10 @@
 import { backgroundWorker } from '../../../workers/background.js';
 import { type RunningServer, runningServer } from '../../../workers/server-file.js';
-import { Freshness } from '../../graph/freshness.js';
-import { type RunReport, statusOf } from '../../graph/run-report.js';
+import type { Lab } from '../../engine/lab/lab.js';
+import { type RunReport, statusOf } from '../../engine/runs/run-report.js';
+import { Freshness } from '../../engine/status/freshness.js';
 import { isLocked } from '../../store/file-lock.js';
 import { runId } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
 import type { Run } from '../../store/runs.js';
 import { localTime, table } from '../table.js';
 import { costLine, counted, headline, nodeState, refusalLines, shownNodes, timeSplitLines } from './report-text.js';

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { TuneupClient } from '../../../workers/client.js';
+import type { TuneupClient } from '../../../workers/client-types.js';
 import { InputError } from '../../common/errors.js';
 import { parseRunId } from '../../store/ids.js';
 import { labFolder } from '../options.js';

@@ -4,9 +4,9 @@ import { wrapAngle } from '../../common/numbers.js';
 import { zx90 } from '../../operations/gates.js';
 import { loop } from '../../schedule/schedule.js';
 import { accept, defineExperiment, refuse, rescan } from '../experiment.js';
-import { moreShots, NEARLY_FULL_SCALE, shotsOption, tooUncertain } from '../support/adapt.js';
-import { resetOption } from '../support/reset.js';
-import { shotsForNoise } from '../support/signal.js';
+import { moreShots, NEARLY_FULL_SCALE, shotsOption, tooUncertain } from '../toolkit/adapt.js';
+import { resetOption } from '../toolkit/reset.js';
+import { shotsForNoise } from '../toolkit/signal.js';
 import { PAIR_READS, pairSections, polarisationOf, ZX90_SETTINGS } from './support/pair.js';
 import { fitTomography, pauliTerms, polarOf, tomographySection } from './support/tomography.js';
 

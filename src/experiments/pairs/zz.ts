@@ -1,16 +1,16 @@
 // An echo on the target, with the control flipped at its middle: everything refocuses but the phase that ZZ gives.
 import { z } from 'zod';
 import { clamp } from '../../common/numbers.js';
-import type { Plot } from '../../fitting/plot.js';
+import { fitLadder, ladderSeries, ladderSteps, phasorsOf } from '../../fitting/phase-estimation.js';
 import { rxy, x, x90 } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
+import type { Plot } from '../../plots/plot.js';
 import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, refuse } from '../experiment.js';
-import { moreShots, shotsOption, tooUncertain, withSystematic } from '../support/adapt.js';
-import { fitLadder, ladderSeries, ladderSteps, phasorsOf } from '../support/phase-ladder.js';
-import { resetOption } from '../support/reset.js';
-import { shotsForNoise } from '../support/signal.js';
 import type { TargetValues } from '../target-values.js';
+import { moreShots, shotsOption, tooUncertain, withSystematic } from '../toolkit/adapt.js';
+import { resetOption } from '../toolkit/reset.js';
+import { shotsForNoise } from '../toolkit/signal.js';
 import { onBoth, PAIR_READS, pairSections, polarisationOf } from './support/pair.js';
 
 const { PI, abs, min, max } = Math;

@@ -1,7 +1,8 @@
 import { type Complex, clamp } from '../../common/numbers.js';
+import { steps } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
-import { curvePlot, type PlotLabels } from '../curve-plot.js';
-import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
+import { alignWithPrincipalAxis, principalAngle, projection, tidySweep } from '../../datasets/signal.js';
+import type { Trace } from '../../datasets/trace.js';
 import {
   contrastGate,
   errorGate,
@@ -11,13 +12,13 @@ import {
   refused,
   shapeGate,
   significanceOf,
-} from '../gates.js';
+} from '../checks.js';
+import { curvePlot, type PlotLabels } from '../curve-plot.js';
+import type { Figures, Fit, FitOptions } from '../fit.js';
 import { type DecayParameter, decayStart, exponential } from '../models/exponential.js';
-import { alignWithPrincipalAxis, principalAngle, projection, tidySweep } from '../preprocess.js';
 import type { Solution } from '../solver/least-squares.js';
 import { alternatives, estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
 import { allowForSideDrift } from '../solver/side-drift.js';
-import { steps } from '../statistics.js';
 import { fitOscillation } from './oscillation.js';
 
 const { abs, exp, hypot } = Math;

@@ -1,7 +1,8 @@
 import { type Estimate, linspace, range } from '../../common/numbers.js';
+import { extent, leastBy } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
-import { curvePlot } from '../curve-plot.js';
-import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
+import { alignWithPrincipalAxis, type Signal, tidySweep } from '../../datasets/signal.js';
+import type { Trace } from '../../datasets/trace.js';
 import {
   contrastGate,
   contrastOf,
@@ -14,16 +15,16 @@ import {
   shapeGate,
   significanceOf,
   windowGate,
-} from '../gates.js';
+} from '../checks.js';
+import { curvePlot } from '../curve-plot.js';
+import type { Figures, Fit, FitOptions } from '../fit.js';
 import { lorentzian } from '../models/lorentzian.js';
 import { nyquistFrequency } from '../models/periodogram.js';
 import { polynomial, type ValleyParameter, valley } from '../models/shapes.js';
-import { alignWithPrincipalAxis, type Signal, tidySweep } from '../preprocess.js';
 import type { Solution } from '../solver/least-squares.js';
 import type { Curve, Parameters } from '../solver/problem.js';
 import { alternatives, estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
 import { allowForSideDrift } from '../solver/side-drift.js';
-import { extent, leastBy } from '../statistics.js';
 
 const { PI, abs, ceil, floor, hypot } = Math;
 

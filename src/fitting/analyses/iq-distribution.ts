@@ -1,10 +1,11 @@
 import { InputError } from '../../common/errors.js';
 import { type Complex, clamp, linspace, mean, range } from '../../common/numbers.js';
-import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
-import { contrastGate, errorGate, type Gate, percent, refused } from '../gates.js';
-import type { Plot } from '../plot.js';
-import { type Discriminator, projection, tidy } from '../preprocess.js';
-import { dot, leastBy, median, quantile, robustDeviation } from '../statistics.js';
+import { dot, leastBy, median, quantile, robustDeviation } from '../../common/statistics.js';
+import { type Discriminator, projection, tidy } from '../../datasets/signal.js';
+import type { Trace } from '../../datasets/trace.js';
+import type { Plot } from '../../plots/plot.js';
+import { contrastGate, errorGate, type Gate, percent, refused } from '../checks.js';
+import type { Figures, Fit, FitOptions } from '../fit.js';
 
 const { atan2, exp, floor, hypot, max, min, sqrt } = Math;
 

@@ -1,6 +1,6 @@
 import { formatQuantity } from '../../common/units.js';
-import { curvePlot, type PlotLabels } from '../curve-plot.js';
-import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
+import { principalAxis, tidySweep } from '../../datasets/signal.js';
+import type { Trace } from '../../datasets/trace.js';
 import {
   contrastGate,
   errorGate,
@@ -12,10 +12,11 @@ import {
   rivalGate,
   shapeGate,
   significanceOf,
-} from '../gates.js';
+} from '../checks.js';
+import { curvePlot, type PlotLabels } from '../curve-plot.js';
+import type { Figures, Fit, FitOptions } from '../fit.js';
 import { nyquistFrequency } from '../models/periodogram.js';
 import { decayingSinusoid } from '../models/sinusoid.js';
-import { principalAxis, tidySweep } from '../preprocess.js';
 import { alternatives, estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
 
 const { PI, atan2, exp, hypot, min } = Math;

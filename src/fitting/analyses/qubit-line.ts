@@ -1,6 +1,8 @@
+import { principalAxis } from '../../datasets/signal.js';
+import type { Trace } from '../../datasets/trace.js';
+import { pointsGate, refused } from '../checks.js';
 import { curvePlot } from '../curve-plot.js';
-import type { FitOptions, Trace } from '../fit.js';
-import { pointsGate, refused } from '../gates.js';
+import type { FitOptions } from '../fit.js';
 import { extractLines, tidySpectrum } from '../lines/extract.js';
 import type { Line } from '../lines/line.js';
 import { absorptiveLine } from '../lines/shapes.js';
@@ -15,7 +17,6 @@ import {
   nothingFound,
   rivalLine,
 } from '../lines/verdict.js';
-import { principalAxis } from '../preprocess.js';
 
 const QUBIT_LINE = {
   what: 'qubit line',

@@ -1,7 +1,7 @@
 import type { Estimate } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
-import { curvePlot } from '../curve-plot.js';
-import type { Figures, Fit, FitOptions, Trace } from '../fit.js';
+import { principalAxis, tidySweep } from '../../datasets/signal.js';
+import type { Trace } from '../../datasets/trace.js';
 import {
   brief,
   contrastGate,
@@ -13,10 +13,11 @@ import {
   rivalGate,
   shapeGate,
   significanceOf,
-} from '../gates.js';
+} from '../checks.js';
+import { curvePlot } from '../curve-plot.js';
+import type { Figures, Fit, FitOptions } from '../fit.js';
 import { nyquistFrequency } from '../models/periodogram.js';
 import { type RabiParameter, rabiCosine } from '../models/sinusoid.js';
-import { principalAxis, tidySweep } from '../preprocess.js';
 import type { Parameters } from '../solver/problem.js';
 import { estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
 

@@ -1,6 +1,9 @@
+import { extent, quantile, spread } from '../../common/statistics.js';
+import { magnitude, type TidyTrace } from '../../datasets/signal.js';
+import type { Trace } from '../../datasets/trace.js';
+import { type Gate, percent, pointsGate, refused } from '../checks.js';
 import { curvePlot } from '../curve-plot.js';
-import type { FitOptions, Trace } from '../fit.js';
-import { type Gate, percent, pointsGate, refused } from '../gates.js';
+import type { FitOptions } from '../fit.js';
 import { removeCableDelay } from '../lines/cable-delay.js';
 import { extractLines, type Spectrum, tidySpectrum } from '../lines/extract.js';
 import type { FittedLine, Line } from '../lines/line.js';
@@ -17,8 +20,6 @@ import {
   rivalLine,
   showFrequency,
 } from '../lines/verdict.js';
-import { magnitude, type TidyTrace } from '../preprocess.js';
-import { extent, quantile, spread } from '../statistics.js';
 
 const RESONANCE = {
   what: 'resonance',

@@ -1,5 +1,5 @@
 import { range, wrapAngle } from '../../common/numbers.js';
-import { median, steps } from '../statistics.js';
+import { median, steps } from '../../common/statistics.js';
 import type { Points } from './scan.js';
 
 const { abs, atan2, cos, sin } = Math;

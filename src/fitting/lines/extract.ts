@@ -1,8 +1,9 @@
 // All the lines of a spectrum: fit the strongest where it lies, subtract it, and look again.
 import { mean } from '../../common/numbers.js';
-import type { FitOptions, Trace } from '../fit.js';
-import { alignWithPrincipalAxis, averageRepeats, type TidyTrace, tidySweep } from '../preprocess.js';
-import { extent, roughness, spread } from '../statistics.js';
+import { extent, roughness, spread } from '../../common/statistics.js';
+import { alignWithPrincipalAxis, averageRepeats, type TidyTrace, tidySweep } from '../../datasets/signal.js';
+import type { Trace } from '../../datasets/trace.js';
+import type { FitOptions } from '../fit.js';
 import { BACKGROUND_WIDTHS, describeLine, type FittedLine, type Line } from './line.js';
 import { type Bump, clutterAt, findBumps, type Points } from './scan.js';
 import type { LineShape, LocalFit } from './shapes.js';

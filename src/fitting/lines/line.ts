@@ -1,7 +1,7 @@
 import { clamp, type Estimate, sum } from '../../common/numbers.js';
-import { misfitOf } from '../gates.js';
+import { extent } from '../../common/statistics.js';
+import { misfitOf } from '../checks.js';
 import { estimateAcross, gain } from '../solver/robust.js';
-import { extent } from '../statistics.js';
 
 import type { LocalFit } from './shapes.js';
 import { isStep } from './step.js';

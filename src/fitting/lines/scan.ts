@@ -1,8 +1,8 @@
 // A matched filter for lines of any width on any smooth background. The trace is halved again and again, and at
 // each stage a line two steps wide is tried at every point, against a straight background through its neighbours.
 import type { Complex } from '../../common/numbers.js';
-import type { Trace } from '../fit.js';
-import { groupMeans, leastBy, median, spread } from '../statistics.js';
+import { groupMeans, leastBy, median, spread } from '../../common/statistics.js';
+import type { Trace } from '../../datasets/trace.js';
 
 const { floor, max, min, round, sqrt } = Math;
 

@@ -1,5 +1,7 @@
 // How each kind of line is fitted to the points around it.
 import { type Complex, mean } from '../../common/numbers.js';
+import { extent, spread } from '../../common/statistics.js';
+import { projection, type Signal } from '../../datasets/signal.js';
 import { lorentzian } from '../models/lorentzian.js';
 import {
   complexLorentzian,
@@ -8,11 +10,9 @@ import {
   resonatorMagnitude,
   stacked,
 } from '../models/resonator.js';
-import { projection, type Signal } from '../preprocess.js';
 import type { Solution } from '../solver/least-squares.js';
 import type { Curve, Problem } from '../solver/problem.js';
 import { alternatives, type Refined, refit, robustLeastSquares } from '../solver/robust.js';
-import { extent, spread } from '../statistics.js';
 import type { Bump, Points, Template } from './scan.js';
 
 const { abs, atan2, cos, hypot, max, sin } = Math;

@@ -1,9 +1,10 @@
 // What resonators and qubit lines share: from the chosen line of a spectrum to a fit.
+
+import { extent, leastBy, roughness, spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
+import { brief, contrastGate, errorGate, type Gate, percent, refused } from '../checks.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions, Refusal } from '../fit.js';
-import { brief, contrastGate, errorGate, type Gate, percent, refused } from '../gates.js';
-import { extent, leastBy, roughness, spread } from '../statistics.js';
 import type { Spectrum } from './extract.js';
 import { BACKGROUND_WIDTHS, type FittedLine, type Line } from './line.js';
 import type { Points } from './scan.js';

@@ -1,7 +1,7 @@
 import { mean } from '../../common/numbers.js';
-import type { Signal } from '../preprocess.js';
+import { dot, leastBy, median, steps } from '../../common/statistics.js';
+import type { Signal } from '../../datasets/signal.js';
 import type { Parameters } from '../solver/problem.js';
-import { dot, leastBy, median, steps } from '../statistics.js';
 import type { GuessingModel } from './model.js';
 
 const { exp, max } = Math;

@@ -1,4 +1,4 @@
-import type { Signal } from '../preprocess.js';
+import type { Signal } from '../../datasets/signal.js';
 import type { Model, Parameters } from '../solver/problem.js';
 
 /** A model that can find its own starts. */

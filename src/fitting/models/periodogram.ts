@@ -1,7 +1,7 @@
 // A search for an oscillation that needs no even spacing: at each trial frequency the model is linear.
 import { mean } from '../../common/numbers.js';
-import type { Signal } from '../preprocess.js';
-import { dot, groupMeans, median, quantile, steps } from '../statistics.js';
+import { dot, groupMeans, median, quantile, steps } from '../../common/statistics.js';
+import type { Signal } from '../../datasets/signal.js';
 
 const { PI, abs, ceil, cos, exp, max, min, sin } = Math;
 

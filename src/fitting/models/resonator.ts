@@ -3,9 +3,9 @@
 // with b the background and c the diameter of the resonance circle. `delay` is in radians per unit of x.
 // A negative width is a receiver whose Q has the other sign.
 import { linspace, mean } from '../../common/numbers.js';
+import { leastBy, spread } from '../../common/statistics.js';
 import { type Bump, type Points, strongestBump } from '../lines/scan.js';
 import type { Model, Parameters } from '../solver/problem.js';
-import { leastBy, spread } from '../statistics.js';
 import type { GuessingModel } from './model.js';
 
 const { abs, cos, max, sign, sin, sqrt } = Math;

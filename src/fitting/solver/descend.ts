@@ -1,6 +1,6 @@
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
 import { clamp } from '../../common/numbers.js';
-import { dot } from '../statistics.js';
+import { dot } from '../../common/statistics.js';
 import type { Parameters, WeightedProblem } from './problem.js';
 
 const { max, sqrt } = Math;

@@ -1,6 +1,6 @@
 import { CholeskyDecomposition, Matrix } from 'ml-matrix';
 import { clamp, type Estimate, range } from '../../common/numbers.js';
-import { dot } from '../statistics.js';
+import { dot } from '../../common/statistics.js';
 import { descend, type Optimum } from './descend.js';
 import { type Curve, type Parameters, type Problem, WeightedProblem } from './problem.js';
 

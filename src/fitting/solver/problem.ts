@@ -1,4 +1,4 @@
-import { dot, spread } from '../statistics.js';
+import { dot, spread } from '../../common/statistics.js';
 
 const { abs, max, min, sqrt } = Math;
 

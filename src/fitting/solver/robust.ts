@@ -1,7 +1,7 @@
 // What real data needs beyond least squares: glitches left out, and effects that the plain model lacks.
 import { type Estimate, range } from '../../common/numbers.js';
+import { leastBy, median, robustDeviation } from '../../common/statistics.js';
 import type { FitOptions } from '../fit.js';
-import { leastBy, median, robustDeviation } from '../statistics.js';
 import { leastSquares, type Solution, type Wanted } from './least-squares.js';
 import type { Problem } from './problem.js';
 

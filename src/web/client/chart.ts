@@ -1,7 +1,7 @@
 // Plots, drawn by uPlot. Drag to zoom, and double-click to zoom out.
 import type UPlot from 'uplot';
 import { displayUnit } from '../../common/units.js';
-import type { Plot, PlotAxis, PlotSeries } from '../../fitting/plot.js';
+import type { Plot, PlotAxis, PlotSeries } from '../../plots/plot.js';
 import { h } from './dom.js';
 
 declare const uPlot: typeof UPlot;

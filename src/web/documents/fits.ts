@@ -1,7 +1,7 @@
 // What each analysis made of its data. A fit is named RUN.STEP.TARGET.ROUND.
 import { InputError } from '../../common/errors.js';
+import type { Lab } from '../../engine/lab/lab.js';
 import { datasetId, runId, type StepKey } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
 import type { FitDocument, FitList, FitSummary } from '../api-types.js';
 import { entryDocument, unitOf } from './values.js';
 

@@ -2,8 +2,8 @@ import { type CalibrationSet, WHOLE_CHIP } from '../../calibration/calibration-s
 import { targetNamed, variableNamed } from '../../calibration/files/qcs-names.js';
 import { InputError } from '../../common/errors.js';
 import { unknownName } from '../../common/suggest.js';
+import type { Lab } from '../../engine/lab/lab.js';
 import { pairName } from '../../operations/names.js';
-import type { Lab } from '../../store/lab.js';
 import { targetsOf } from './values.js';
 
 /** The lab's qubits and pairs, and whatever else already holds values. */

@@ -1,8 +1,9 @@
-import { driftStatus } from '../../graph/drift/status.js';
-import { runReport } from '../../graph/run-report.js';
+import { driftStatus } from '../../engine/drift/status.js';
+import type { Lab } from '../../engine/lab/lab.js';
+import { planOf } from '../../engine/runs/plan.js';
+import { runReport } from '../../engine/runs/run-report.js';
 import { isLocked } from '../../store/file-lock.js';
 import { runId } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
 import type { Run } from '../../store/runs.js';
 import type { RunDocument, RunSummary, StatusDocument } from '../api-types.js';
 
@@ -17,7 +18,7 @@ export function runSummary(lab: Lab, run: Run): RunSummary {
 
 export function runDocument(lab: Lab, run: number): RunDocument {
   const report = runReport(lab.store, run, !!lab.store.runs.get(run).endedAt || isServed(lab));
-  const planned = new Map(lab.store.runs.plan(run).nodes.map((node) => [node.name, node.after]));
+  const planned = new Map(planOf(lab.store, run).nodes.map((node) => [node.name, node.after]));
   // A drift firing has dozens of fallbacks, and nearly always needs none.
   const shown = report.nodes.filter(({ fallbackOf, batches }) => fallbackOf === undefined || batches > 0);
   const names = new Set(shown.map(({ name }) => name));

@@ -1,7 +1,7 @@
 import { WHOLE_CHIP } from '../../calibration/calibration-set.js';
-import { Freshness } from '../../graph/freshness.js';
+import type { Lab } from '../../engine/lab/lab.js';
+import { Freshness } from '../../engine/status/freshness.js';
 import { runId } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
 import { slotKey } from '../../store/revisions.js';
 import type { TargetDocument, TargetState } from '../api-types.js';
 import { changeDocument } from './values.js';

@@ -2,8 +2,8 @@
 import { type CalibrationSet, type Entry, WHOLE_CHIP } from '../../calibration/calibration-set.js';
 import { valueToJson } from '../../calibration/files/json-values.js';
 import { entryText } from '../../calibration/files/value-text.js';
+import type { Lab } from '../../engine/lab/lab.js';
 import { runId, stepId } from '../../store/ids.js';
-import type { Lab } from '../../store/lab.js';
 import type { RecordedChange, Revision } from '../../store/revisions.js';
 import type { ChangeDocument, DiffDocument, EntryDocument, RevisionDocument, ValuesDocument } from '../api-types.js';
 

@@ -4,7 +4,7 @@ import {
   compileForQblox,
   emitQblox,
   qbloxPasses,
-  type Score,
+  type RoutedProgram,
 } from '../../../src/backends/qblox/emit/index.js';
 import { render } from '../../../src/backends/qblox/interpreter/render.js';
 import { CalibrationSet } from '../../../src/calibration/calibration-set.js';
@@ -377,7 +377,10 @@ describe('the pipeline', () => {
   });
 
   test('takes a user’s pass', () => {
-    const later = (score: Score) => ({ ...score, tracks: score.tracks.map((track) => ({ ...track, delay: 100 })) });
+    const later = (routed: RoutedProgram) => ({
+      ...routed,
+      tracks: routed.tracks.map((track) => ({ ...track, delay: 100 })),
+    });
     const passes = qbloxPasses(rack()).insertAfter('latency', { name: 'later', summary: 'All is late', run: later });
     expect(
       outputOf(passes.run(scheduleOf([pulse()]), CalibrationSet.of({})), DRIVE.port).i.findIndex(

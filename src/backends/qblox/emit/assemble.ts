@@ -12,7 +12,7 @@ import {
   LONGEST_WAIT_CHAIN,
   type Loop,
   type Operand,
-  type Step,
+  type Statement,
   type Unit,
   type Variable,
 } from './steps.js';
@@ -62,7 +62,7 @@ class Assembler {
     listing.add(`wait_sync ${SYNC}`, { lasts: SYNC });
   }
 
-  write(steps: readonly Step[]): void {
+  write(steps: readonly Statement[]): void {
     for (const step of steps) {
       if (step.name === 'loop') this.listing.scoped(() => this.loop(step));
       else this.instruction(step);
@@ -222,7 +222,7 @@ class Assembler {
   }
 }
 
-export function assemble(steps: readonly Step[], resources: Resources, where: string): Listing {
+export function assemble(steps: readonly Statement[], resources: Resources, where: string): Listing {
   const assembler = new Assembler(resources, where);
   assembler.open();
   assembler.write(steps);

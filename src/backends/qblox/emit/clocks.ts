@@ -12,11 +12,11 @@ import {
   mapTrack,
   mapTracks,
   type Part,
-  type Score,
+  type RoutedProgram,
   someLeaf,
   type Track,
   type Tuning,
-} from './score.js';
+} from './routed-program.js';
 
 const negated = (swept: Swept): Swept => mapSwept(swept, (value) => 0 - value);
 
@@ -130,8 +130,8 @@ function markRetunes(track: Track): Track {
   return { ...track, parts: track.parts.map((part) => ({ ...part, isRetunedFirst: isRetunedFirst(part) })) };
 }
 
-export function assignOscillators(score: Score): Score {
-  const tuned = mapTracks(score, (given) => {
+export function assignOscillators(routed: RoutedProgram): RoutedProgram {
+  const tuned = mapTracks(routed, (given) => {
     if (!needsCarrier(given)) return mapTrack(given, (leaf) => (isClockOperation(leaf) ? [] : leaf));
     const track = mirror(given);
     return { ...track, tuning: tuningOf(track) };

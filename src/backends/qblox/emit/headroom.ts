@@ -10,10 +10,10 @@ import {
   lengthAt,
   occurrences,
   only,
-  type Score,
+  type RoutedProgram,
   type Track,
   waveAt,
-} from './score.js';
+} from './routed-program.js';
 
 const { abs, hypot, max, SQRT1_2 } = Math;
 
@@ -61,9 +61,9 @@ function highestSum(tracks: readonly Track[], segment: number, points: number): 
   return most;
 }
 
-export function checkHeadroom(score: Score): Score {
+export function checkHeadroom(routed: RoutedProgram): RoutedProgram {
   const byOutput = new Map<string, Track[]>();
-  for (const track of score.tracks) {
+  for (const track of routed.tracks) {
     const output = track.route.output && channelPath(track.route.output);
     if (output) byOutput.set(output, [...(byOutput.get(output) ?? []), track]);
   }
@@ -73,9 +73,9 @@ export function checkHeadroom(score: Score): Score {
     const floor = total((track) => highestPeak(track, 'offset') + reach(track, ...track.route.options.awgOffset));
     if (floor + total((track) => highestPeak(track, 'play', 'level')) <= 1) continue;
     const where = `${output} (the sum of ${tracks.map(({ name }) => name).join(', ')})`;
-    for (const [index, segment] of score.program.segments.entries()) {
+    for (const [index, segment] of routed.program.segments.entries()) {
       checkFullScale(where, floor + highestSum(tracks, index, pointCount(segment)));
     }
   }
-  return score;
+  return routed;
 }

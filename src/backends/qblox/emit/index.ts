@@ -23,7 +23,7 @@ export { collectData } from './collect.js';
 export type { EditProgram } from './edit.js';
 export type { Memory } from './limits.js';
 export type * from './output.js';
-export type { Score } from './score.js';
+export type { RoutedProgram } from './routed-program.js';
 export { sequenceJson } from './sequence-file.js';
 
 export interface QbloxOptions {
@@ -51,34 +51,34 @@ function withQbloxPasses<Input>(
     .followedBy({
       name: 'feedback',
       summary: 'Triggers get addresses, and multiplexed qubits are staggered',
-      run: (score) => checkTriggers(staggerLanes(assignAddresses(score))),
+      run: (routed) => checkTriggers(staggerLanes(assignAddresses(routed))),
     })
     .followedBy({ name: 'oscillators', summary: 'Each track gets its LO and NCO', run: assignOscillators })
     .followedBy({
       name: 'distortion',
       summary: 'Pulses pass through their correction filters',
-      run: (score) => correctDistortion(score, memory),
+      run: (routed) => correctDistortion(routed, memory),
     })
     .followedBy({ name: 'offsets', summary: 'Long flat pulses become offsets', run: playLongPulsesAsOffsets })
     .followedBy({
       name: 'waveforms',
       summary: 'Pulses become samples, each kept once, with gains and phases',
-      run: (score) => storeWaveforms(score, memory),
+      run: (routed) => storeWaveforms(routed, memory),
     })
     .followedBy({
       name: 'limits',
       summary: 'Acquisitions off the grid, and sums past full scale, are refused',
-      run: (score) => checkHeadroom(checkAcquisitions(score, memory)),
+      run: (routed) => checkHeadroom(checkAcquisitions(routed, memory)),
     })
     .followedBy({
       name: 'sequence',
       summary: 'Tracks become Q1ASM on the time grid, in as few jobs as fit',
-      run: (score) => splitIntoJobs(score, { memory, loops }),
+      run: (routed) => splitIntoJobs(routed, { memory, loops }),
     })
     .followedBy({
       name: 'emit',
       summary: 'Jobs get their settings and bin maps',
-      run: (score) => emitJobs(score, hardware),
+      run: (routed) => emitJobs(routed, hardware),
     })
     .followedBy({
       name: 'edit',

@@ -8,9 +8,9 @@ import { STEPS_PER_HERTZ } from './limits.js';
 import { frequencySteps } from './operands.js';
 import type { BinMap, BinRun, OscillatorState, QbloxJob, QbloxProgram, SampleTable, SequencerState } from './output.js';
 import { LEAD_IN, LEAD_OUT, SHOT_OPENING } from './player.js';
-import { occurrences, only, type Score, type Track } from './score.js';
+import { occurrences, only, type RoutedProgram, type Track } from './routed-program.js';
 import { moduleSettings, sequencerSettings } from './settings.js';
-import type { Run, SplitScore } from './split.js';
+import type { Run, SplitProgram } from './split.js';
 import type { SequencerUse } from './usage.js';
 import type { Samples } from './wave-bank.js';
 
@@ -42,7 +42,7 @@ function placeBins({ usage }: Run, channels: Channels): BinRuns {
 }
 
 /** The NCO's frequency and phase as the track's trace starts. */
-function carrierOf(track: Track, run: Run, score: Score, intermediateOf: (frequency: number) => number) {
+function carrierOf(track: Track, run: Run, routed: RoutedProgram, intermediateOf: (frequency: number) => number) {
   let [frequency, turns, time, origin] = [Number.NaN, 0, -SHOT_OPENING, 0];
   const reach = (moment: number): void => {
     turns += (frequency || 0) * (moment - time) * 1e-9;
@@ -63,7 +63,7 @@ function carrierOf(track: Track, run: Run, score: Score, intermediateOf: (freque
         else turns = leaf.kind === 'shift-phase' ? turns + at(leaf.phase, point) / (2 * Math.PI) : 0;
       }
       if (start !== undefined) return { frequency, turns: turns % 1 };
-      origin += at(score.program.segments[segment].duration, point);
+      origin += at(routed.program.segments[segment].duration, point);
     }
   }
   return undefined;
@@ -91,7 +91,7 @@ class RunWriter {
 
   constructor(
     private readonly run: Run,
-    private readonly score: Score,
+    private readonly routed: RoutedProgram,
     channels: Channels,
   ) {
     this.binRuns = placeBins(run, channels);
@@ -134,7 +134,7 @@ class RunWriter {
       binMode,
       runs: this.binRuns.get(use)?.get(channel) ?? [],
       mirrored: downconverterOf(track) !== undefined,
-      ...(protocol === 'trace' ? { carrier: carrierOf(track, this.run, this.score, intermediateOf) } : {}),
+      ...(protocol === 'trace' ? { carrier: carrierOf(track, this.run, this.routed, intermediateOf) } : {}),
     }));
   }
 
@@ -165,10 +165,10 @@ class RunWriter {
   }
 }
 
-export function emitJobs(score: SplitScore, hardware: Hardware): QbloxProgram {
+export function emitJobs(routed: SplitProgram, hardware: Hardware): QbloxProgram {
   const channels: Channels = new Map();
-  const played = score.runs.filter(({ usage }) => usage.modules.length > 0);
-  const jobs = played.flatMap((run) => new RunWriter(run, score, channels).jobs(hardware));
-  const { name, shots } = score.program;
-  return { name, shots, channels: [...channels].map(([name, rest]) => ({ name, ...rest })), jobs, notes: score.notes };
+  const played = routed.runs.filter(({ usage }) => usage.modules.length > 0);
+  const jobs = played.flatMap((run) => new RunWriter(run, routed, channels).jobs(hardware));
+  const { name, shots } = routed.program;
+  return { name, shots, channels: [...channels].map(([name, rest]) => ({ name, ...rest })), jobs, notes: routed.notes };
 }

@@ -2,7 +2,7 @@
 import { InputError } from '../../../common/errors.js';
 import { channelPath, isRf } from '../hardware/hardware.js';
 import type { Route } from '../hardware/route.js';
-import type { Track } from './score.js';
+import type { Track } from './routed-program.js';
 
 function switchBit({ module, output }: Route): number {
   return module.type === 'QCM_RF' ? 1 << (output?.index ?? 0) : 0b0010;

@@ -14,9 +14,9 @@ import {
   occurrences,
   only,
   type Part,
-  type Score,
+  type RoutedProgram,
   type Track,
-} from './score.js';
+} from './routed-program.js';
 import { canSetPhase, dropsQuadrature, isWidelySwept } from './waveforms.js';
 
 /** Nanoseconds. A pulse of one length that is no longer than this is stored whole. */
@@ -92,7 +92,7 @@ class Flattener {
 }
 
 /** Notes the voltage offset with which each point starts. */
-function withHeldOffsets(track: Track, { program }: Score): Part[] {
+function withHeldOffsets(track: Track, { program }: RoutedProgram): Part[] {
   let [i, q] = [0, 0];
   let [isSet, playsBeforeSet] = [false, false];
   const parts = track.parts.map((part, index) => {
@@ -121,11 +121,11 @@ function firstOffset(all: ReturnType<typeof occurrences>): number {
   return all.find(({ leaf }) => leaf.kind === 'offset')?.time ?? Number.POSITIVE_INFINITY;
 }
 
-export function playLongPulsesAsOffsets(score: Score): Score {
-  return mapTracks(score, (track) => {
+export function playLongPulsesAsOffsets(routed: RoutedProgram): RoutedProgram {
+  return mapTracks(routed, (track) => {
     const flattener = new Flattener(track);
-    const parts = (has(track, 'offset') ? withHeldOffsets(track, score) : track.parts).map((part, index) => {
-      const { shape } = score.program.segments[index];
+    const parts = (has(track, 'offset') ? withHeldOffsets(track, routed) : track.parts).map((part, index) => {
+      const { shape } = routed.program.segments[index];
       const events = mapLeaves(part.events, (leaf) => (leaf.kind === 'pulse' ? flattener.pieces(leaf, shape) : leaf));
       return { ...part, events };
     });

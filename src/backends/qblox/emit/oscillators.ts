@@ -3,7 +3,7 @@ import { InputError } from '../../../common/errors.js';
 import { clamp } from '../../../common/numbers.js';
 import { formatQuantity } from '../../../common/units.js';
 import { DoesNotFit, NCO_LIMIT } from './limits.js';
-import type { Track, Tuning } from './score.js';
+import type { Track, Tuning } from './routed-program.js';
 
 /** An LO that has to move keeps the signal this far from the edge of the IF band, if it can. */
 const EDGE_MARGIN = 100e6;

@@ -15,12 +15,12 @@ import {
   type LeafOf,
   occurrences,
   only,
-  type Score,
+  type RoutedProgram,
   someLeaf,
   type Track,
   type TrackEvent,
-} from './score.js';
-import { instruction, isRealTime, repeated, type Step } from './steps.js';
+} from './routed-program.js';
+import { instruction, isRealTime, repeated, type Statement } from './steps.js';
 import { type Timeline, timelineOf } from './timeline.js';
 import { addressesOf } from './triggers.js';
 
@@ -48,7 +48,7 @@ export interface TimedRecording {
 }
 
 /** Two of a track's operations need the same instruction, which a second sequencer might solve. */
-export class Crowded extends Error {
+export class InstructionClash extends Error {
   constructor(
     readonly track: Track,
     override readonly cause: OffGrid,
@@ -72,11 +72,11 @@ export class Player {
 
   constructor(
     readonly track: Track,
-    private readonly score: Score,
+    private readonly routed: RoutedProgram,
     private readonly usesLoops: boolean,
   ) {
     const { parts } = track;
-    const heard = [...addressesOf(score)].filter(([on]) =>
+    const heard = [...addressesOf(routed)].filter(([on]) =>
       parts.some(({ events }) => someLeaf(events, (leaf) => leaf.kind === 'listen' && leaf.on === on)),
     );
     this.context = {
@@ -93,12 +93,12 @@ export class Player {
       ({ events, held }) => !!held || someLeaf(events, (leaf) => !isClockOperation(leaf) && leaf.kind !== 'listen'),
     );
     this.isConstant = parts.map(({ events, frequency, held }, index) => {
-      const segment = score.program.segments[index];
+      const segment = routed.program.segments[index];
       const fields = [segment.duration, frequency, held?.i, held?.q];
       return pointCount(segment) === 1 || !(fields.some(Array.isArray) || isSwept(events));
     });
     this.hasFixedTimes = parts.map(({ events }, index) => {
-      const segment = score.program.segments[index];
+      const segment = routed.program.segments[index];
       return pointCount(segment) > 1 && typeof segment.duration === 'number' && !hasSweptTimes(events);
     });
     this.written = parts.map(() => []);
@@ -129,7 +129,7 @@ export class Player {
   }
 
   /** All that comes between the sync and `stop`. */
-  perform(performance: Performance): Step[] {
+  perform(performance: Performance): Statement[] {
     const { track } = this;
     const latching = this.context.masks.size > 0 ? SHORTEST_INSTRUCTION : 0;
     return [
@@ -145,11 +145,11 @@ export class Player {
     ];
   }
 
-  private shot({ spans, recorder, isWholeProgram, isFreeRunning }: Performance): Step[] {
+  private shot({ spans, recorder, isWholeProgram, isFreeRunning }: Performance): Statement[] {
     const [{ segment, from }] = spans;
     const { held, frequency, isRetunedFirst } = this.track.parts[segment];
     const { tuning } = this.track;
-    const steps: Step[] = [];
+    const steps: Statement[] = [];
     for (const { channel, binMode } of recorder.channels) {
       if (binMode === 'average') steps.push(instruction('rewind', [], channel));
     }
@@ -170,9 +170,9 @@ export class Player {
   }
 
   /** Loops over each axis in turn, the innermost first. */
-  private sweep({ segment, from, to }: Span, following: Span | undefined, registers: number): readonly Step[] {
-    const { shape } = this.score.program.segments[segment];
-    const block = (axis: number, first: number): readonly Step[] => {
+  private sweep({ segment, from, to }: Span, following: Span | undefined, registers: number): readonly Statement[] {
+    const { shape } = this.routed.program.segments[segment];
+    const block = (axis: number, first: number): readonly Statement[] => {
       if (axis === shape.length) {
         const next =
           first + 1 < to ? this.point(segment, first + 1) : following && this.point(following.segment, following.from);
@@ -183,14 +183,14 @@ export class Player {
         Math.max(0, Math.floor((from - first) / stride)),
         Math.min(shape[axis], Math.ceil((to - first) / stride)),
       ];
-      const bodies: (readonly Step[])[] = [];
+      const bodies: (readonly Statement[])[] = [];
       for (let index = low; index < high; index++) bodies.push(block(axis + 1, first + index * stride));
       return this.rollsSweeps ? roll(bodies, registers) : bodies.flat();
     };
     return block(0, 0);
   }
 
-  private lengthened(steps: readonly Step[], by: number): readonly Step[] {
+  private lengthened(steps: readonly Statement[], by: number): readonly Statement[] {
     if (by === 0) return steps;
     const last = steps[steps.length - 1];
     if (!last || !isRealTime(last))
@@ -201,7 +201,7 @@ export class Player {
   private timeline(segment: number, point: number): Timeline {
     const known = this.timelines[segment];
     if (known) return known;
-    const { duration } = this.score.program.segments[segment];
+    const { duration } = this.routed.program.segments[segment];
     const { events, held } = this.track.parts[segment];
     const options = { where: this.track.name, usesLoops: this.usesLoops, isEverSilent: !held };
     const timeline = timelineOf(events, point, at(duration, point), options);
@@ -216,7 +216,7 @@ export class Player {
       if (error instanceof DoesNotFit) {
         error.message += `, at sections[${segment}]${this.isConstant[segment] ? '' : `, point ${point}`}`;
       }
-      throw error instanceof OffGrid ? new Crowded(this.track, error) : error;
+      throw error instanceof OffGrid ? new InstructionClash(this.track, error) : error;
     }
   }
 }

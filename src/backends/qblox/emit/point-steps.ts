@@ -4,15 +4,15 @@ import { checkFullScale, OffGrid, SHORTEST_INSTRUCTION } from './limits.js';
 import { debugMarkers, markerBit, restingMarkers } from './markers.js';
 import { amplitudeSteps, frequencySteps, phaseSteps } from './operands.js';
 import type { Recordings } from './recordings.js';
-import { type LeafOf, type Part, type Track, waveAt } from './score.js';
-import { type Instruction, instruction, repeated, type Step } from './steps.js';
+import { type LeafOf, type Part, type Track, waveAt } from './routed-program.js';
+import { type Instruction, instruction, repeated, type Statement } from './steps.js';
 import { type Cue, describe, type Moment, nameOf, type Timeline } from './timeline.js';
 import type { Samples, Wave } from './wave-bank.js';
 
 const { abs, max, min } = Math;
 
 export interface PointSteps {
-  readonly steps: readonly Step[];
+  readonly steps: readonly Statement[];
   /** The first instruction comes this late, 0 to 3 ns; the point before must last as much longer. */
   readonly late: number;
   readonly waves: readonly Wave[];
@@ -77,8 +77,8 @@ export class PointWriter {
     return { steps, late, waves: this.waves, frequencies: this.frequencies };
   }
 
-  private writeUntil(limit: number): Step[] {
-    const steps: Step[] = [];
+  private writeUntil(limit: number): Statement[] {
+    const steps: Statement[] = [];
     while (this.nextMoment < this.moments.length && this.moments[this.nextMoment].time < limit) {
       const repeat = this.timeline.repeats.at(this.nextRepeat);
       if (repeat && repeat.from <= this.moments[this.nextMoment].time) {
@@ -89,7 +89,7 @@ export class PointWriter {
     return steps;
   }
 
-  private writeMoment(steps: Step[]): void {
+  private writeMoment(steps: Statement[]): void {
     const isFirst = this.nextMoment === 0;
     const moment = this.moments[this.nextMoment++];
     const next = this.moments.at(this.nextMoment);
@@ -172,7 +172,7 @@ export class PointWriter {
     }
   }
 
-  private setClock({ reset, shift, frequency, pulse }: Demands, time: number, steps: Step[]): void {
+  private setClock({ reset, shift, frequency, pulse }: Demands, time: number, steps: Statement[]): void {
     const { tuning } = this.context.track;
     if (frequency !== undefined && tuning) {
       this.frequencies.push(frequency);
@@ -194,7 +194,7 @@ export class PointWriter {
     return this.playing && time < this.playing.until ? this.playing.leaf : undefined;
   }
 
-  private setAmplitudes({ offset, pulse }: Demands, time: number, steps: Step[]): void {
+  private setAmplitudes({ offset, pulse }: Demands, time: number, steps: Statement[]): void {
     const { point, level } = this;
     if (!offset && !pulse) return;
     const i = this.base[0] + (level ? at(level.leaf.i, point) : 0);
@@ -229,7 +229,7 @@ export class PointWriter {
     return this.markers.length ? markerBit(track.route) : restingMarkers(track);
   }
 
-  private act({ action, pulse, marker }: Demands, duration: number, mask: number, steps: Step[]): void {
+  private act({ action, pulse, marker }: Demands, duration: number, mask: number, steps: Statement[]): void {
     const debug = action || pulse ? debugMarkers(this.context.track, !pulse) : 0;
     if (marker || debug) steps.push(instruction('set_mrk', [], this.markerBits() | debug));
     const isBlip = debug !== 0 && duration >= 2 * SHORTEST_INSTRUCTION;

@@ -10,7 +10,7 @@ import {
   SCOPE_SAMPLES,
   SHORTEST_INSTRUCTION,
 } from './limits.js';
-import { forEachLeaf, type LeafOf, type Score } from './score.js';
+import { forEachLeaf, type LeafOf, type RoutedProgram } from './routed-program.js';
 import { type Samples, WaveBank } from './wave-bank.js';
 
 /** An acquisition at one point. Those of a track that are alike are one object. */
@@ -142,11 +142,11 @@ function checkAcquisition(where: string, acquisition: Acquisition, memory: Memor
   if (weight !== undefined) throw new DoesNotFit(where, 'size of a weight', weight, '±1');
 }
 
-export function checkAcquisitions(score: Score, memory: Memory): Score {
-  for (const { name, parts } of score.tracks) {
+export function checkAcquisitions(routed: RoutedProgram, memory: Memory): RoutedProgram {
+  for (const { name, parts } of routed.tracks) {
     for (const { events } of parts) {
       forEachLeaf(events, (leaf) => leaf.kind === 'acquire' && checkAcquisition(name, leaf, memory));
     }
   }
-  return score;
+  return routed;
 }

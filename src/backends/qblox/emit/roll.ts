@@ -9,13 +9,13 @@ import {
   JUMP,
   type Loop,
   type Operand,
-  type Step,
+  type Statement,
   type Unit,
   unitOf,
   type Variable,
 } from './steps.js';
 
-type Body = readonly Step[];
+type Body = readonly Statement[];
 
 const FEWEST_TURNS = 3;
 /** A duration in a register is a fixed instruction and then a `wait`. */
@@ -34,7 +34,7 @@ function isSameShape(a: Body, b: Body): boolean {
   return true;
 }
 
-function isSameStep(a: Step, b: Step): boolean {
+function isSameStep(a: Statement, b: Statement): boolean {
   if (a.name !== b.name || a.operands.length !== b.operands.length) return false;
   for (let index = 0; index < a.operands.length; index++) {
     if (idOf(a.operands[index]) !== idOf(b.operands[index])) return false;
@@ -52,7 +52,7 @@ function isSameLoop(a: Loop, b: Loop): boolean {
 }
 
 /** Visits the operands that are numbers, always in the same order. */
-function visitNumbers(body: Body, visit: (value: number, step: Step, operand: number) => void): void {
+function visitNumbers(body: Body, visit: (value: number, step: Statement, operand: number) => void): void {
   for (const step of body) {
     for (let index = 0; index < step.operands.length; index++) {
       const operand = step.operands[index];
@@ -115,7 +115,7 @@ class LoopBuilder {
     private readonly depth: number,
   ) {}
 
-  rewrite(body: Body): Step[] {
+  rewrite(body: Body): Statement[] {
     return body.map((step) => {
       const columns = step.operands.map((operand) => (typeof operand === 'number' ? this.nextColumn() : undefined));
       const varies = columns.map((column) => column?.some((value) => value !== column[0]));
@@ -133,7 +133,7 @@ class LoopBuilder {
     return this.rows.map((row) => row[slot]);
   }
 
-  private variableFor(values: readonly number[], step: Step, operand: number): Operand {
+  private variableFor(values: readonly number[], step: Statement, operand: number): Operand {
     const unit = unitOf(step, operand);
     const progression = this.isExact ? progressionOf(values, unit) : undefined;
     if (!progression) {
@@ -195,8 +195,8 @@ function longestLoop(bodies: readonly Body[], first: number, registers: number):
 }
 
 /** Plays the bodies in order, with loops that use at most `registers`. */
-export function roll(bodies: readonly Body[], registers: number): Step[] {
-  const steps: Step[] = [];
+export function roll(bodies: readonly Body[], registers: number): Statement[] {
+  const steps: Statement[] = [];
   let failures = 0;
   for (let next = 0; next < bodies.length; ) {
     const loop = longestLoop(bodies, next, registers);

@@ -4,7 +4,7 @@ import { type Channel, isRf, moduleName, type RealTimeFilter } from '../hardware
 import type { Route } from '../hardware/route.js';
 import { DoesNotFit, LONGEST_INTEGRATION } from './limits.js';
 import type { Settings } from './output.js';
-import type { Track } from './score.js';
+import type { Track } from './routed-program.js';
 import type { SequencerUse } from './usage.js';
 
 type Draft = Record<string, Settings[string] | undefined>;

@@ -3,10 +3,10 @@ import { assemble } from './assemble.js';
 import { checkFits, DoesNotFit, instructionMemory, type Memory } from './limits.js';
 import { Underflow } from './listing.js';
 import { frequencySteps } from './operands.js';
-import { Crowded, Player } from './player.js';
+import { InstructionClash, Player } from './player.js';
 import { PointIndex, type Span } from './points.js';
-import { has, type Score, type Track } from './score.js';
-import { costOf, type Step } from './steps.js';
+import { has, type RoutedProgram, type Track } from './routed-program.js';
+import { costOf, type Statement } from './steps.js';
 import { separate } from './tracks.js';
 import { type SequencerUse, TooClose, Usage } from './usage.js';
 
@@ -26,7 +26,7 @@ export interface Run {
   readonly jobs: readonly { readonly shots: number; readonly programs: ReadonlyMap<SequencerUse, string> }[];
 }
 
-export interface SplitScore extends Score {
+export interface SplitProgram extends RoutedProgram {
   readonly runs: readonly Run[];
 }
 
@@ -42,11 +42,11 @@ class Splitter {
   private readonly players: readonly Player[];
 
   constructor(
-    private readonly score: Score,
+    private readonly routed: RoutedProgram,
     private readonly options: SplitOptions,
   ) {
-    this.index = new PointIndex(score.program);
-    this.players = score.tracks.map((track) => new Player(track, score, options.loops));
+    this.index = new PointIndex(routed.program);
+    this.players = routed.tracks.map((track) => new Player(track, routed, options.loops));
   }
 
   runs(): Run[] {
@@ -62,7 +62,7 @@ class Splitter {
   private longestRun(from: number, limit: number): Run {
     const draft = this.draft(from, limit);
     const shots = this.shotsByJob(draft.usage);
-    if (this.score.program.shots > 1) draft.usage.checkNextShot();
+    if (this.routed.program.shots > 1) draft.usage.checkNextShot();
     const programsByShots = new Map<number, Map<SequencerUse, string>>();
     for (const count of new Set(shots)) {
       const programs = this.write(draft, count);
@@ -78,7 +78,7 @@ class Splitter {
 
   /** The longest run within `limit` for which everything fits but, perhaps, the instructions. */
   private draft(from: number, limit: number): Draft {
-    const usage = new Usage(this.score, this.players, this.options.memory);
+    const usage = new Usage(this.routed, this.players, this.options.memory);
     const spans = this.index.spans(from, limit);
     let to = from;
     try {
@@ -99,7 +99,7 @@ class Splitter {
   }
 
   private shotsByJob({ sequencers }: Usage): number[] {
-    const { shots } = this.score.program;
+    const { shots } = this.routed.program;
     const most = sequencers.reduce((least, use) => Math.min(least, use.mostShots), MOST_SHOTS);
     const jobs = Math.ceil(shots / most);
     return Array.from({ length: jobs }, (_, job) => Math.floor(shots / jobs) + Number(job < shots % jobs));
@@ -108,7 +108,7 @@ class Splitter {
   /** Each sequencer's Q1ASM, or else an earlier end at which to try again. */
   private write(draft: Draft, shots: number): Map<SequencerUse, string> | number {
     const uses = draft.usage.modules.flat();
-    const performances = new Map<SequencerUse, Step[]>();
+    const performances = new Map<SequencerUse, Statement[]>();
     let to = draft.to;
     for (const use of uses) {
       const [end, steps] = this.longestPerformance(draft, use, shots, to);
@@ -139,12 +139,12 @@ class Splitter {
   }
 
   /** Doubles and then halves its way to the last point at which the instructions fit. One point is always taken. */
-  private longestPerformance(draft: Draft, use: SequencerUse, shots: number, limit: number): [number, Step[]] {
+  private longestPerformance(draft: Draft, use: SequencerUse, shots: number, limit: number): [number, Statement[]] {
     const { from } = draft;
     const { player, recorder } = use;
     const room = this.roomOf(player.track) - FRAME_INSTRUCTIONS - recorder.channels.length;
     const isFreeRunning = this.isFreeRunning(draft, player.track);
-    const perform = (to: number): Step[] => {
+    const perform = (to: number): Statement[] => {
       const isWholeProgram = to - from === this.index.count;
       return player.perform({ spans: this.index.spans(from, to), shots, recorder, isWholeProgram, isFreeRunning });
     };
@@ -178,19 +178,19 @@ class Splitter {
   }
 }
 
-export function splitIntoJobs(score: Score, options: SplitOptions): SplitScore {
-  const splitter = new Splitter(score, options);
+export function splitIntoJobs(routed: RoutedProgram, options: SplitOptions): SplitProgram {
+  const splitter = new Splitter(routed, options);
   try {
     const runs = splitter.runs();
-    return { ...score, runs, notes: [...score.notes, ...splitter.notes] };
+    return { ...routed, runs, notes: [...routed.notes, ...splitter.notes] };
   } catch (error) {
-    if (!(error instanceof Crowded)) throw error;
+    if (!(error instanceof InstructionClash)) throw error;
     const { track } = error;
     if (!(has(track, 'acquire') && has(track, 'play', 'level', 'offset'))) throw error.cause;
     const [plays, acquires] = separate(track, (leaf) => leaf.kind === 'acquire');
-    const tracks = score.tracks.flatMap((other) =>
+    const tracks = routed.tracks.flatMap((other) =>
       other === track ? [{ ...plays, address: undefined }, acquires] : other,
     );
-    return splitIntoJobs({ ...score, tracks }, options);
+    return splitIntoJobs({ ...routed, tracks }, options);
   }
 }

@@ -2,7 +2,7 @@
 import { mean, range } from '../../../common/numbers.js';
 import { collapse, larger, plus, type Swept, valuesOf } from '../../../compiler/swept.js';
 import { TRIGGER_SPACING } from './limits.js';
-import type { Score } from './score.js';
+import type { RoutedProgram } from './routed-program.js';
 import { type Traffic, trafficOf } from './triggers.js';
 
 /** Delays that differ from point to point cannot be looped over, so they must shorten a point by this share. */
@@ -79,19 +79,19 @@ function reachBack(points: readonly Traffic[]): number {
   return reach;
 }
 
-export function staggerLanes(score: Score): Score {
-  if (score.feedbackSources.size === 0) return score;
-  const latestTrack = Math.max(...score.tracks.map(({ delay }) => delay));
-  const plans = score.program.segments.map(({ duration }, segment) => {
-    const points = trafficOf(score, segment);
+export function staggerLanes(routed: RoutedProgram): RoutedProgram {
+  if (routed.feedbackSources.size === 0) return routed;
+  const latestTrack = Math.max(...routed.tracks.map(({ delay }) => delay));
+  const plans = routed.program.segments.map(({ duration }, segment) => {
+    const points = trafficOf(routed, segment);
     const lanes = 1 + points.reduce((most, { triggers }) => triggers.reduce((a, b) => Math.max(a, b.lane), most), 0);
     if (lanes === 1) return { delays: [], duration };
     const lead = reachBack(points) + latestTrack;
     const delays = chooseDelays(points, lanes, duration).map((delay) => plus(delay, lead));
     return { delays, duration: plus(duration, delays.reduce(larger)) };
   });
-  const segments = score.program.segments.map((segment, index) => ({ ...segment, duration: plans[index].duration }));
-  const tracks = score.tracks.map((track) => ({
+  const segments = routed.program.segments.map((segment, index) => ({ ...segment, duration: plans[index].duration }));
+  const tracks = routed.tracks.map((track) => ({
     ...track,
     parts: track.parts.map((part, index) => ({
       ...part,
@@ -101,5 +101,5 @@ export function staggerLanes(score: Score): Score {
       })),
     })),
   }));
-  return { ...score, program: { ...score.program, segments }, tracks };
+  return { ...routed, program: { ...routed.program, segments }, tracks };
 }

@@ -58,11 +58,11 @@ export interface Loop {
   /** The count, then the first value of each variable. */
   readonly operands: readonly Operand[];
   readonly variables: readonly Variable[];
-  readonly body: readonly Step[];
+  readonly body: readonly Statement[];
   readonly cost: Cost;
 }
 
-export type Step = Instruction | Loop;
+export type Statement = Instruction | Loop;
 
 export function instruction(
   name: Instruction['name'],
@@ -73,12 +73,12 @@ export function instruction(
   return { name, operands, subject, mask };
 }
 
-export function unitOf(step: Step, operand: number): Unit {
+export function unitOf(step: Statement, operand: number): Unit {
   if (step.name !== 'loop') return UNITS[step.name];
   return operand === 0 ? 'plain' : step.variables[operand - 1].unit;
 }
 
-export const isRealTime = (step: Step): boolean => step.name !== 'loop' && UNITS[step.name] === 'duration';
+export const isRealTime = (step: Statement): boolean => step.name !== 'loop' && UNITS[step.name] === 'duration';
 
 /** Bounds that hold however the steps are assembled. For a loop, `slack` is that of its tightest turn. */
 export interface Cost {
@@ -107,7 +107,7 @@ function instructionsOf({ name, operands, mask, subject }: Instruction): number 
 }
 
 /** The operands of `steps`, though not those inside their loops, must be numbers. */
-export function costOf(steps: readonly Step[]): Cost {
+export function costOf(steps: readonly Statement[]): Cost {
   let [instructions, slack, registers, depth] = [0, 0, 0, 0];
   for (const step of steps) {
     if (step.name === 'loop') {
@@ -127,20 +127,20 @@ export function costOf(steps: readonly Step[]): Cost {
 
 const MOST_UNROLLED = 1_000_000;
 
-function copies(body: readonly Step[], count: number, where: string): Step[] {
+function copies(body: readonly Statement[], count: number, where: string): Statement[] {
   checkFits(
     where,
     'instructions of a loop that is too fast to be anything but unrolled',
     count * body.length,
     MOST_UNROLLED,
   );
-  const steps: Step[] = [];
+  const steps: Statement[] = [];
   for (let turn = 0; turn < count; turn++) for (const step of body) steps.push(step);
   return steps;
 }
 
 /** Plays `body` `count` times. Where one turn is too short to pay for the jump, a turn holds several. */
-export function repeated(body: readonly Step[], count: number, where: string): readonly Step[] {
+export function repeated(body: readonly Statement[], count: number, where: string): readonly Statement[] {
   if (count === 1 || body.length === 0) return body;
   const { instructions, slack, registers, depth } = costOf(body);
   const perTurn = slack > 0 ? Math.ceil(JUMP / slack) : count;

@@ -1,7 +1,7 @@
 // One point of one track as a list of moments, each of which becomes one real-time instruction.
 import { at } from '../../../compiler/swept.js';
 import { checkFits, OffGrid, SHORTEST_INSTRUCTION } from './limits.js';
-import { isClockOperation, type Leaf, lengthAt, type TrackEvent } from './score.js';
+import { isClockOperation, type Leaf, lengthAt, type TrackEvent } from './routed-program.js';
 import { LISTEN_SLACK } from './triggers.js';
 
 export interface Cue {
@@ -140,9 +140,9 @@ function moveShifts(moments: readonly Moment[], point: number, end: number, isEv
     const { time, cues } = moment;
     const next = moments[index + 1];
     const isSilent = time >= busyUntil;
-    const isCrowded = next && next.time - time < SHORTEST_INSTRUCTION && !next.cues.every(isPlainShift);
+    const isClash = next && next.time - time < SHORTEST_INSTRUCTION && !next.cues.every(isPlainShift);
     if (time > end - SHORTEST_INSTRUCTION && isSilent) moment.cues = cues.filter(({ leaf }) => !isClockOperation(leaf));
-    else if (isSilent && isCrowded && cues.every(isPlainShift)) {
+    else if (isSilent && isClash && cues.every(isPlainShift)) {
       next.cues.unshift(...cues);
       continue;
     } else if (time - SHORTEST_INSTRUCTION >= busyUntil && cues.some(isConditional) && cues.some(isPlainShift)) {

@@ -5,7 +5,15 @@ import { plus } from '../../../compiler/swept.js';
 import { channelPath, type Hardware } from '../hardware/hardware.js';
 import { type Route, routeOf } from '../hardware/route.js';
 import { markerBit } from './markers.js';
-import { isClockOperation, type Leaf, mapTrack, mapTracks, type Score, type Track, type TrackEvent } from './score.js';
+import {
+  isClockOperation,
+  type Leaf,
+  mapTrack,
+  mapTracks,
+  type RoutedProgram,
+  type Track,
+  type TrackEvent,
+} from './routed-program.js';
 
 /** The clock under which hardware files give a marker's options. */
 const MARKER_CLOCK = 'digital';
@@ -123,7 +131,7 @@ function feedbackSources({ all, sources }: Lines): Map<string, string> {
   return heard;
 }
 
-export function sortIntoTracks(program: Program, hardware: Hardware): Score {
+export function sortIntoTracks(program: Program, hardware: Hardware): RoutedProgram {
   const lines = new Lines(hardware);
   for (const { events } of program.segments) lines.survey(events);
   for (const { events } of program.segments) lines.findListeners(events);
@@ -143,16 +151,16 @@ export function sortIntoTracks(program: Program, hardware: Hardware): Score {
   return { program, tracks, feedbackSources: feedbackSources(lines), notes: [] };
 }
 
-export function correctLatencies(score: Score): Score {
-  const latencies = new Map(score.tracks.map(({ name, route }) => [name, route.options.latency]));
+export function correctLatencies(routed: RoutedProgram): RoutedProgram {
+  const latencies = new Map(routed.tracks.map(({ name, route }) => [name, route.options.latency]));
   const earliest = Math.min(...latencies.values());
-  return mapTracks(score, (track) => {
+  return mapTracks(routed, (track) => {
     const { latency } = track.route.options;
     const delayed = { ...track, delay: latency - earliest };
-    if (score.feedbackSources.size === 0) return delayed;
+    if (routed.feedbackSources.size === 0) return delayed;
     return mapTrack(delayed, (leaf) => {
       if (leaf.kind !== 'listen') return leaf;
-      const source = latencies.get(score.feedbackSources.get(leaf.on) ?? '') ?? latency;
+      const source = latencies.get(routed.feedbackSources.get(leaf.on) ?? '') ?? latency;
       return { ...leaf, start: plus(leaf.start, source - latency) };
     });
   });

@@ -4,7 +4,16 @@ import { range } from '../../../common/numbers.js';
 import { pointCount } from '../../../compiler/program.js';
 import { at } from '../../../compiler/swept.js';
 import { DoesNotFit, FEEDBACK_LATENCY, TRIGGER_ADDRESSES, TRIGGER_SPACING } from './limits.js';
-import { isSwept, lengthAt, mapTracks, occurrences, only, type Score, type Track, type TrackEvent } from './score.js';
+import {
+  isSwept,
+  lengthAt,
+  mapTracks,
+  occurrences,
+  only,
+  type RoutedProgram,
+  type Track,
+  type TrackEvent,
+} from './routed-program.js';
 
 /** A sequencer forgets old triggers this many nanoseconds early at most, when it is busy at the proper time. */
 export const LISTEN_SLACK = 32;
@@ -29,16 +38,16 @@ export interface Traffic {
 }
 
 /** Past 15 sources an address is shared, which holds as long as no two of them are watched at once. */
-export function assignAddresses(score: Score): Score {
-  const sources = new Set(score.feedbackSources.values());
+export function assignAddresses(routed: RoutedProgram): RoutedProgram {
+  const sources = new Set(routed.feedbackSources.values());
   let taken = 0;
-  return mapTracks(score, (track) =>
+  return mapTracks(routed, (track) =>
     sources.has(track.name) ? { ...track, address: (taken++ % TRIGGER_ADDRESSES) + 1 } : track,
   );
 }
 
 /** By the name of the feedback. */
-export function addressesOf({ tracks, feedbackSources }: Score): Map<string, number> {
+export function addressesOf({ tracks, feedbackSources }: RoutedProgram): Map<string, number> {
   const byTrack = new Map(tracks.filter(({ address }) => address).map(({ name, address }) => [name, address]));
   return new Map([...feedbackSources].map(([on, name]) => [on, byTrack.get(name) ?? 0]));
 }
@@ -78,15 +87,15 @@ function watchesOf(track: Track, events: TrackEvent[], point: number, addresses:
 }
 
 /** The traffic of each point of a segment, or of the first alone if all are alike. */
-export function trafficOf(score: Score, segment: number): Traffic[] {
-  const addresses = addressesOf(score);
-  const ends = score.tracks.map((track) => {
+export function trafficOf(routed: RoutedProgram, segment: number): Traffic[] {
+  const addresses = addressesOf(routed);
+  const ends = routed.tracks.map((track) => {
     const { events } = track.parts[segment];
     const sent = track.address ? only(events, 'acquire') : [];
     return { track, sent, awaited: listeningOnly(events) };
   });
   const varies = ends.some(({ sent, awaited }) => isSwept(sent) || isSwept(awaited));
-  return range(varies ? pointCount(score.program.segments[segment]) : 1).map((point) => ({
+  return range(varies ? pointCount(routed.program.segments[segment]) : 1).map((point) => ({
     triggers: ends.flatMap(({ track: { name, address = 0, delay }, sent }) =>
       occurrences(sent, point, name).map(({ leaf, time, lane }) => ({
         address,
@@ -120,11 +129,11 @@ function checkPoint({ triggers, watches }: Traffic, earlier: ReadonlyMap<number,
 }
 
 /** Any point may follow any other once a program is split, so each is checked against the latest triggers of all. */
-export function checkTriggers(score: Score): Score {
-  if (score.feedbackSources.size === 0) return score;
-  const traffic = score.program.segments.map((_, segment) => trafficOf(score, segment));
+export function checkTriggers(routed: RoutedProgram): RoutedProgram {
+  if (routed.feedbackSources.size === 0) return routed;
+  const traffic = routed.program.segments.map((_, segment) => trafficOf(routed, segment));
   const earlier = new Map<number, number>();
-  score.program.segments.forEach((segment, index) => {
+  routed.program.segments.forEach((segment, index) => {
     for (let point = 0; point < pointCount(segment); point++) {
       for (const { address, time } of (traffic[index][point] ?? traffic[index][0]).triggers) {
         const beforeNext = time - at(segment.duration, point);
@@ -133,5 +142,5 @@ export function checkTriggers(score: Score): Score {
     }
   });
   for (const point of traffic.flat()) checkPoint(point, earlier);
-  return score;
+  return routed;
 }

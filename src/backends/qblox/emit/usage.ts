@@ -6,7 +6,7 @@ import { Band } from './oscillators.js';
 import { type Player, SHOT_OPENING, type TimedRecording } from './player.js';
 import type { PointSteps } from './point-steps.js';
 import { Recorder, type Recording } from './recordings.js';
-import type { Score } from './score.js';
+import type { RoutedProgram } from './routed-program.js';
 import type { Samples } from './wave-bank.js';
 
 /** A stored acquisition of one shot. */
@@ -118,12 +118,12 @@ export class Usage {
   private readonly byModule = new Map<string, SequencerUse[]>();
 
   constructor(
-    private readonly score: Score,
+    private readonly routed: RoutedProgram,
     players: readonly Player[],
     memory: Memory,
   ) {
     this.sequencers = players.map((player) => new SequencerUse(player, memory));
-    for (const { tuning } of score.tracks) if (tuning) this.bands.set(tuning.oscillator, new Band(tuning));
+    for (const { tuning } of routed.tracks) if (tuning) this.bands.set(tuning.oscillator, new Band(tuning));
     this.bandOf = players.map(({ track }) => track.tuning && this.bands.get(track.tuning.oscillator));
   }
 
@@ -150,7 +150,7 @@ export class Usage {
       use.addSteps(player.point(segment, point), band);
     }
     this.orderBins(firstBin);
-    this.nanoseconds += at(this.score.program.segments[segment].duration, point);
+    this.nanoseconds += at(this.routed.program.segments[segment].duration, point);
   }
 
   checkNextShot(): void {

@@ -5,7 +5,7 @@ import type { Envelope } from '../../../operations/operation.js';
 import { sampleEnvelope, type Waveform } from '../../../operations/waveform.js';
 import type { SoftwareFilter } from '../hardware/hardware.js';
 import { checkFits, type Memory } from './limits.js';
-import { has, type Leaf, type LeafOf, mapLeaves, mapTracks, type Score, type Track } from './score.js';
+import { has, type Leaf, type LeafOf, mapLeaves, mapTracks, type RoutedProgram, type Track } from './routed-program.js';
 import { type Wave, WaveBank, withoutSilence } from './wave-bank.js';
 
 const { abs, cos, sin, max, min } = Math;
@@ -134,23 +134,25 @@ class Sampler {
   }
 }
 
-function samplePulses(track: Track, score: Score, memory: Memory, isThrifty = false): Track {
+function samplePulses(track: Track, routed: RoutedProgram, memory: Memory, isThrifty = false): Track {
   const sampler = new Sampler(track, memory, isThrifty);
   const isOverBudget = (): boolean =>
     !isThrifty && (sampler.bank.size > memory.waveformSamples / 2 || sampler.bank.count > memory.waveforms / 2);
   const parts = track.parts.map((part, index) => {
-    const { shape } = score.program.segments[index];
+    const { shape } = routed.program.segments[index];
     const convert = (leaf: Leaf): Leaf => (leaf.kind === 'pulse' && !isOverBudget() ? sampler.play(leaf, shape) : leaf);
     return { ...part, events: mapLeaves(part.events, convert) };
   });
-  return isOverBudget() ? samplePulses(track, score, memory, true) : { ...track, parts };
+  return isOverBudget() ? samplePulses(track, routed, memory, true) : { ...track, parts };
 }
 
 /** Samples and filters the pulses of the tracks that have a distortion correction. */
-export function correctDistortion(score: Score, memory: Memory): Score {
-  return mapTracks(score, (track) => (track.route.options.softwareFilter ? samplePulses(track, score, memory) : track));
+export function correctDistortion(routed: RoutedProgram, memory: Memory): RoutedProgram {
+  return mapTracks(routed, (track) =>
+    track.route.options.softwareFilter ? samplePulses(track, routed, memory) : track,
+  );
 }
 
-export function storeWaveforms(score: Score, memory: Memory): Score {
-  return mapTracks(score, (track) => (has(track, 'pulse') ? samplePulses(track, score, memory) : track));
+export function storeWaveforms(routed: RoutedProgram, memory: Memory): RoutedProgram {
+  return mapTracks(routed, (track) => (has(track, 'pulse') ? samplePulses(track, routed, memory) : track));
 }

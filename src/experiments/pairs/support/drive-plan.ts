@@ -1,8 +1,8 @@
 // How hard a control may be driven at its target's frequency, from the two qubits' calibrated values.
 import { clamp, sum } from '../../../common/numbers.js';
 import { sampleEnvelope } from '../../../operations/waveform.js';
-import { onGrid } from '../../support/reset.js';
 import type { TargetValues } from '../../target-values.js';
+import { onGrid } from '../../toolkit/reset.js';
 
 const { abs, min, max, sqrt, PI, SQRT2 } = Math;
 

@@ -2,7 +2,7 @@ import { activeReset } from '../../../operations/gates.js';
 import type { Operation } from '../../../operations/operation.js';
 import { idle } from '../../../operations/pulses.js';
 import { block, loop, type Section, timed } from '../../../schedule/schedule.js';
-import { passiveWait, type ResetRequest, resetsActively, ringDown, withReset } from '../../support/reset.js';
+import { passiveWait, type ResetRequest, resetsActively, ringDown, withReset } from '../../toolkit/reset.js';
 
 const RESET_LIFETIMES = 4;
 /** An instrument's feedback network may carry only one result at a time. */

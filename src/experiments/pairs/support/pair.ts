@@ -4,9 +4,9 @@ import { measure, rxy } from '../../../operations/gates.js';
 import type { Operation } from '../../../operations/operation.js';
 import { over, type Section, together } from '../../../schedule/schedule.js';
 import type { Round } from '../../experiment.js';
-import { DRIVE_AND_READOUT } from '../../support/dependencies.js';
-import type { ResetRequest } from '../../support/reset.js';
-import { shotNoise } from '../../support/signal.js';
+import { DRIVE_AND_READOUT } from '../../toolkit/dependencies.js';
+import type { ResetRequest } from '../../toolkit/reset.js';
+import { shotNoise } from '../../toolkit/signal.js';
 import { pairReset, staggered } from './pair-reset.js';
 
 const REFERENCES = 'references';

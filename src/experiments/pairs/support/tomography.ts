@@ -1,8 +1,10 @@
 // The rotation of a target's Bloch vector from +Z, for each state of its control.
 import { type Complex, type Estimate, linspace, range, sum } from '../../../common/numbers.js';
-import { leastSquares, type Model, type Plot, type PlotAxis, type Solution } from '../../../fitting/index.js';
+import { leastSquares, type Solution } from '../../../fitting/solver/least-squares.js';
+import type { Model } from '../../../fitting/solver/problem.js';
 import { rxy } from '../../../operations/gates.js';
 import type { Operation } from '../../../operations/operation.js';
+import type { Plot, PlotAxis } from '../../../plots/plot.js';
 import { over, type Section } from '../../../schedule/schedule.js';
 import type { Polarisation } from './pair.js';
 

@@ -1,6 +1,6 @@
 // The 11,520 two-qubit Cliffords, as layers of single-qubit ones with the fewest ZX90s between: 1.5 on average.
 import { range } from '../../../common/numbers.js';
-import { CLIFFORDS } from '../../support/cliffords.js';
+import { CLIFFORDS } from '../../toolkit/cliffords.js';
 
 /** Where a gate takes XI, ZI, IX, IZ and every other Pauli. A Pauli is 4 · control + target, over I, X, Y, Z. */
 type Images = readonly number[];

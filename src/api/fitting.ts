@@ -1,0 +1,69 @@
+// The `fitting` namespace of the public API.
+import { readTraceFile, type TraceFile, type TraceFileOptions } from '../datasets/files/read-trace.js';
+import { traceKind } from '../fitting/kinds.js';
+
+export type { TraceFile, TraceFileOptions } from '../datasets/files/read-trace.js';
+export {
+  asTrace,
+  classified,
+  type Discriminator,
+  inPhase,
+  magnitude,
+  type Preprocessor,
+  phase,
+  principalAxis,
+  projection,
+  quadrature,
+  referencePoints,
+  type Signal,
+  tidy,
+} from '../datasets/signal.js';
+export type { Trace } from '../datasets/trace.js';
+export { type BenchmarkingOptions, type DecayOptions, fitBenchmarking, fitDecay } from '../fitting/analyses/decay.js';
+export { type DragOptions, type DragVariant, fitDrag } from '../fitting/analyses/drag.js';
+export { fitIqDistribution } from '../fitting/analyses/iq-distribution.js';
+export { fitErrorAmplification, fitRamsey } from '../fitting/analyses/oscillation.js';
+export { findQubitLines, fitQubitLine } from '../fitting/analyses/qubit-line.js';
+export { fitRabi } from '../fitting/analyses/rabi.js';
+export { findResonances, fitResonator } from '../fitting/analyses/resonator.js';
+export {
+  contrastGate,
+  errorGate,
+  type Gate,
+  periodsGate,
+  pointsGate,
+  type Quantity,
+  refused,
+  rivalGate,
+  shapeGate,
+  significanceOf,
+  stepGate,
+  windowGate,
+} from '../fitting/checks.js';
+export { curvePlot, type PlotLabels } from '../fitting/curve-plot.js';
+export type { Figures, Fit, FitOptions, Refusal, Remedy } from '../fitting/fit.js';
+export { TRACE_KINDS, type TraceKind, traceKind } from '../fitting/kinds.js';
+export { removeCableDelay } from '../fitting/lines/cable-delay.js';
+export type { Line } from '../fitting/lines/line.js';
+export type { LineFit, LineOptions } from '../fitting/lines/verdict.js';
+export { exponential } from '../fitting/models/exponential.js';
+export { lorentzian } from '../fitting/models/lorentzian.js';
+export type { GuessingModel } from '../fitting/models/model.js';
+export {
+  complexLorentzian,
+  complexLorentzianStarts,
+  resonatorMagnitude,
+  stacked,
+} from '../fitting/models/resonator.js';
+export { polynomial, valley } from '../fitting/models/shapes.js';
+export { decayingSinusoid, rabiCosine } from '../fitting/models/sinusoid.js';
+export { leastSquares, type Solution } from '../fitting/solver/least-squares.js';
+export type { Curve, Model, Problem } from '../fitting/solver/problem.js';
+export { alternatives, estimateAcross, refine, robustLeastSquares } from '../fitting/solver/robust.js';
+export { plotToSvg } from '../plots/fit-picture.js';
+export type { Plot, PlotAxis, PlotSeries } from '../plots/plot.js';
+
+/** A trace of that kind, in SI units, from a table, a numpy file or a Quantify dataset. */
+export async function readTrace(path: string, kind: string, options: TraceFileOptions = {}): Promise<TraceFile> {
+  return readTraceFile(path, traceKind(kind), options);
+}

@@ -1,0 +1,94 @@
+// What a column's name says about it.
+import type { Axis } from '../trace.js';
+import { findUnit, isUnitless, type Unit } from './units.js';
+
+export type Role = 'i' | 'q' | 'magnitude' | 'phase' | 'signal';
+
+export interface Heading {
+  readonly words: readonly string[];
+  readonly unit?: Unit;
+  /** What stood in a unit's place and is none that is known. */
+  readonly strangeUnit?: string;
+}
+
+const wordsOf = (list: string): readonly string[] => list.split(' ');
+
+const AXIS_WORDS: Record<Axis, readonly string[]> = {
+  frequency: wordsOf('frequency frequencies freq freqs f detuning'),
+  delay: wordsOf('delay delays tau τ wait idle time times t duration'),
+  amplitude: wordsOf('amplitude amplitudes amp amps ampl gain drive'),
+  repetitions: wordsOf('repetitions repetition repeats reps pulses flips gates n'),
+  drag: wordsOf('drag motzoi beta β alpha lambda coefficient'),
+  state: wordsOf('prepared prep state states label'),
+  depth: wordsOf('depth depths cliffords clifford length lengths m'),
+};
+
+/** The first role with a word in a name is the column's, so `signal_i` is I. */
+const ROLE_WORDS: Record<Role, readonly string[]> = {
+  i: wordsOf('i re real inphase'),
+  q: wordsOf('q im imag imaginary quadrature quad'),
+  phase: wordsOf('phase phases angle arg phi φ theta pha'),
+  magnitude: wordsOf('magnitude magnitudes magn mag abs amplitude amp ampl modulus logmag'),
+  signal: wordsOf(
+    'signal population pop probability prob p1 pe survival s21 s11 iq transmission response voltage y value data msr',
+  ),
+};
+
+/** Columns that hold neither a sweep nor a signal, whatever else their names say. */
+const ASIDE_WORDS = wordsOf(
+  'err error errors std stdev stddev stderr sem sigma uncertainty var variance fit fitted residual residuals timestamp date',
+);
+const COUNTER_WORDS = wordsOf(
+  'index idx row id no shot shots seed run repeat rep repetition sequence seq iteration trial sample point',
+);
+
+export function readHeading(name: string, unitText = ''): Heading {
+  const text = name
+    .normalize('NFKC')
+    .slice(0, 200)
+    .replace(/unnamed:.*/i, '')
+    .replace(/in[- _]phase/i, 'inphase');
+  const bracket = /[([{]\s*(?:in )?([^([{]*?)\s*[)\]}]\s*$/.exec(text);
+  const stated = isUnitless(unitText) ? (bracket?.[1] ?? '') : unitText;
+  const unit = findUnit(stated);
+  const words = (unit && bracket ? text.slice(0, bracket.index) : text)
+    .replace(/(?<=[a-z]{2})(?=[A-Z])/g, ' ')
+    .toLowerCase()
+    .split(/[^\p{L}\p{N}%°]+/u)
+    .filter((word) => word !== '');
+  if (unit) return { words, unit };
+  const suffix = words.findLast((word) => findUnit(word));
+  // A mark that is not text is what a lost µ leaves, and the `s` after it must not pass for seconds.
+  if (suffix && !/[?\uFFFD]s/.test(text))
+    return { words: words.filter((word) => word !== suffix), unit: findUnit(suffix) };
+  return { words, strangeUnit: isUnitless(stated) ? suffix && `?${suffix}` : stated };
+}
+
+const hasAny = ({ words }: Heading, list: readonly string[]) => words.some((word) => list.includes(word));
+
+export const isAside = (heading: Heading): boolean => hasAny(heading, ASIDE_WORDS);
+export const isCounter = (heading: Heading): boolean => hasAny(heading, COUNTER_WORDS);
+
+/** How well a name fits an axis: 0 if not at all, and more for the words that are listed first. */
+export function axisRank(heading: Heading, axis: Axis): number {
+  const place = AXIS_WORDS[axis].findIndex((word) => heading.words.includes(word));
+  if (place < 0 || isAside(heading)) return 0;
+  return (hasAny(heading, ['drive', 'pulse', 'prepared']) ? 200 : 100) - place;
+}
+
+export function namedAxis(heading: Heading): Axis | undefined {
+  return (Object.keys(AXIS_WORDS) as Axis[]).find((axis) => axisRank(heading, axis) > 0);
+}
+
+export function roleOf(heading: Heading): Role | undefined {
+  if (isAside(heading)) return undefined;
+  if (heading.unit?.base === 'rad') return 'phase';
+  const role = (Object.keys(ROLE_WORDS) as Role[]).find((name) => hasAny(heading, ROLE_WORDS[name]));
+  return heading.unit?.base === 'dB' ? 'magnitude' : role;
+}
+
+/** Whether a cell reads like the name of a column of a trace. */
+export function isKnownHeading(name: string): boolean {
+  const heading = readHeading(name);
+  return heading.words.length <= 4 && (namedAxis(heading) !== undefined || roleOf(heading) !== undefined);
+}

@@ -1,0 +1,126 @@
+// Which column was swept, and its values in SI units.
+import { InputError } from '../../common/errors.js';
+import { extent, steps } from '../../common/statistics.js';
+import { formatQuantity } from '../../common/units.js';
+import type { Axis } from '../trace.js';
+import { quoted } from './column.js';
+import { countDistinct, type Field, hasNumbers, labelOf, listOf, valuesOf } from './field.js';
+import { axisRank, isAside, isCounter, namedAxis, roleOf } from './headings.js';
+import { findUnit } from './units.js';
+
+/** For each axis with a unit: that unit, whether bare numbers are plausible in it, and what they might be if not. */
+const DIMENSIONS = {
+  frequency: { base: 'Hz', isPlausible: (largest: number) => largest >= 1e5, others: 'GHz or in MHz', example: 'GHz' },
+  delay: { base: 's', isPlausible: (largest: number) => largest <= 0.05, others: 'µs or in ns', example: 'us' },
+} as const;
+
+const dimensionOf = (axis: Axis) => (axis === 'frequency' || axis === 'delay' ? DIMENSIONS[axis] : undefined);
+
+const STATE_NAMES = [/^\|?(0|g|ground|false)[>⟩]?$/i, /^\|?(1|e|excited|true)[>⟩]?$/i, /^\|?(2|f)[>⟩]?$/i];
+
+function isEvenlySpaced({ values }: Field): boolean {
+  const gaps = steps(values.filter(Number.isFinite).sort((a, b) => a - b));
+  const [least, most] = extent(gaps);
+  return gaps.length > 0 && most < 1.01 * least;
+}
+
+/** Whole numbers that name the rows, as pandas and R write before the real columns. */
+export function isRowNumbering(field: Field): boolean {
+  const { values, heading } = field;
+  const isUnnamed = heading.words.length === 0 || isCounter(heading);
+  const [low, high] = extent(values);
+  const isDense = high - low < 2 * values.length && countDistinct(field) === values.length;
+  return isUnnamed && !heading.unit && values.every(Number.isInteger) && isDense;
+}
+
+function isSameSweep(a: Field, b: Field): boolean {
+  const [first, second] = [valuesOf(a), valuesOf(b)];
+  const size = Math.max(...extent(first).map(Math.abs));
+  return first.every((value, row) => !(Math.abs(value - second[row]) > 1e-6 * size));
+}
+
+/** Narrows the candidates by each test in turn, passing over a test that would leave none. */
+function narrow(
+  fields: readonly Field[],
+  ...tests: ((field: Field, among: readonly Field[]) => boolean)[]
+): readonly Field[] {
+  return tests.reduce((left, test) => {
+    const kept = left.length > 1 ? left.filter((field) => test(field, left)) : left;
+    return kept.length > 0 ? kept : left;
+  }, fields);
+}
+
+/** With no name to go by: the first column, unless it only numbers the rows or another is the regular one. */
+function unnamedSweep(fields: readonly Field[], axis: Axis): Field | undefined {
+  const open = fields.filter(({ heading }) => !isAside(heading) && !roleOf(heading) && !namedAxis(heading));
+  const isRegular = (field: Field) => (axis === 'state' ? countDistinct(field) <= 4 : isEvenlySpaced(field));
+  const isNumbered = fields.length > 2 && open.length > 1 && isRowNumbering(open[0]);
+  const numbersRows = isNumbered && (fields.length > 3 || isRegular(open[1]) || dimensionOf(axis) !== undefined);
+  const [first] = narrow(numbersRows ? open.slice(1) : open, isRegular);
+  const couldBeRowNumbers = first && isRowNumbering(first) && fields.some(({ heading }) => namedAxis(heading));
+  const isUnfit = first && (axis === 'state' ? !isRegular(first) : isCounter(first.heading));
+  return couldBeRowNumbers || isUnfit ? undefined : first;
+}
+
+export function findSweep(all: readonly Field[], axis: Axis): Field {
+  const fields = all.filter(
+    (field) =>
+      field.side !== 'measured' &&
+      (hasNumbers(field) || (axis === 'state' && STATE_NAMES.some((name) => name.test(field.texts?.[0] ?? '')))),
+  );
+  const base = dimensionOf(axis)?.base;
+  const hasUnit = ({ heading }: Field) => base !== undefined && heading.unit?.base === base;
+  const rank = ({ heading }: Field) => axisRank(heading, axis);
+  const candidates = narrow(
+    fields.filter((field) => field.side === 'swept' || rank(field) > 0 || (hasUnit(field) && !isAside(field.heading))),
+    (field) => countDistinct(field) > 1,
+    (field, among) => rank(field) === Math.max(...among.map(rank)),
+    hasUnit,
+    isEvenlySpaced,
+  );
+  if (candidates.slice(1).some((other) => !isSameSweep(candidates[0], other))) {
+    throw new InputError(`the ${axis} could be any of ${listOf(candidates)}: choose with --sweep`);
+  }
+  const sweep = candidates[0] ?? unnamedSweep(fields, axis);
+  if (!sweep)
+    throw new InputError(
+      `no column holds the ${axis}: there are ${listOf(all)}. Check the kind, or choose with --sweep`,
+    );
+  return sweep;
+}
+
+function stateValues(field: Field): number[] {
+  return (field.texts ?? []).map((text) => {
+    const state = STATE_NAMES.findIndex((pattern) => pattern.test(text));
+    if (state < 0 && text !== '')
+      throw new InputError(`${labelOf(field)}: ${quoted(text)} is not a state; write 0 or 1`);
+    return state < 0 ? Number.NaN : state;
+  });
+}
+
+/** `unitText` is the user's word on the unit, for a file that gives none. */
+export function sweepValues(found: Field, axis: Axis, unitText?: string): number[] {
+  if (axis === 'state' && found.texts) return stateValues(found);
+  const given = unitText === undefined ? undefined : findUnit(unitText);
+  if (unitText !== undefined && !given)
+    throw new InputError(`${quoted(unitText)} is not a unit such as GHz, MHz, us or ns`);
+  const own = found.heading.unit;
+  if (given && own && (given.base !== own.base || given.scale !== own.scale)) {
+    throw new InputError(`${labelOf(found)} has a unit of its own, which is not ${unitText}`);
+  }
+  const field = given ? { ...found, heading: { ...found.heading, unit: given } } : found;
+  const { unit, strangeUnit } = field.heading;
+  const dimension = dimensionOf(axis);
+  const values = valuesOf(field);
+  if (unit && !(dimension ? [dimension.base] : ['V', 'ratio', ...(axis === 'drag' ? ['s'] : [])]).includes(unit.base)) {
+    throw new InputError(`${labelOf(field)} is in ${unit.base}, which is no unit of the ${axis}: check the kind`);
+  }
+  if (!dimension || unit) return values;
+  const advice = `give the unit in the header, or with --unit ${dimension.example}`;
+  if (strangeUnit) throw new InputError(`${labelOf(field)} has the unknown unit ${quoted(strangeUnit)}: ${advice}`);
+  const largest = Math.max(...extent(values).map(Math.abs));
+  if (dimension.isPlausible(largest)) return values;
+  throw new InputError(
+    `${labelOf(field)} has no unit, and ${formatQuantity(largest)} could be in ${dimension.others}: ${advice}`,
+  );
+}

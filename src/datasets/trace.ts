@@ -1,0 +1,21 @@
+/** A one-dimensional sweep in SI units. Without `q`, `i` is a plain signal such as a magnitude or a population. */
+export interface Trace {
+  readonly x: readonly number[];
+  readonly i: readonly number[];
+  readonly q?: readonly number[];
+}
+
+/** What a kind of trace sweeps. */
+export type Axis = 'frequency' | 'delay' | 'amplitude' | 'repetitions' | 'drag' | 'state' | 'depth';
+
+/** What a file's columns are searched for. */
+export interface TraceShape {
+  readonly axis: Axis;
+  /** Whether the signal is a line's transmission, of which one quadrature alone says little. */
+  readonly isTransmission?: boolean;
+}
+
+export interface KnownNoise {
+  /** The standard error of each point (of I and of Q alike), if known. Otherwise the residuals give it. */
+  readonly noise?: number | readonly number[];
+}

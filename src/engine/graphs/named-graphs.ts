@@ -1,0 +1,83 @@
+import type { Accuracy } from '../../experiments/accuracy.js';
+import type { Graph } from './graph.js';
+
+const GATE_ACCURACY: Accuracy = {
+  xy_pulse_frequencies: { absolute: 20e3 },
+  x180_pulse_amplitudes: { relative: 0.005 },
+};
+
+const COHERENCE_ACCURACY: Accuracy = {
+  t1: { relative: 0.15 },
+  t2_echo: { relative: 0.15 },
+  t2_star: { relative: 0.3 },
+};
+
+const bringUp: Graph = {
+  name: 'bring-up',
+  summary: 'From design values to calibrated, benchmarked single-qubit gates',
+  accuracy: { ...GATE_ACCURACY, ...COHERENCE_ACCURACY },
+  nodes: [
+    { experiment: 'resonator-spectroscopy' },
+    { experiment: 'qubit-spectroscopy', after: ['resonator-spectroscopy'] },
+    { experiment: 'rabi', after: ['qubit-spectroscopy'] },
+    // These two come early because they make every later shot cheaper: the clouds allow feedback, and T1 sets the waits.
+    { name: 'rough-readout', experiment: 'readout-amplitude', after: ['rabi'], options: { shots: 200 } },
+    { name: 'rough-t1', experiment: 't1', after: ['rough-readout'], options: { stage: 'rough', precision: 0.3 } },
+    { experiment: 'ramsey', after: ['rough-t1'] },
+    { experiment: 't1', after: ['rough-t1'] },
+    { experiment: 'drag', after: ['ramsey'] },
+    { experiment: 'error-amplification', after: ['drag'] },
+    { experiment: 'x90-amplification', after: ['error-amplification'] },
+    { experiment: 'echo', after: ['error-amplification', 't1'] },
+    { experiment: 't2-star', after: ['echo'] },
+    { experiment: 'readout-frequency', after: ['echo', 'x90-amplification'], optional: true },
+    { experiment: 'readout-amplitude', after: ['readout-frequency'], optional: true },
+    { experiment: 'iq-distribution', after: ['readout-amplitude'] },
+    { experiment: 'randomized-benchmarking', after: ['readout-amplitude', 't2-star'], optional: true },
+  ],
+};
+
+const retune: Graph = {
+  name: 'retune',
+  summary: 'The discriminator, frequency and pulses of a chip that was calibrated before',
+  accuracy: GATE_ACCURACY,
+  maxAge: 0,
+  nodes: [
+    { experiment: 'iq-distribution' },
+    { experiment: 'ramsey', after: ['iq-distribution'] },
+    { experiment: 'drag', after: ['ramsey'] },
+    { experiment: 'error-amplification', after: ['drag'] },
+    { experiment: 'x90-amplification', after: ['error-amplification'] },
+  ],
+};
+
+const characterize: Graph = {
+  name: 'characterize',
+  summary: 'Coherence, anharmonicity, dispersive shift and gate quality, with no pulse changed',
+  accuracy: COHERENCE_ACCURACY,
+  maxAge: 0,
+  nodes: [
+    { experiment: 't1' },
+    { experiment: 'ef-spectroscopy', after: ['t1'] },
+    { experiment: 'dispersive-shift', after: ['t1'] },
+    { experiment: 'allxy', after: ['t1'] },
+    { experiment: 'echo', after: ['t1'] },
+    { experiment: 't2-star', after: ['echo'] },
+    { experiment: 'dynamical-decoupling', after: ['echo'] },
+    { experiment: 'randomized-benchmarking', after: ['echo'] },
+  ],
+};
+
+const twoQubit: Graph = {
+  name: 'two-qubit',
+  summary: 'A calibrated, benchmarked ZX90 on each coupled pair of a chip that has had its bring-up',
+  nodes: [
+    { experiment: 'ef-spectroscopy', optional: true },
+    { experiment: 'zz', optional: true },
+    { experiment: 'cross-resonance', after: ['ef-spectroscopy'] },
+    { experiment: 'zx90-amplification', after: ['cross-resonance'] },
+    { experiment: 'zx90-benchmarking', after: ['zx90-amplification'] },
+  ],
+};
+
+export const NAMED_GRAPHS: readonly Graph[] = [bringUp, retune, characterize, twoQubit];

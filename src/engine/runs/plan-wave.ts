@@ -1,0 +1,44 @@
+import type { PlannedStep, WavePlan } from '../../store/steps.js';
+import type { Store } from '../../store/store.js';
+import { type Catalog, experimentNamed } from '../lab/catalog.js';
+import { Freshness } from '../status/freshness.js';
+import { NodeFreshness } from '../status/node-freshness.js';
+import { planBatches } from './batches.js';
+import { nodeNamed, planOf, type ReadyNode } from './plan.js';
+
+/** Leaves out what is fresh and batches the rest. A wave is planned once; asking again returns the same plan. */
+export function planWave(
+  store: Store,
+  catalog: Catalog,
+  run: number,
+  wave: number,
+  ready: readonly ReadyNode[],
+): WavePlan {
+  return store.transaction(() => {
+    const kept = store.steps.wave(run, wave);
+    if (kept) return kept;
+    const plan = planOf(store, run);
+    const snapshot = store.revisions.head();
+    const set = store.revisions.read(snapshot);
+    const general = new Freshness(store, snapshot);
+    const planned: PlannedStep[] = [];
+    let count = store.steps.count(run);
+
+    const nodes = ready.map(({ node, iteration, targets }) => {
+      const planNode = nodeNamed(plan, node);
+      const experiment = experimentNamed(catalog, planNode.experiment);
+      const freshness = new NodeFreshness(store, plan, planNode, store.runs.get(run), general);
+      const standing = iteration > 0 ? [] : targets.flatMap((target) => freshness.standingOutcome(target) ?? []);
+      if (!plan.dryRun) store.outcomes.markFresh(standing, run, snapshot);
+      const spared = new Set(standing.map(({ target }) => target));
+      const due = targets.filter((target) => !spared.has(target));
+      const steps = planBatches(due, experiment, plan, set).map((batch) => ({ step: ++count, targets: batch }));
+      const shared = { run, node, experiment: experiment.name, reads: experiment.reads, iteration, wave, snapshot };
+      planned.push(...steps.map((step, batch) => ({ ...shared, ...step, batch })));
+      const stillRefused = standing.filter(({ status }) => status === 'refused').map(({ target }) => target);
+      return { node, fresh: standing.length, stillRefused, steps };
+    });
+    store.steps.saveWave(run, wave, { snapshot, nodes }, planned);
+    return { snapshot, nodes };
+  });
+}

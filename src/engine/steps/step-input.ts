@@ -1,0 +1,53 @@
+import type { SetData } from '../../calibration/calibration-set.js';
+import { type Change, entriesOf } from '../../store/revisions.js';
+import type { PlannedStep } from '../../store/steps.js';
+import type { Store } from '../../store/store.js';
+import { nodeNamed, optionsFor, type PlanNode, planOf, type RunPlan } from '../runs/plan.js';
+import { Freshness } from '../status/freshness.js';
+import { NodeFreshness } from '../status/node-freshness.js';
+import { proposalsOf } from './proposals.js';
+import type { StepInput } from './step.js';
+
+/** The `slotKey` of each value whose error no longer holds. */
+export function doubtedSlots(store: Store, revision: number, freshness: NodeFreshness): string[] {
+  return [...store.revisions.slots(revision)]
+    .filter(([, { target, variable, entry }]) => entry?.error !== undefined && !freshness.fresh(target, variable))
+    .map(([key]) => key);
+}
+
+export function snapshotOf(
+  store: Store,
+  revision: number,
+  doubted: readonly string[],
+  proposed: readonly Change[] = [],
+): SetData {
+  const slots = new Map(store.revisions.slots(revision));
+  for (const key of doubted) {
+    const change = slots.get(key);
+    if (change?.entry) slots.set(key, { ...change, entry: { value: change.entry.value } });
+  }
+  return { structure: store.revisions.structure(revision), values: entriesOf([...slots.values(), ...proposed]) };
+}
+
+export function stepOf(plan: RunPlan, node: PlanNode, targets: readonly string[], set: SetData): StepInput {
+  const { layout, capabilities, accuracy } = plan;
+  return {
+    targets: targets.map((name) => ({ name, options: optionsFor(node, name) })),
+    set,
+    layout,
+    capabilities,
+    accuracy,
+  };
+}
+
+/** What a stored step gives its experiment: the same on every attempt, and for ever after. */
+export function stepInput(store: Store, step: PlannedStep): StepInput {
+  const plan = planOf(store, step.run);
+  const node = nodeNamed(plan, step.node);
+  const doubted = store.steps.staleSlots(step, () => {
+    const general = new Freshness(store, step.snapshot);
+    return doubtedSlots(store, step.snapshot, new NodeFreshness(store, plan, node, store.runs.get(step.run), general));
+  });
+  const proposed = plan.dryRun ? proposalsOf(store, step.run, step.wave) : [];
+  return stepOf(plan, node, step.targets, snapshotOf(store, step.snapshot, doubted, proposed));
+}

@@ -1,0 +1,33 @@
+// One experiment on one batch, as plain data that can pass between threads.
+
+import type { Capabilities } from '../../backends/backend.js';
+import type { SetData } from '../../calibration/calibration-set.js';
+import type { ChipLayout } from '../../calibration/layout.js';
+import type { Program } from '../../compiler/program.js';
+import type { JobData } from '../../compiler/slice.js';
+import type { Accuracy } from '../../experiments/accuracy.js';
+import type { Analysis } from '../../store/analyses.js';
+import type { Outcome } from '../../store/outcomes.js';
+
+export interface StepInput {
+  /** Qubits or pairs, each with the options that the graph gives it. */
+  readonly targets: readonly { readonly name: string; readonly options: Readonly<Record<string, unknown>> }[];
+  /** The snapshot. A value that is stale comes without its error. */
+  readonly set: SetData;
+  readonly layout: ChipLayout;
+  /** `feedback` is false too when the lab has turned active reset off. */
+  readonly capabilities: Capabilities;
+  readonly accuracy: Accuracy;
+}
+
+/**
+ * Returns the saved data of the step's job number `index`, or else plays the program and saves its data first.
+ * A step asks for the same programs in the same order whenever it is given the same data.
+ */
+export type Measure = (index: number, program: Program, targets: readonly string[]) => Promise<JobData>;
+
+export interface StepResult {
+  readonly outcomes: Readonly<Record<string, Outcome>>;
+  readonly analyses: readonly Analysis[];
+  readonly hostSeconds: { readonly compile: number; readonly fit: number };
+}

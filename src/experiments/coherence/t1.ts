@@ -1,0 +1,60 @@
+import { geomspace, linspace } from '../../common/numbers.js';
+import { fitDecay } from '../../fitting/analyses/decay.js';
+import { measure, x } from '../../operations/gates.js';
+import { idle } from '../../operations/pulses.js';
+import { after, over } from '../../schedule/schedule.js';
+import { defineExperiment } from '../experiment.js';
+import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
+import { onGrid, passiveWait, resetsActively, ringDown, withReset } from '../toolkit/reset.js';
+import { signalOf } from '../toolkit/signal.js';
+import { judgeLifetime, type Lifetime, lifetimeOptions, planLifetime } from './lifetime.js';
+
+/** In units of T1. */
+const PERIOD = 3.6;
+
+const relaxation: Lifetime = {
+  variable: 't1',
+  guess: (values) => values.number('t1'),
+  // The start and the end pin down the amplitude and the baseline; the decay time shows best near one lifetime.
+  delays: {
+    rough: [0, 0, ...geomspace(0.1, 9, 16)],
+    fine: [0, 0, 0, 0.05, ...linspace(0.5, 1.4, 11), ...linspace(3.3, 4.3, 5)],
+  },
+  sensitivity: 1.45,
+  roughShots: 100,
+  read({ readings, values }) {
+    const { y, noises } = signalOf(readings.averaged(), readings.shots, values);
+    const fit = fitDecay({ x: readings.swept('delay'), i: y }, 't1', {
+      noise: noises,
+      interleaved: true,
+      largestError: 0.4,
+    });
+    return fit.status === 'accepted' ? { time: fit.values.t1, plot: fit.plot } : fit;
+  },
+};
+
+export const t1 = defineExperiment({
+  name: 't1',
+  summary: 'The energy relaxation time',
+  reads: DRIVE_AND_READOUT,
+  writes: ['t1'],
+  options: lifetimeOptions,
+
+  schedule(qubit, values, options, context) {
+    const { delays, shots } = planLifetime(relaxation, { values, options }, context, 4e-9);
+    const body = [x(qubit), after('delay', measure(qubit))];
+    const request = { ...context, values, options };
+    if (resetsActively(request))
+      return { name: 't1', shots, sections: withReset(request, 0, { sweep: over({ delay: delays }), body }) };
+    // With a fixed time from one π pulse to the next, every point inherits the same excitation, which biases nothing.
+    const period = options.expected ? onGrid(PERIOD * options.expected) : passiveWait(values, PERIOD);
+    const waits = delays.map((_, point) => Math.max(period - (delays.at(point - 1) ?? 0), ringDown(values)));
+    return {
+      name: 't1',
+      shots,
+      sections: [{ sweep: over({ delay: delays, wait: waits }), body: [idle('wait'), ...body] }],
+    };
+  },
+
+  analyse: (readings, values, options, context) => judgeLifetime(relaxation, { readings, values, options }, context),
+});

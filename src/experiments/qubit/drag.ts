@@ -1,0 +1,14 @@
+import { rxy, x } from '../../operations/gates.js';
+import { defineNulling } from './nulling.js';
+
+// A wrong coefficient tilts the axis of X out of the equator. X then −X turns the qubit about Y by four times the tilt.
+export const drag = defineNulling({
+  name: 'drag',
+  summary: 'The DRAG coefficient, from repeated pairs of X and −X',
+  variable: 'drag_coefficients',
+  block: (qubit) => [x(qubit), rxy(qubit, Math.PI, Math.PI)],
+  axis: Math.PI / 2,
+  reach: () => 0.06,
+  // Three times this adds 1e-5 to the gate's error.
+  goal: () => 1.2e-3,
+});

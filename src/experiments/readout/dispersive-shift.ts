@@ -1,0 +1,78 @@
+import { z } from 'zod';
+import { formatMeasured } from '../../common/units.js';
+import { fitResonator } from '../../fitting/analyses/resonator.js';
+import { over } from '../../schedule/schedule.js';
+import { accept, defineExperiment, rescan } from '../experiment.js';
+import { pointsOption, shotsOption, tryHarder, withSystematic } from '../toolkit/adapt.js';
+import { BOTH_STATES, inEachState, WAIT_BETWEEN_STATES } from '../toolkit/clouds.js';
+import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
+import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
+import { around, measureWith, quietReadout, resonatorFrequency } from '../toolkit/resonator.js';
+
+/** Each trace holds a little of the other state, which draws the two lines together. */
+const SYSTEMATIC = 0.05;
+
+const options = z.object({
+  /** 9 linewidths by default. */
+  span: z.number().min(1e4).max(2e8).optional(),
+  points: pointsOption.default(61),
+  shots: shotsOption,
+  reset: resetOption,
+});
+
+type Options = z.output<typeof options>;
+
+export const dispersiveShift = defineExperiment({
+  name: 'dispersive-shift',
+  summary: 'How far the qubit’s state moves its resonator',
+  reads: [...DRIVE_AND_READOUT, 'resonator_linewidths'],
+  writes: ['dispersive_shifts'],
+  options,
+
+  schedule(qubit, values, options, { capabilities }) {
+    const request = { values, options, capabilities };
+    const { span = 9 * values.number('resonator_linewidths'), points } = options;
+    return {
+      name: 'dispersive-shift',
+      shots: options.shots ?? (resetsActively(request) ? 600 : 150),
+      sections: withReset(request, WAIT_BETWEEN_STATES, {
+        sweep: over(BOTH_STATES, { frequency: around(resonatorFrequency(values), span, points) }),
+        body: inEachState(values, measureWith(qubit, { frequency: 'frequency', amplitude: quietReadout(values) })),
+      }),
+    };
+  },
+
+  analyse(readings, values, options, context) {
+    const { x, i, q } = readings.trace('frequency');
+    const [ground, excited] = [0, options.points].map((from) => {
+      const to = from + options.points;
+      return fitResonator({ x: x.slice(from, to), i: i.slice(from, to), q: q.slice(from, to) });
+    });
+    const plots = [ground, excited].map(({ plot }, state) => ({
+      ...plot,
+      title: `Resonator with the qubit in ${state}`,
+    }));
+    const round = { readings, values, options };
+    if (ground.status === 'refused') return tryHarder(`in state 0, ${ground.reason}`, round, context, plots);
+    if (excited.status === 'refused') {
+      const reason = `in state 1, ${excited.reason}`;
+      if (context.earlier.length) return tryHarder(reason, round, context, plots);
+      return rescan<Options>(
+        reason,
+        { span: 3 * (x[options.points - 1] - x[0]), points: 3 * options.points },
+        { plots },
+      );
+    }
+    const [low, high] = [ground.values.frequency, excited.values.frequency];
+    const shift = { value: (high.value - low.value) / 2, error: Math.hypot(low.error, high.error) / 2 };
+    if (shift.error > 0.1 * Math.abs(shift.value)) {
+      return tryHarder(
+        `the shift is ${formatMeasured(shift.value, shift.error, 'Hz')}, and 10% is needed`,
+        round,
+        context,
+        plots,
+      );
+    }
+    return accept({ dispersive_shifts: withSystematic(shift, SYSTEMATIC * shift.value) }, { plots });
+  },
+});

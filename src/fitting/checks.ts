@@ -1,0 +1,129 @@
+// A gate returns why a fit must be refused, or nothing. Chain gates with `??`: the first failure is the verdict.
+// Each is written so that a NaN fails it.
+import { type Estimate, sum } from '../common/numbers.js';
+import { dot, roughness, spread, steps } from '../common/statistics.js';
+import { formatQuantity } from '../common/units.js';
+import type { Plot } from '../plots/plot.js';
+import type { Refusal } from './fit.js';
+import type { Solution } from './solver/least-squares.js';
+import type { Parameters } from './solver/problem.js';
+
+const { abs, max, sqrt } = Math;
+
+export type Gate = Refusal | undefined;
+
+/** What a value is called in a refusal, and its SI unit. */
+export interface Quantity {
+  readonly label: string;
+  readonly unit: string;
+}
+
+export const brief = (value: number): string => formatQuantity(value, 'none', 2);
+export const percent = (share: number): string => (share < 10 ? `${brief(100 * share)}%` : 'over 1000%');
+
+export function refused(refusal: Refusal, plot: Plot): Refusal & { status: 'refused'; plot: Plot } {
+  const { near, ...rest } = refusal;
+  return { status: 'refused', ...rest, ...(Number.isFinite(near) && { near }), plot: { ...plot, marks: [] } };
+}
+
+/** There is enough to fit. `x` must be sorted. */
+export function pointsGate(x: readonly number[], y: readonly number[], fewest: number): Gate {
+  const distinct = x.length === 0 ? 0 : steps(x).length + 1;
+  if (distinct < fewest)
+    return { gate: 'points', reason: `${distinct} distinct points are too few: ${fewest} are needed` };
+  if (spread(y) > 1e-12 * abs(y[0])) return undefined;
+  return { gate: 'contrast', reason: 'the signal is the same at every point' };
+}
+
+/** The fitted curve's variation over the data, in the signal's units. */
+export function contrastOf<Name extends string>({ problem, curve }: Solution<Name>): number {
+  return spread(problem.x.map(curve));
+}
+
+/** By how many standard deviations the fit beats a flat line, or any straight line if it has a free `slope`. */
+export function significanceOf<Name extends string>(solution: Solution<Name>): number {
+  const { x, y, noise, omitted = [], model, fixed = [] } = solution.problem;
+  const weights = y.map((_, k) => (typeof noise === 'object' ? noise[k] : (noise ?? 1)) ** -2);
+  for (const index of omitted) weights[index] = 0;
+  const centred = (values: readonly number[]) => {
+    const level = dot(weights, values) / sum(weights);
+    return values.map((value, k) => sqrt(weights[k]) * (value - level));
+  };
+  const [across, along] = [centred(y), centred(x)];
+  const hasSlope = model.parameters.some((name) => name === 'slope' && !fixed.includes(name));
+  const plain = dot(across, across) - (hasSlope ? dot(across, along) ** 2 / dot(along, along) : 0);
+  return sqrt(max(0, plain - solution.chiSquared) / (solution.variance * solution.correlationLength));
+}
+
+/** The signal stands out of the noise by more than a search through noise would find. */
+export function contrastGate(what: string, significance: number, needed = 7): Gate {
+  if (significance >= needed) return undefined;
+  const reason = `no ${what} stands out of the noise: the best is ${brief(significance || 0)}σ, and ${brief(needed)}σ is needed`;
+  return { gate: 'contrast', reason, remedy: 'more-shots' };
+}
+
+/** The root mean square of what the model misses, beyond the point-to-point noise, in the signal's units. */
+export function misfitOf<Name extends string>(solution: Solution<Name>): number {
+  const { weightedResiduals, variance, noise, degreesOfFreedom, problem } = solution;
+  if (degreesOfFreedom < 4) return 0;
+  const scatter = max(problem.noise === undefined ? 0 : 1, roughness(weightedResiduals));
+  return noise * sqrt(max(0, 1 - (scatter ** 2 * (1 + 6 / sqrt(degreesOfFreedom))) / variance));
+}
+
+/** The misfit is a small share of the contrast. */
+export function shapeGate<Name extends string>(what: string, solution: Solution<Name>, largest = 0.1): Gate {
+  const misfit = misfitOf(solution) / contrastOf(solution);
+  if (misfit <= largest) return undefined;
+  const reason = `the data is not ${what}: it departs from the model by ${percent(misfit)} of the contrast, and ${percent(largest)} is allowed`;
+  return { gate: 'shape', reason };
+}
+
+/** The value lies inside the window, by twice its error. */
+export function windowGate(
+  { label, unit }: Quantity,
+  { value, error }: Estimate,
+  [low, high]: readonly [number, number],
+): Gate {
+  if (value - 2 * error >= low && value + 2 * error <= high) return undefined;
+  const window = `${formatQuantity(low, unit, 7)} to ${formatQuantity(high, unit, 7)}`;
+  const remedy = value > (low + high) / 2 ? 'shift-up' : 'shift-down';
+  return { gate: 'window', reason: `${label} is not clearly inside the sweep, ${window}`, remedy, near: value };
+}
+
+export function periodsGate(periods: number, fewest: number): Gate {
+  if (periods >= fewest) return undefined;
+  const reason = `only ${brief(periods)} of a period of oscillation is seen, and ${fewest} is needed`;
+  return { gate: 'periods', reason, remedy: 'widen' };
+}
+
+/** The error is at most a share of `scale`, which is the value itself by default. */
+export function errorGate({ label }: Quantity, { value, error }: Estimate, largest: number, scale = abs(value)): Gate {
+  if (error <= largest * scale) return undefined;
+  const reason = `${label} is uncertain by ${percent(error / scale)}, and ${percent(largest)} is allowed`;
+  return { gate: 'error', reason, remedy: 'more-shots', near: value };
+}
+
+/** The χ² by which the best optimum must beat a different one. */
+const DECISIVE = 16;
+
+/** No other optimum fits nearly as well with a different value. */
+export function rivalGate<Name extends string>(
+  { label, unit }: Quantity,
+  solution: Solution<Name>,
+  wanted: (values: Parameters<Name>) => number,
+): Gate {
+  const { value, error } = solution.cautiousEstimate(wanted);
+  const rival = solution.rivals.find(
+    ({ values, excess }) => excess < DECISIVE * solution.correlationLength && abs(wanted(values) - value) > 4 * error,
+  );
+  if (!rival) return undefined;
+  const both = `${formatQuantity(value, unit)} and ${formatQuantity(wanted(rival.values), unit)}`;
+  return { gate: 'rival', reason: `${label} is ambiguous: ${both} fit about equally well`, remedy: 'more-shots' };
+}
+
+/** A new value is no further from the present one than a calibration may move it at once. */
+export function stepGate({ label, unit }: Quantity, value: number, present: number, largest: number): Gate {
+  if (abs(value - present) <= largest) return undefined;
+  const reason = `${label} would move by ${formatQuantity(value - present, unit)}, and ${formatQuantity(largest, unit)} is allowed`;
+  return { gate: 'step', reason, near: value };
+}
