@@ -1,18 +1,16 @@
 // One attempt at one step, with its two checkpoints: each dataset, and the commit.
+
 import { setTimeout as sleep } from 'node:timers/promises';
-import { deserialize } from 'node:v8';
 import type { JobResult } from '../src/backends/backend.js';
-import { JOB_OVERHEAD_SECONDS } from '../src/compiler/points.js';
-import type { Program } from '../src/compiler/program.js';
 import type { JobData } from '../src/compiler/slice.js';
 import { experimentNamed } from '../src/engine/lab/catalog.js';
 import { commitStep } from '../src/engine/steps/commit.js';
-import { checkedData } from '../src/engine/steps/job-facts.js';
+import type { JobRequest } from '../src/engine/steps/jobs.js';
+import { jobOf, savedData, saveJob } from '../src/engine/steps/jobs.js';
 import { stepInput } from '../src/engine/steps/step-input.js';
 import type { PlannedStep } from '../src/store/steps.js';
 import type { Store } from '../src/store/store.js';
 import type { Services } from './services.js';
-import type { JobRequest } from './step-thread.js';
 
 const TURN_POLL_MILLISECONDS = 5;
 const PAUSE_POLL_MILLISECONDS = 100;
@@ -56,9 +54,7 @@ export class StepAttempt {
 
   private async play(request: JobRequest, stop: AbortSignal): Promise<JobData> {
     stop.throwIfAborted();
-    const { run, node, iteration, batch } = this.step;
-    const program: Program = deserialize(request.program);
-    const job = { program, place: { run, job: `${node}/${iteration}/${batch}/${request.index}` } };
+    const job = jobOf(this.step, request);
     const { instrument } = this.services;
     await instrument.prepare(job, stop);
     for (;;) {
@@ -68,41 +64,24 @@ export class StepAttempt {
         // An earlier attempt may have been playing this very job.
         const savedMeanwhile = this.saved(request);
         if (savedMeanwhile || this.isPaused()) return savedMeanwhile;
-        return this.save(request, program.shots, await instrument.play(job, request.facts.instrumentSeconds, stop));
+        return this.save(request, await instrument.play(job, request.facts.instrumentSeconds, stop));
       });
       if (data) return data;
     }
   }
 
-  private saved({ index, facts }: JobRequest): JobData | undefined {
-    const dataset = this.store.datasets.find(this.step, index);
-    return dataset?.digest === facts.digest && !dataset.pruned
-      ? this.timed(() => this.store.datasets.data(dataset))
-      : undefined;
+  private saved(request: JobRequest): JobData | undefined {
+    return this.timed(() => savedData(this.store, this.step, request));
   }
 
-  private save({ index, targets, facts }: JobRequest, shots: number, result: JobResult): JobData {
-    const data = checkedData(result, facts);
-    const { jobs, instrumentSeconds, hostSeconds: { compile = 0, simulate = 0 } = {} } = result;
-    const overhead = Math.min(jobs * JOB_OVERHEAD_SECONDS, instrumentSeconds);
-    const pulses = Math.min(facts.pulseSeconds, instrumentSeconds - overhead);
-    const seconds = { reset: instrumentSeconds - overhead - pulses, pulses, overhead, compile, simulate };
-    const measurement = {
-      job: index,
-      digest: facts.digest,
-      targets,
-      shots,
-      jobs,
-      instrumentSeconds,
-      seconds,
-    };
-    this.timed(() =>
+  private save(request: JobRequest, result: JobResult): JobData {
+    return this.timed(() =>
       this.store.transaction(() => {
-        this.store.datasets.save(this.step, measurement, data);
+        const data = saveJob(this.store, this.step, request, result);
         this.services.timer.save(this.step.run);
+        return data;
       }),
     );
-    return data;
   }
 
   private isPaused(): boolean {

@@ -9,8 +9,9 @@ import { clamp } from '../src/common/numbers.js';
 import { packagePath } from '../src/common/paths.js';
 import type { JobData } from '../src/compiler/slice.js';
 import type { Lab } from '../src/engine/lab/lab.js';
+import type { JobRequest } from '../src/engine/steps/jobs.js';
 import type { StepInput } from '../src/engine/steps/step.js';
-import type { JobRequest, StepTask, ThreadAnswer, ThreadResult } from './step-thread.js';
+import type { StepTask, ThreadAnswer, ThreadResult } from './step-thread.js';
 
 const DEFAULT_ANALYSIS_TIMEOUT = '10m';
 export const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;

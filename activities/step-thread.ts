@@ -1,24 +1,15 @@
 // Runs on a thread of the pool: builds, compiles and fits, and asks the main thread for data.
+
 import { Console } from 'node:console';
-import { serialize } from 'node:v8';
 import type { MessagePort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { messageOf } from '../src/common/errors.js';
 import type { JobData } from '../src/compiler/slice.js';
 import { experimentNamed, loadCatalog } from '../src/engine/lab/catalog.js';
 import type { StepFindings } from '../src/engine/steps/commit.js';
-import { factsOf, type JobFacts } from '../src/engine/steps/job-facts.js';
+import { findingsOf, jobRequest } from '../src/engine/steps/jobs.js';
 import { runStep } from '../src/engine/steps/run-step.js';
 import type { Measure, StepInput, StepResult } from '../src/engine/steps/step.js';
-import { packAnalysis } from '../src/store/analyses.js';
-
-export interface JobRequest {
-  readonly index: number;
-  /** Serialised, since the main thread has no need to unpack one whose data is saved. */
-  readonly program: Uint8Array;
-  readonly targets: readonly string[];
-  readonly facts: JobFacts;
-}
 
 export interface StepTask {
   readonly experiment: string;
@@ -43,11 +34,10 @@ function measureThrough(port: MessagePort): Measure {
     waiting.get(index)?.(data);
     waiting.delete(index);
   });
-  return (index, program, targets) =>
+  return (...asked) =>
     new Promise((resolve) => {
-      waiting.set(index, resolve);
-      const request: JobRequest = { index, program: serialize(program), targets, facts: factsOf(program) };
-      port.postMessage(request);
+      waiting.set(asked[0], resolve);
+      port.postMessage(jobRequest(...asked));
     });
 }
 
@@ -56,7 +46,7 @@ export default async function ({ experiment, step, port }: StepTask): Promise<Th
     const definition = experimentNamed(await catalog, experiment);
     port.postMessage('started');
     const result = await runStep(definition, step, measureThrough(port));
-    return { ...result, analyses: result.analyses.map(packAnalysis) };
+    return findingsOf(result);
   } catch (error) {
     return { error: messageOf(error), isBadInput: (error as Error | undefined)?.name === 'InputError' };
   } finally {

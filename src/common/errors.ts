@@ -17,3 +17,8 @@ export class InstrumentError extends Error {
 export function messageOf(error: unknown): string {
   return typeof error === 'object' && error !== null && 'message' in error ? String(error.message) : String(error);
 }
+
+const BUGS = ['TypeError', 'ReferenceError', 'RangeError'];
+
+/** Whether the language itself objected, which says nothing about a qubit or an instrument. */
+export const isBug = (error: unknown): error is Error => BUGS.includes(Object(error).name);

@@ -4,6 +4,7 @@ import { unknownName } from '../common/suggest.js';
 import type { Operand } from '../operations/arithmetic.js';
 import type { Scope } from '../operations/evaluate.js';
 import { parseExpression } from '../operations/expression.js';
+import { type Usage, variableKey } from './usage.js';
 
 /** A pair's variable may be written as an expression has it, `"q0-q1".zz_rates`, or with no quotes. */
 function unquoted(name: string): string {
@@ -16,7 +17,10 @@ function unquoted(name: string): string {
 export class Bindings {
   private readonly values = new Map<string, Operand>();
 
-  constructor(private readonly set: CalibrationSet) {}
+  constructor(
+    private readonly set: CalibrationSet,
+    private readonly usage?: Usage,
+  ) {}
 
   bind(written: string, value: Operand, isVariable: boolean): void {
     const name = unquoted(written);
@@ -27,7 +31,12 @@ export class Bindings {
   }
 
   targetScope(target: string): Scope {
-    return this.set.scope(target, (owner, name) => this.values.get(`${owner}.${name}`) ?? this.values.get(name));
+    return this.set.scope(target, (owner, name) => {
+      const key = variableKey(owner, name);
+      const bound = this.values.get(key) ?? this.values.get(name);
+      if (bound === undefined) this.usage?.note(key);
+      return bound;
+    });
   }
 
   sectionScope(): Scope {

@@ -7,6 +7,7 @@ import { link } from './link.js';
 import { Pipeline } from './pipeline.js';
 import type { Program } from './program.js';
 import { resolveTiming } from './timing.js';
+import type { Usage } from './usage.js';
 
 /** The passes that every backend shares. */
 export const STANDARD_PASSES: Pipeline<Schedule, Program> = Pipeline.of({
@@ -34,4 +35,14 @@ export function deepFreeze<Data>(data: Data): Data {
 /** Compiles a schedule with the set's present values. The result is frozen. */
 export function compile(schedule: Schedule, set: CalibrationSet, passes = STANDARD_PASSES): Program {
   return deepFreeze(passes.run(schedule, set));
+}
+
+/** Compiles as `compile` does, and notes in `usage` what the program takes from the set. */
+export function compileNoting(schedule: Schedule, set: CalibrationSet, usage: Usage): Program {
+  const [first] = STANDARD_PASSES.passes;
+  return compile(
+    schedule,
+    set,
+    STANDARD_PASSES.replace(first.name, { ...first, run: () => link(schedule, set, usage) }),
+  );
 }

@@ -1,4 +1,5 @@
 // The first pass: gates become pulses, and expressions become numbers.
+
 import type { CalibrationSet } from '../calibration/calibration-set.js';
 import { InputError } from '../common/errors.js';
 import { unknownName } from '../common/suggest.js';
@@ -16,8 +17,11 @@ import { pointCount } from './program.js';
 import { sweepGrid } from './sweep-grid.js';
 import { mapSwept, type Swept } from './swept.js';
 import type { LinkedNode, NodeContent, Tree } from './tree.js';
+import { clockKey, type Purpose, Usage } from './usage.js';
 
 const DEEPEST_GATES = 16;
+/** A clock that serves several counts for the first of these. */
+const PURPOSES: readonly Purpose[] = ['pulses', 'readout', 'reset'];
 
 type Content = NodeContent<LinkedNode>;
 
@@ -51,15 +55,17 @@ class SectionLinker {
   private readonly bindings: Bindings;
   private points = 1;
   private nesting = 0;
-  private readonly clocksUsed = new Set<string>();
+  /** Each with what it served. */
+  private readonly clocksUsed = new Map<string, Set<Purpose>>();
   /** Long sequences repeat a few gates, so each is linked once. */
   private readonly linkedGates = new GateTree();
 
   constructor(
     private readonly set: CalibrationSet,
     private readonly budget: Budget,
+    private readonly usage: Usage,
   ) {
-    this.bindings = new Bindings(set);
+    this.bindings = new Bindings(set, usage);
   }
 
   link(section: Section, schedule: Schedule): Tree<LinkedNode>['sections'][number] {
@@ -73,13 +79,15 @@ class SectionLinker {
 
     const body = this.linkBody(section.body, { scope, fill: (name) => name, depth: 0 });
     const given = new Map(Object.entries({ ...schedule.clocks, ...section.clocks }));
-    const clocks = [...this.clocksUsed].map((clock) => {
+    const clocks = [...this.clocksUsed].map(([clock, purposes]) => {
       const frequency = given.get(clock);
+      this.usage.purpose = PURPOSES.find((purpose) => purposes.has(purpose)) as Purpose;
       return [
         clock,
         frequency === undefined ? this.standardClock(clock) : realOf(frequency, scope, `the clock ${clock}`),
       ];
     });
+    this.usage.purpose = 'pulses';
     const root: LinkedNode = { content: { kind: 'block', body } };
     return { name: section.name, shape, softwareAxes, clocks: Object.fromEntries(clocks), root };
   }
@@ -89,6 +97,7 @@ class SectionLinker {
     const dot = clock.lastIndexOf('.');
     const frequency = dot > 0 ? this.set.clockFrequency(clock.slice(dot + 1)) : undefined;
     if (frequency === undefined) throw new InputError(`the clock ${clock} has no frequency; give one under "clocks"`);
+    this.usage.note(clockKey(clock.slice(dot + 1)));
     return realOf(frequency, this.bindings.targetScope(clock.slice(0, dot)), `the clock ${clock}`);
   }
 
@@ -132,7 +141,13 @@ class SectionLinker {
         return { kind: 'conditional', on: context.fill(operation.on), body: this.linkBody(operation.body, context) };
       default: {
         const action = linkAction(operation, context);
-        if ('clock' in action) this.clocksUsed.add(action.clock);
+        if ('port' in action) this.usage.ports.add(action.port);
+        if ('clock' in action) {
+          this.clocksUsed.set(
+            action.clock,
+            (this.clocksUsed.get(action.clock) ?? new Set<Purpose>()).add(this.usage.purpose),
+          );
+        }
         return action;
       }
     }
@@ -152,6 +167,10 @@ class SectionLinker {
   }
 
   private linkGate(gate: Gate, outer: LinkContext): Content {
+    return this.usage.inGate(gate.name, () => this.expandGate(gate, outer));
+  }
+
+  private expandGate(gate: Gate, outer: LinkContext): Content {
     if (outer.depth > DEEPEST_GATES) throw new InputError(`the linker of the gate "${gate.name}" leads back to itself`);
     const targets = gate.targets.map(outer.fill);
     const [control, target = control] = targets;
@@ -192,14 +211,14 @@ class SectionLinker {
   }
 }
 
-export function link(schedule: Schedule, set: CalibrationSet): Tree<LinkedNode> {
+export function link(schedule: Schedule, set: CalibrationSet, usage = new Usage()): Tree<LinkedNode> {
   const { name, shots } = schedule;
   if (!Number.isSafeInteger(shots) || shots < 1)
     throw new InputError(`shots must be a whole number from 1, not ${shots}`);
   if (schedule.sections.length === 0) throw new InputError('a schedule needs at least one section');
   const budget = new Budget();
   const sections = mapLocated('sections', schedule.sections, (section) =>
-    new SectionLinker(set, budget).link(section, schedule),
+    new SectionLinker(set, budget, usage).link(section, schedule),
   );
   return { name, shots, sections };
 }

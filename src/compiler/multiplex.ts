@@ -45,14 +45,19 @@ function claimsOf(action: Action): string[] {
   return claims;
 }
 
+/** What no other program in the same job may use. */
+export function claimsOfProgram({ segments }: Program): Set<string> {
+  return new Set(segments.flatMap(({ events }) => actionsIn(events).flatMap(claimsOf)));
+}
+
 function checkIndependent(programs: readonly Program[]): void {
   if (programs.length === 0) throw new InputError('there is no program to multiplex');
   const taken = new Set<string>();
-  for (const { segments } of programs) {
-    if (segments.some((segment) => segment.softwareAxes > 0)) {
+  for (const program of programs) {
+    if (program.segments.some((segment) => segment.softwareAxes > 0)) {
       throw new InputError('a program with a sweep in software time cannot be multiplexed');
     }
-    for (const claim of new Set(segments.flatMap(({ events }) => actionsIn(events).flatMap(claimsOf)))) {
+    for (const claim of claimsOfProgram(program)) {
       if (taken.has(claim)) throw new InputError(`two programs that use ${claim} cannot be multiplexed`);
       taken.add(claim);
     }

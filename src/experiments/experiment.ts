@@ -80,8 +80,11 @@ export interface ExperimentDefinition<Schema extends z.ZodObject> {
   readonly target?: 'qubit' | 'pair';
   /** Whether coupled neighbours may share its batch; `together` by default. */
   readonly neighbours?: 'together' | 'apart';
-  /** The variables that its result depends on. For a pair, `control.NAME` and `target.NAME` are its qubits'. */
-  readonly reads: readonly string[];
+  /**
+   * Variables that its analysis alone needs; those that its pulses use are found when they are compiled. For a pair,
+   * `control.NAME` and `target.NAME` are its qubits'.
+   */
+  readonly reads?: readonly string[];
   readonly writes: readonly string[];
   /** Variables of its own, which are declared before it runs. */
   readonly variables?: readonly VariableDeclaration[];
@@ -117,6 +120,7 @@ export function defineExperiment<Schema extends z.ZodObject>(
     summary: '',
     target: 'qubit',
     neighbours: 'together',
+    reads: [],
     variables: [],
     needs: [],
     mostRounds: 6,

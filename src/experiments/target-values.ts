@@ -10,6 +10,8 @@ export class TargetValues {
     /** The qubit itself, or the control and the target of a pair. */
     readonly qubits: readonly string[] = [target],
     readonly overlay: Readonly<Record<string, Value>> = {},
+    /** Hears of each stored value that is read. */
+    private readonly onRead?: (owner: string, variable: string) => void,
   ) {}
 
   /** Whether `get` has an answer, be it only the variable's default. */
@@ -18,9 +20,11 @@ export class TargetValues {
   }
 
   get(name: string): Value {
-    const scope = this.set.scope(this.target, (owner, variable) =>
-      owner === this.target && Object.hasOwn(this.overlay, variable) ? this.overlay[variable] : undefined,
-    );
+    const scope = this.set.scope(this.target, (owner, variable) => {
+      if (owner === this.target && Object.hasOwn(this.overlay, variable)) return this.overlay[variable];
+      this.onRead?.(owner, variable);
+      return undefined;
+    });
     return scope(name) as Value;
   }
 
@@ -41,10 +45,10 @@ export class TargetValues {
 
   /** The values of another qubit, such as one of a pair's. */
   of(qubit: string): TargetValues {
-    return new TargetValues(this.set, qubit);
+    return new TargetValues(this.set, qubit, [qubit], {}, this.onRead);
   }
 
   with(overlay: Readonly<Record<string, Value>>): TargetValues {
-    return new TargetValues(this.set, this.target, this.qubits, { ...this.overlay, ...overlay });
+    return new TargetValues(this.set, this.target, this.qubits, { ...this.overlay, ...overlay }, this.onRead);
   }
 }

@@ -1,5 +1,6 @@
 import { InputError } from '../common/errors.js';
 import type { Database } from './database.js';
+import { DATASETS_3 } from './format-3/datasets.js';
 
 const appendOnly = (table: string): string =>
   ['UPDATE', 'DELETE']
@@ -61,6 +62,8 @@ export const MIGRATIONS: readonly string[] = [
    CREATE TABLE alerts (
      id INTEGER PRIMARY KEY, cause TEXT NOT NULL UNIQUE, at TEXT NOT NULL, kind TEXT NOT NULL, message TEXT NOT NULL,
      run INTEGER REFERENCES runs, targets TEXT NOT NULL, deliveries TEXT NOT NULL DEFAULT '{}');`,
+
+  DATASETS_3,
 ];
 
 const formatOf = (database: Database): number =>

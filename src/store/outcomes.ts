@@ -12,6 +12,13 @@ export type Outcome =
     }
   | { readonly status: 'refused'; readonly reason: string };
 
+/** The keys of the variables, gates and clocks with which a target was measured. */
+export interface Inputs {
+  readonly pulses: readonly string[];
+  /** Those that served only to read the qubits. */
+  readonly readout: readonly string[];
+}
+
 /** What a step made of one target. */
 export type TargetOutcome = Outcome & {
   readonly target: string;
@@ -21,6 +28,8 @@ export type TargetOutcome = Outcome & {
   readonly confirmed?: readonly string[];
   /** True when the node's `repeat` condition is not met yet. */
   readonly again?: boolean;
+  /** Store format 2 did not record them. */
+  readonly inputs?: Inputs;
 };
 
 export type OutcomeRecord = TargetOutcome &

@@ -120,7 +120,7 @@ export class PaperLab {
       packAnalysis({ target, jobs: [0], verdict: 'accept', options: {}, plots: [] }),
     );
     const definition = this.catalog.experiments.get(step.experiment);
-    commitStep(this.store, step, definition, input, { outcomes: Object.fromEntries(outcomes), analyses });
+    commitStep(this.store, step, definition, input, { outcomes: Object.fromEntries(outcomes), inputs: {}, analyses });
     this.store.steps.finish(step, { compile: 0, fit: 0, store: 0 });
   }
 }

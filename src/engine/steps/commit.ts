@@ -5,7 +5,7 @@ import { InputError } from '../../common/errors.js';
 import type { Experiment } from '../../experiments/experiment.js';
 import type { PackedAnalysis } from '../../store/analyses.js';
 import { datasetId, runId, type StepKey } from '../../store/ids.js';
-import type { Outcome, TargetOutcome } from '../../store/outcomes.js';
+import type { Inputs, Outcome, TargetOutcome } from '../../store/outcomes.js';
 import type { Change } from '../../store/revisions.js';
 import type { PlannedStep, StepRecord } from '../../store/steps.js';
 import type { Store } from '../../store/store.js';
@@ -19,6 +19,7 @@ import type { StepInput } from './step.js';
 
 export interface StepFindings {
   readonly outcomes: Readonly<Record<string, Outcome>>;
+  readonly inputs: Readonly<Record<string, Inputs>>;
   readonly analyses: readonly PackedAnalysis[];
 }
 
@@ -83,7 +84,7 @@ export function commitStep(
     const outcome = findings.outcomes[target];
     const before = node.repeat && input.set.values[target]?.[node.repeat.until.value];
     const judged = node.repeat ? applyRepeat(outcome, node.repeat, step.iteration, before) : outcome;
-    return { ...judged, target, recipe: recipeOf(node, target) };
+    return { ...judged, target, recipe: recipeOf(node, target), inputs: findings.inputs[target] };
   });
   store.analyses.save(step, findings.analyses);
   settle(store, step, experiment, outcomes, !plan.dryRun);

@@ -2,11 +2,12 @@
 
 import { CalibrationSet } from '../../calibration/calibration-set.js';
 import { feedlineOf, qubitsOf } from '../../calibration/layout.js';
-import { InputError, messageOf } from '../../common/errors.js';
+import { InputError, isBug, messageOf } from '../../common/errors.js';
 import { validate } from '../../common/validate.js';
-import { compile } from '../../compiler/compile.js';
+import { compileNoting } from '../../compiler/compile.js';
 import type { Program } from '../../compiler/program.js';
 import { type JobData, splitSoftwareSweeps, stitch } from '../../compiler/slice.js';
+import { Usage, variableKey } from '../../compiler/usage.js';
 import { allowedError } from '../../experiments/accuracy.js';
 import { type Context, type Experiment, type Round, refuse, type Verdict } from '../../experiments/experiment.js';
 import { Readings } from '../../experiments/readings.js';
@@ -14,6 +15,7 @@ import { TargetValues } from '../../experiments/target-values.js';
 import type { Schedule } from '../../schedule/schedule.js';
 import type { Analysis } from '../../store/analyses.js';
 import type { Outcome } from '../../store/outcomes.js';
+import { inputsOf } from './inputs.js';
 import { packJobs } from './pack-jobs.js';
 import type { Measure, StepInput, StepResult } from './step.js';
 
@@ -23,6 +25,8 @@ interface Lane {
   values: TargetValues;
   options: Options;
   readonly rounds: Round<Options>[];
+  /** Of all its rounds. */
+  readonly usage: Usage;
   outcome?: Outcome;
 }
 
@@ -30,6 +34,7 @@ interface PlannedLane {
   readonly lane: Lane;
   readonly schedule: Schedule;
   readonly program: Program;
+  readonly ports: ReadonlySet<string>;
 }
 
 class StepRunner {
@@ -52,8 +57,11 @@ class StepRunner {
     this.unwired = step.layout.qubits.filter((qubit) => !wired.has(qubit));
     const lacking = experiment.needs.find((capability) => !step.capabilities[capability]);
     for (const { name, options } of step.targets) {
+      const usage = new Usage();
+      const onRead = (owner: string, variable: string): void => usage.note(variableKey(owner, variable));
       this.lanes.set(name, {
-        values: new TargetValues(this.set, name, qubitsOf(step.layout, name)),
+        usage,
+        values: new TargetValues(this.set, name, qubitsOf(step.layout, name), {}, onRead),
         options: validate(experiment.options, options, `options of ${experiment.name} on ${name}`),
         rounds: [],
         outcome: lacking && { status: 'refused', reason: `the backend has no ${lacking} capability` },
@@ -83,7 +91,8 @@ class StepRunner {
       }
     }
     const outcomes = Object.fromEntries([...this.lanes].map(([name, lane]) => [name, lane.outcome as Outcome]));
-    return { outcomes, analyses: this.analyses, hostSeconds: this.hostSeconds };
+    const inputs = Object.fromEntries([...this.lanes].map(([name, lane]) => [name, inputsOf(lane.usage)]));
+    return { outcomes, inputs, analyses: this.analyses, hostSeconds: this.hostSeconds };
   }
 
   /** A target whose schedule cannot be played is refused, and the rest of the batch goes on. */
@@ -96,7 +105,7 @@ class StepRunner {
         set.unset(values.target, name);
         set.set(values.target, name, value);
       }
-      return [{ lane, schedule, program: compile(schedule, set) }];
+      return [{ lane, schedule, program: compileNoting(schedule, set, lane.usage), ports: lane.usage.ports }];
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       lane.outcome = { status: 'refused', reason: `its schedule cannot be played: ${error.message}` };
@@ -136,6 +145,7 @@ class StepRunner {
     try {
       return this.experiment.analyse(readings, values, options, this.context(lane, lane.rounds.slice(0, -1)));
     } catch (error) {
+      if (isBug(error)) throw error;
       return refuse(`the analysis failed: ${messageOf(error)}`);
     }
   }

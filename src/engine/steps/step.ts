@@ -7,7 +7,7 @@ import type { Program } from '../../compiler/program.js';
 import type { JobData } from '../../compiler/slice.js';
 import type { Accuracy } from '../../experiments/accuracy.js';
 import type { Analysis } from '../../store/analyses.js';
-import type { Outcome } from '../../store/outcomes.js';
+import type { Inputs, Outcome } from '../../store/outcomes.js';
 
 export interface StepInput {
   /** Qubits or pairs, each with the options that the graph gives it. */
@@ -28,6 +28,7 @@ export type Measure = (index: number, program: Program, targets: readonly string
 
 export interface StepResult {
   readonly outcomes: Readonly<Record<string, Outcome>>;
+  readonly inputs: Readonly<Record<string, Inputs>>;
   readonly analyses: readonly Analysis[];
   readonly hostSeconds: { readonly compile: number; readonly fit: number };
 }

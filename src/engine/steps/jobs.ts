@@ -1,0 +1,55 @@
+// A step's first checkpoint: each job's data, saved before anything is made of it.
+import { deserialize, serialize } from 'node:v8';
+import type { Job, JobResult } from '../../backends/backend.js';
+import { JOB_OVERHEAD_SECONDS } from '../../compiler/points.js';
+import type { JobData } from '../../compiler/slice.js';
+import { packAnalysis } from '../../store/analyses.js';
+import type { StepKey } from '../../store/ids.js';
+import type { PlannedStep } from '../../store/steps.js';
+import type { Store } from '../../store/store.js';
+import type { StepFindings } from './commit.js';
+import { checkedData, factsOf, type JobFacts } from './job-facts.js';
+import type { Measure, StepResult } from './step.js';
+
+export interface JobRequest {
+  readonly index: number;
+  /** Serialised, since the main thread has no need to unpack one whose data is saved. */
+  readonly program: Uint8Array;
+  readonly targets: readonly string[];
+  readonly shots: number;
+  readonly facts: JobFacts;
+}
+
+export function jobRequest(...[index, program, targets]: Parameters<Measure>): JobRequest {
+  return { index, program: serialize(program), targets, shots: program.shots, facts: factsOf(program) };
+}
+
+export function jobOf({ run, node, iteration, batch }: PlannedStep, { index, program }: JobRequest): Job {
+  return { program: deserialize(program), place: { run, job: `${node}/${iteration}/${batch}/${index}` } };
+}
+
+/** The data of that very program, if an earlier attempt saved it. */
+export function savedData(store: Store, step: StepKey, { index, facts }: JobRequest): JobData | undefined {
+  const dataset = store.datasets.find(step, index);
+  return dataset?.digest === facts.digest && !dataset.pruned ? store.datasets.data(dataset) : undefined;
+}
+
+export function saveJob(store: Store, step: StepKey, request: JobRequest, result: JobResult): JobData {
+  const { index, targets, shots, facts } = request;
+  const data = checkedData(result, facts);
+  const { jobs, instrumentSeconds, hostSeconds: { compile = 0, simulate = 0 } = {} } = result;
+  const overhead = Math.min(jobs * JOB_OVERHEAD_SECONDS, instrumentSeconds);
+  const pulses = Math.min(facts.pulseSeconds, instrumentSeconds - overhead);
+  const seconds = { reset: instrumentSeconds - overhead - pulses, pulses, overhead, compile, simulate };
+  store.datasets.save(
+    step,
+    { job: index, digest: facts.digest, targets, shots, jobs, instrumentSeconds, seconds },
+    data,
+  );
+  return data;
+}
+
+/** A step's result as it is committed. */
+export function findingsOf(result: StepResult): StepFindings & Pick<StepResult, 'hostSeconds'> {
+  return { ...result, analyses: result.analyses.map(packAnalysis) };
+}
