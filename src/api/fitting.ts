@@ -1,5 +1,6 @@
 // The `fitting` namespace of the public API.
 import { readTraceFile, type TraceFile, type TraceFileOptions } from '../datasets/files/read-trace.js';
+import * as checks from '../fitting/checks.js';
 import { traceKind } from '../fitting/kinds.js';
 
 export type { TraceFile, TraceFileOptions } from '../datasets/files/read-trace.js';
@@ -27,18 +28,19 @@ export { findQubitLines, fitQubitLine } from '../fitting/analyses/qubit-line.js'
 export { fitRabi } from '../fitting/analyses/rabi.js';
 export { findResonances, fitResonator } from '../fitting/analyses/resonator.js';
 export {
-  contrastGate,
-  errorGate,
-  type Gate,
-  periodsGate,
-  pointsGate,
-  type Quantity,
+  type CheckResult,
+  contrastCheck,
+  errorCheck,
+  failed,
+  type Measurand,
+  periodsCheck,
+  pointsCheck,
   refused,
-  rivalGate,
-  shapeGate,
+  rivalCheck,
+  shapeCheck,
   significanceOf,
-  stepGate,
-  windowGate,
+  stepCheck,
+  windowCheck,
 } from '../fitting/checks.js';
 export { curvePlot, type PlotLabels } from '../fitting/curve-plot.js';
 export type { Figures, Fit, FitOptions, Refusal, Remedy } from '../fitting/fit.js';
@@ -67,3 +69,25 @@ export type { Plot, PlotAxis, PlotSeries } from '../plots/plot.js';
 export async function readTrace(path: string, kind: string, options: TraceFileOptions = {}): Promise<TraceFile> {
   return readTraceFile(path, traceKind(kind), options);
 }
+
+// Names that an earlier release exported.
+/** @deprecated Use `contrastCheck`. */
+export const contrastGate = checks.contrastCheck;
+/** @deprecated Use `errorCheck`. */
+export const errorGate = checks.errorCheck;
+/** @deprecated Use `periodsCheck`. */
+export const periodsGate = checks.periodsCheck;
+/** @deprecated Use `pointsCheck`. */
+export const pointsGate = checks.pointsCheck;
+/** @deprecated Use `rivalCheck`. */
+export const rivalGate = checks.rivalCheck;
+/** @deprecated Use `shapeCheck`. */
+export const shapeGate = checks.shapeCheck;
+/** @deprecated Use `stepCheck`. */
+export const stepGate = checks.stepCheck;
+/** @deprecated Use `windowCheck`. */
+export const windowGate = checks.windowCheck;
+/** @deprecated Use `CheckResult`. */
+export type Gate = checks.CheckResult;
+/** @deprecated Use `Measurand`. */
+export type Quantity = checks.Measurand;

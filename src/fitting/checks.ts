@@ -1,4 +1,4 @@
-// A gate returns why a fit must be refused, or nothing. Chain gates with `??`: the first failure is the verdict.
+// A check returns why a fit must be refused, or nothing. Chain checks with `??`: the first failure is the verdict.
 // Each is written so that a NaN fails it.
 import { type Estimate, sum } from '../common/numbers.js';
 import { dot, roughness, spread, steps } from '../common/statistics.js';
@@ -10,10 +10,11 @@ import type { Parameters } from './solver/problem.js';
 
 const { abs, max, sqrt } = Math;
 
-export type Gate = Refusal | undefined;
+/** Why a check failed, or nothing if it passed. */
+export type CheckResult = Refusal | undefined;
 
 /** What a value is called in a refusal, and its SI unit. */
-export interface Quantity {
+export interface Measurand {
   readonly label: string;
   readonly unit: string;
 }
@@ -21,18 +22,26 @@ export interface Quantity {
 export const brief = (value: number): string => formatQuantity(value, 'none', 2);
 export const percent = (share: number): string => (share < 10 ? `${brief(100 * share)}%` : 'over 1000%');
 
-export function refused(refusal: Refusal, plot: Plot): Refusal & { status: 'refused'; plot: Plot } {
+/** Names the check of a refusal, under both of the keys that programs read. */
+export const failed = (check: string): { check: string; gate: string } => ({ check, gate: check });
+
+/** The refusal may name its check as `check` or as `gate`. */
+export function refused(
+  refusal: Refusal | (Omit<Refusal, 'gate'> & { readonly check: string }),
+  plot: Plot,
+): Refusal & { status: 'refused'; plot: Plot } {
   const { near, ...rest } = refusal;
-  return { status: 'refused', ...rest, ...(Number.isFinite(near) && { near }), plot: { ...plot, marks: [] } };
+  const name = failed(refusal.check ?? (refusal as Refusal).gate);
+  return { status: 'refused', ...rest, ...name, ...(Number.isFinite(near) && { near }), plot: { ...plot, marks: [] } };
 }
 
 /** There is enough to fit. `x` must be sorted. */
-export function pointsGate(x: readonly number[], y: readonly number[], fewest: number): Gate {
+export function pointsCheck(x: readonly number[], y: readonly number[], fewest: number): CheckResult {
   const distinct = x.length === 0 ? 0 : steps(x).length + 1;
   if (distinct < fewest)
-    return { gate: 'points', reason: `${distinct} distinct points are too few: ${fewest} are needed` };
+    return { ...failed('points'), reason: `${distinct} distinct points are too few: ${fewest} are needed` };
   if (spread(y) > 1e-12 * abs(y[0])) return undefined;
-  return { gate: 'contrast', reason: 'the signal is the same at every point' };
+  return { ...failed('contrast'), reason: 'the signal is the same at every point' };
 }
 
 /** The fitted curve's variation over the data, in the signal's units. */
@@ -56,10 +65,10 @@ export function significanceOf<Name extends string>(solution: Solution<Name>): n
 }
 
 /** The signal stands out of the noise by more than a search through noise would find. */
-export function contrastGate(what: string, significance: number, needed = 7): Gate {
+export function contrastCheck(what: string, significance: number, needed = 7): CheckResult {
   if (significance >= needed) return undefined;
   const reason = `no ${what} stands out of the noise: the best is ${brief(significance || 0)}σ, and ${brief(needed)}σ is needed`;
-  return { gate: 'contrast', reason, remedy: 'more-shots' };
+  return { ...failed('contrast'), reason, remedy: 'more-shots' };
 }
 
 /** The root mean square of what the model misses, beyond the point-to-point noise, in the signal's units. */
@@ -71,59 +80,64 @@ export function misfitOf<Name extends string>(solution: Solution<Name>): number 
 }
 
 /** The misfit is a small share of the contrast. */
-export function shapeGate<Name extends string>(what: string, solution: Solution<Name>, largest = 0.1): Gate {
+export function shapeCheck<Name extends string>(what: string, solution: Solution<Name>, largest = 0.1): CheckResult {
   const misfit = misfitOf(solution) / contrastOf(solution);
   if (misfit <= largest) return undefined;
   const reason = `the data is not ${what}: it departs from the model by ${percent(misfit)} of the contrast, and ${percent(largest)} is allowed`;
-  return { gate: 'shape', reason };
+  return { ...failed('shape'), reason };
 }
 
 /** The value lies inside the window, by twice its error. */
-export function windowGate(
-  { label, unit }: Quantity,
+export function windowCheck(
+  { label, unit }: Measurand,
   { value, error }: Estimate,
   [low, high]: readonly [number, number],
-): Gate {
+): CheckResult {
   if (value - 2 * error >= low && value + 2 * error <= high) return undefined;
   const window = `${formatQuantity(low, unit, 7)} to ${formatQuantity(high, unit, 7)}`;
   const remedy = value > (low + high) / 2 ? 'shift-up' : 'shift-down';
-  return { gate: 'window', reason: `${label} is not clearly inside the sweep, ${window}`, remedy, near: value };
+  return { ...failed('window'), reason: `${label} is not clearly inside the sweep, ${window}`, remedy, near: value };
 }
 
-export function periodsGate(periods: number, fewest: number): Gate {
+export function periodsCheck(periods: number, fewest: number): CheckResult {
   if (periods >= fewest) return undefined;
   const reason = `only ${brief(periods)} of a period of oscillation is seen, and ${fewest} is needed`;
-  return { gate: 'periods', reason, remedy: 'widen' };
+  return { ...failed('periods'), reason, remedy: 'widen' };
 }
 
 /** The error is at most a share of `scale`, which is the value itself by default. */
-export function errorGate({ label }: Quantity, { value, error }: Estimate, largest: number, scale = abs(value)): Gate {
+export function errorCheck(
+  { label }: Measurand,
+  { value, error }: Estimate,
+  largest: number,
+  scale = abs(value),
+): CheckResult {
   if (error <= largest * scale) return undefined;
   const reason = `${label} is uncertain by ${percent(error / scale)}, and ${percent(largest)} is allowed`;
-  return { gate: 'error', reason, remedy: 'more-shots', near: value };
+  return { ...failed('error'), reason, remedy: 'more-shots', near: value };
 }
 
 /** The χ² by which the best optimum must beat a different one. */
 const DECISIVE = 16;
 
 /** No other optimum fits nearly as well with a different value. */
-export function rivalGate<Name extends string>(
-  { label, unit }: Quantity,
+export function rivalCheck<Name extends string>(
+  { label, unit }: Measurand,
   solution: Solution<Name>,
   wanted: (values: Parameters<Name>) => number,
-): Gate {
+): CheckResult {
   const { value, error } = solution.cautiousEstimate(wanted);
   const rival = solution.rivals.find(
     ({ values, excess }) => excess < DECISIVE * solution.correlationLength && abs(wanted(values) - value) > 4 * error,
   );
   if (!rival) return undefined;
   const both = `${formatQuantity(value, unit)} and ${formatQuantity(wanted(rival.values), unit)}`;
-  return { gate: 'rival', reason: `${label} is ambiguous: ${both} fit about equally well`, remedy: 'more-shots' };
+  return { ...failed('rival'), reason: `${label} is ambiguous: ${both} fit about equally well`, remedy: 'more-shots' };
 }
 
 /** A new value is no further from the present one than a calibration may move it at once. */
-export function stepGate({ label, unit }: Quantity, value: number, present: number, largest: number): Gate {
+export function stepCheck({ label, unit }: Measurand, value: number, present: number, largest: number): CheckResult {
   if (abs(value - present) <= largest) return undefined;
   const reason = `${label} would move by ${formatQuantity(value - present, unit)}, and ${formatQuantity(largest, unit)} is allowed`;
-  return { gate: 'step', reason, near: value };
+  return { ...failed('step'), reason, near: value };
 }

@@ -7,9 +7,11 @@ export type Remedy = 'more-shots' | 'widen' | 'shift-up' | 'shift-down' | 'zoom'
 
 /** Why a fit is not to be trusted. */
 export interface Refusal {
-  /** The name of the gate that failed. */
+  /** The name of the check that failed. Only a refusal that a lab's own code made by hand can lack it. */
+  readonly check?: string;
+  /** @deprecated The same as `check`. */
   readonly gate: string;
-  /** That gate's numbers, in a physicist's words. */
+  /** That check's numbers, in a physicist's words. */
   readonly reason: string;
   readonly remedy?: Remedy;
   /** Where on the swept axis the remedy should look. It is never a value to write. */
@@ -28,7 +30,7 @@ export type Fit<Certain extends string, Optional extends string = never, Details
     } & Details)
   | (Refusal & { readonly status: 'refused'; readonly plot: Plot });
 
-/** By-products of a fit, which no gate vouches for. `contrast` and `noise` are in the signal's own units. */
+/** By-products of a fit, which no check vouches for. `contrast` and `noise` are in the signal's own units. */
 export interface Figures<Name extends string = never> {
   readonly figures: Readonly<Record<'contrast' | 'noise' | Name, number>>;
 }

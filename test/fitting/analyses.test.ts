@@ -19,6 +19,8 @@ import {
   principalAxis,
   quadrature,
   referencePoints,
+  refused,
+  stepCheck,
   stepGate,
   TRACE_KINDS,
 } from '../../src/api/fitting.js';
@@ -65,7 +67,7 @@ describe('resonators', () => {
   });
 
   test('several are refused, unless one is expected', () => {
-    expect(fitResonator(wide)).toMatchObject({ gate: 'rival' });
+    expect(fitResonator(wide)).toMatchObject({ check: 'rival' });
     expectValue(fitResonator(wide, { near: 6.99e9 }), 'frequency', 6.985e9, 1e-5);
   });
 
@@ -77,7 +79,7 @@ describe('resonators', () => {
 
   test('one at the edge asks for a shift', () => {
     const fit = fitResonator(measure(linspace(6.99e9, 7.0001e9, 100), feedline([7e9])));
-    expect(fit).toMatchObject({ gate: 'window', remedy: 'shift-up' });
+    expect(fit).toMatchObject({ check: 'window', remedy: 'shift-up' });
     expect(abs(fit.near - 7e9)).toBeLessThan(5e5);
   });
 
@@ -107,12 +109,12 @@ describe('qubit lines', () => {
   });
 
   test('two lines alike are refused', () => {
-    expect(fitQubitLine(measure(x, (f) => peak(f, 5e9, 4e6) + peak(f, 4.97e9, 4e6)))).toMatchObject({ gate: 'rival' });
+    expect(fitQubitLine(measure(x, (f) => peak(f, 5e9, 4e6) + peak(f, 4.97e9, 4e6)))).toMatchObject({ check: 'rival' });
   });
 
   test('one point alone asks for a closer look', () => {
     expect(fitQubitLine(measure(x, (f) => (f === x[100] ? 1 : 0)))).toMatchObject({
-      gate: 'resolution',
+      check: 'resolution',
       remedy: 'zoom',
       near: x[100],
     });
@@ -126,7 +128,7 @@ describe('qubit lines', () => {
 describe('oscillations', () => {
   test('a Rabi curve that has not turned asks for a wider sweep', () => {
     const fit = fitRabi(measure(linspace(0, 0.35, 40), (a) => sin((PI * a) / 1) ** 2));
-    expect(fit).toMatchObject({ gate: 'window', remedy: 'widen', near: expect.closeTo(0.5, 1) });
+    expect(fit).toMatchObject({ check: 'window', remedy: 'widen', near: expect.closeTo(0.5, 1) });
   });
 
   test('a compressed drive gives the amplitude that really turns by π', () => {
@@ -160,7 +162,7 @@ describe('decays', () => {
   test('two delays are enough with the noise and the baseline known', () => {
     const trace = measure([0, 0, 25e-6, 25e-6], decay);
     expectValue(fitDecay(trace, 't2Echo', { noise: 0.01, baseline: { real: 2, imag: -1 } }), 't2Echo', 20e-6);
-    expect(fitDecay(trace, 't2Echo')).toMatchObject({ gate: 'points' });
+    expect(fitDecay(trace, 't2Echo')).toMatchObject({ check: 'points' });
   });
 
   test.each([
@@ -196,7 +198,7 @@ describe('DRAG', () => {
   const periodic = { x, i: measure(x, (drag) => [-cos(7 * (drag - 0.2)), 0]).i };
 
   test('several minima are refused, unless one is expected', () => {
-    expect(fitDrag(periodic, { variant: 'minimum' })).toMatchObject({ gate: 'rival' });
+    expect(fitDrag(periodic, { variant: 'minimum' })).toMatchObject({ check: 'rival' });
     expectValue(fitDrag(periodic, { variant: 'minimum', near: 0 }), 'drag', 0.2);
   });
 
@@ -236,10 +238,12 @@ test('preprocessors compose with the analyses', () => {
   expect(principalAxis(decay).y[39] - principalAxis(decay).y[0]).toBeCloseTo(1, 1);
 });
 
-test('the step gate refuses a large move', () => {
+test('the step check refuses a large move', () => {
   const frequency = { label: 'the frequency', unit: 'Hz' };
-  expect(stepGate(frequency, 5.001e9, 5e9, 2e6)).toBeUndefined();
-  expect(stepGate(frequency, 5.01e9, 5e9, 2e6).reason).toBe('the frequency would move by 10 MHz, and 2 MHz is allowed');
+  expect(stepCheck(frequency, 5.001e9, 5e9, 2e6)).toBeUndefined();
+  expect(stepCheck(frequency, 5.01e9, 5e9, 2e6).reason).toBe(
+    'the frequency would move by 10 MHz, and 2 MHz is allowed',
+  );
 });
 
 test.each(Object.keys(TRACE_KINDS))('%s gives finite values or a refusal for any numbers at all', (kind) => {
@@ -253,4 +257,12 @@ test.each(Object.keys(TRACE_KINDS))('%s gives finite values or a refusal for any
     else expect(Object.values(fit.values).every(({ value, error }) => Number.isFinite(value + error))).toBe(true);
   });
   fc.assert(property, { seed: 1, numRuns: 40 });
+});
+
+test('a refusal names its check under both keys, whichever one it was given', () => {
+  const plot = { series: [] };
+  const both = { status: 'refused', check: 'mine', gate: 'mine' };
+  expect(refused({ gate: 'mine', reason: '' }, plot)).toMatchObject(both);
+  expect(refused({ check: 'mine', reason: '' }, plot)).toMatchObject(both);
+  expect(stepGate({ label: 'it', unit: 'Hz' }, 2, 0, 1)).toMatchObject({ check: 'step', gate: 'step' });
 });

@@ -38,7 +38,7 @@ const REMEDIES = {
 
 function describe(fit: Fit<never, string>): string[] {
   if (fit.status === 'refused') {
-    return [`refused (${fit.gate}): ${fit.reason}`, ...(fit.remedy ? [`next: ${REMEDIES[fit.remedy]}`] : [])];
+    return [`refused (${fit.check}): ${fit.reason}`, ...(fit.remedy ? [`next: ${REMEDIES[fit.remedy]}`] : [])];
   }
   return Object.entries(fit.values).flatMap(([name, found]) =>
     found ? `${name} = ${formatMeasured(found.value, found.error, UNITS[name])}` : [],
@@ -84,7 +84,7 @@ async function fitFile(kindName: string, file: string, options: FitCommandOption
 export function register(program: Command): void {
   program
     .command('fit')
-    .description('analyse one trace, with the fits and gates that runs use; needs no lab')
+    .description('analyse one trace, with the fits and checks that runs use; needs no lab')
     .argument('<kind>', 'the experiment that made the trace')
     .argument('<file>', 'a table, a numpy file or a Quantify dataset.hdf5 (docs/trace-files.md)')
     .option('--variant <name>', 'for drag: extremum (default), minimum or zero-crossing')

@@ -9,7 +9,7 @@ import { moreShots, shotsOption, tooUncertain } from '../toolkit/adapt.js';
 import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
-import { type ProbeReading, probeSections, QUANTITIES, type Quantity, readProbes } from './gate-probes.js';
+import { type ProbeReading, PULSE_ERRORS, type PulseError, probeSections, readProbes } from './gate-probes.js';
 
 /** Beyond this detuning the pulses are too far off resonance for their angles to be judged. */
 const FAR_OFF_HERTZ = 1e6;
@@ -30,9 +30,9 @@ const options = z.object({
 });
 
 type Options = z.output<typeof options>;
-type Offsets = Record<Quantity, Estimate>;
+type Offsets = Record<PulseError, Estimate>;
 
-const LABELS: Readonly<Record<Quantity, readonly [label: string, unit: string]>> = {
+const LABELS: Readonly<Record<PulseError, readonly [label: string, unit: string]>> = {
   frequency: ['the detuning', 'Hz'],
   amplitude: ['the relative error of the π angle', 'none'],
   halfAmplitude: ['the relative error of the π/2 angle', 'none'],
@@ -47,14 +47,14 @@ const VARIABLES = {
 
 type Correctable = keyof typeof VARIABLES;
 
-function corrected(values: TargetValues, quantity: Correctable, { value: offset, error }: Estimate): Estimate {
-  const present = values.number(VARIABLES[quantity]);
-  if (quantity === 'frequency') return { value: present + offset, error };
+function corrected(values: TargetValues, kind: Correctable, { value: offset, error }: Estimate): Estimate {
+  const present = values.number(VARIABLES[kind]);
+  if (kind === 'frequency') return { value: present + offset, error };
   return { value: present / (1 + offset), error: Math.abs(present) * error };
 }
 
-function described(quantity: Quantity, { value, error }: Estimate): string {
-  const [label, unit] = LABELS[quantity];
+function described(kind: PulseError, { value, error }: Estimate): string {
+  const [label, unit] = LABELS[kind];
   return `${label} is ${formatMeasured(value, error, unit)}`;
 }
 
@@ -65,8 +65,8 @@ function gateErrorOf({ amplitude, tilt }: ProbeReading['offsets']): number | und
 
 const isFarOff = ({ frequency }: ProbeReading['offsets']): boolean => Math.abs(frequency?.value ?? 0) > FAR_OFF_HERTZ;
 const isTrial = ({ values }: Pick<Round<Options>, 'values'>): boolean => Object.keys(values.overlay).length > 0;
-const isTried = (values: TargetValues, quantity: Quantity): boolean =>
-  quantity !== 'tilt' && Object.hasOwn(values.overlay, VARIABLES[quantity]);
+const isTried = (values: TargetValues, kind: PulseError): boolean =>
+  kind !== 'tilt' && Object.hasOwn(values.overlay, VARIABLES[kind]);
 
 function tryCorrecting(
   out: readonly Correctable[],
@@ -77,8 +77,7 @@ function tryCorrecting(
   const { values } = round;
   const now = offsets as Offsets;
   const worse = out.find(
-    (quantity) =>
-      isTried(values, quantity) && Math.abs(now[quantity].value) >= Math.abs(before[quantity]?.value ?? Infinity),
+    (kind) => isTried(values, kind) && Math.abs(now[kind].value) >= Math.abs(before[kind]?.value ?? Infinity),
   );
   if (worse) {
     const was = formatQuantity((before as Offsets)[worse].value, LABELS[worse][1], 3);
@@ -86,19 +85,17 @@ function tryCorrecting(
       plots,
     });
   }
-  const trials = out.map((quantity) => [VARIABLES[quantity], corrected(values, quantity, now[quantity]).value]);
-  const reason = out.map((quantity) => described(quantity, now[quantity])).join(', and ');
+  const trials = out.map((kind) => [VARIABLES[kind], corrected(values, kind, now[kind]).value]);
+  const reason = out.map((kind) => described(kind, now[kind])).join(', and ');
   return rescan<Options>(reason, {}, { plots, overlay: Object.fromEntries(trials) });
 }
 
 /** It writes what was corrected, and a frequency or amplitude whose error is unknown or too large for the graph. */
 function pass(values: TargetValues, offsets: Offsets, isKnown: (variable: string) => boolean): Record<string, Entry> {
   const written = (Object.keys(VARIABLES) as Correctable[]).filter(
-    (quantity) => isTried(values, quantity) || (quantity !== 'halfAmplitude' && !isKnown(VARIABLES[quantity])),
+    (kind) => isTried(values, kind) || (kind !== 'halfAmplitude' && !isKnown(VARIABLES[kind])),
   );
-  return Object.fromEntries(
-    written.map((quantity) => [VARIABLES[quantity], corrected(values, quantity, offsets[quantity])]),
-  );
+  return Object.fromEntries(written.map((kind) => [VARIABLES[kind], corrected(values, kind, offsets[kind])]));
 }
 
 function metricsOf(found: ProbeReading['offsets'], left: Offsets): Record<string, number> {
@@ -146,10 +143,10 @@ export const gateCheck = defineExperiment({
     }
 
     const offsets = reading.offsets as Offsets;
-    const isOut = (quantity: Quantity): boolean => {
-      const room = isTrial(round) && !isTried(values, quantity) ? SECOND_LOOK : 1;
-      const { value, error } = offsets[quantity];
-      return Math.abs(value) > Math.max(room * options[quantity], RESOLUTION * error);
+    const isOut = (kind: PulseError): boolean => {
+      const room = isTrial(round) && !isTried(values, kind) ? SECOND_LOOK : 1;
+      const { value, error } = offsets[kind];
+      return Math.abs(value) > Math.max(room * options[kind], RESOLUTION * error);
     };
     // The other two depend on these, and are judged once these are right.
     const drifted = (['frequency', 'amplitude'] as const).filter(isOut);
@@ -158,17 +155,17 @@ export const gateCheck = defineExperiment({
     if (isOut('halfAmplitude')) return tryCorrecting(['halfAmplitude'], round, reading, before);
 
     const allowed = (variable: string): number => allowedError(variable, values.number(variable));
-    const ofGraph: Partial<Record<Quantity, number>> = {
+    const ofGraph: Partial<Record<PulseError, number>> = {
       frequency: allowed(VARIABLES.frequency),
       amplitude: allowed(VARIABLES.amplitude) / Math.abs(values.number(VARIABLES.amplitude)),
     };
-    const [vaguest] = QUANTITIES.map((quantity) => {
-      const goal = Math.min(options[quantity] / RESOLUTION, ofGraph[quantity] ?? Infinity);
-      return { quantity, goal, excess: offsets[quantity].error / goal };
+    const [vaguest] = PULSE_ERRORS.map((kind) => {
+      const goal = Math.min(options[kind] / RESOLUTION, ofGraph[kind] ?? Infinity);
+      return { kind, goal, excess: offsets[kind].error / goal };
     }).sort((a, b) => b.excess - a.excess);
     if (vaguest.excess > 1) {
-      const [label, unit] = LABELS[vaguest.quantity];
-      const reason = tooUncertain(label, offsets[vaguest.quantity].error, vaguest.goal, unit);
+      const [label, unit] = LABELS[vaguest.kind];
+      const reason = tooUncertain(label, offsets[vaguest.kind].error, vaguest.goal, unit);
       return moreShots(reason, round, 2 * vaguest.excess ** 2, plots);
     }
     const isKnown = (variable: string): boolean => (values.error(variable) ?? Number.NaN) <= allowed(variable);

@@ -17,13 +17,13 @@ const ANGLE_REACH = 2.5;
 const LONGEST_DELAY = 12e-6;
 const REPETITIONS = [0, 1, 3, 7, 16, 38];
 
-export type Quantity = 'frequency' | 'amplitude' | 'halfAmplitude' | 'tilt';
+export type PulseError = 'frequency' | 'amplitude' | 'halfAmplitude' | 'tilt';
 
 interface Probe {
   readonly title: string;
   readonly x: Plot['x'];
   readonly reach: number;
-  /** The ladder's rate for each unit of the quantity. */
+  /** The ladder's rate for each unit of the error. */
   readonly gain: number;
   steps(values: TargetValues): number[];
   section(values: TargetValues, steps: readonly number[]): Section;
@@ -58,14 +58,14 @@ function repeated(title: string, gain: number, axis: number, block: (qubit: stri
   };
 }
 
-const PROBES: Readonly<Record<Quantity, Probe>> = {
+const PROBES: Readonly<Record<PulseError, Probe>> = {
   frequency: ramseyProbe,
   amplitude: repeated('Repeated π pulses', 2 * PI, 0, (qubit) => [x(qubit), x(qubit)]),
   halfAmplitude: repeated('Repeated π/2 pulses', 2 * PI, 0, (qubit) => range(4).map(() => x90(qubit))),
   tilt: repeated('Repeated pairs of X and −X', 4, PI / 2, (qubit) => [x(qubit), rxy(qubit, PI, PI)]),
 };
 
-export const QUANTITIES = Object.keys(PROBES) as Quantity[];
+export const PULSE_ERRORS = Object.keys(PROBES) as PulseError[];
 
 export function probeSections(values: TargetValues): Section[] {
   return Object.values(PROBES).map((probe) => probe.section(values, probe.steps(values)));
@@ -73,26 +73,26 @@ export function probeSections(values: TargetValues): Section[] {
 
 export interface ProbeReading {
   /** The truth less the setting for `frequency`, and for the others the pulse less the ideal. Absent if unreadable. */
-  readonly offsets: Partial<Record<Quantity, Estimate>>;
+  readonly offsets: Partial<Record<PulseError, Estimate>>;
   /** Why the first of those that are absent could not be read. */
   readonly problem?: string;
   readonly plots: Plot[];
 }
 
 export function readProbes({ readings, values }: { readings: Readings; values: TargetValues }): ProbeReading {
-  const parts = QUANTITIES.map((_, section) => readings.averaged({ section }));
+  const parts = PULSE_ERRORS.map((_, section) => readings.averaged({ section }));
   const all = { i: parts.flatMap(({ i }) => i), q: parts.flatMap(({ q }) => q) };
   const signal = signalOf(all, readings.shots, values);
   const phasors = phasorsOf(signal.y);
   const offsets: ProbeReading['offsets'] = {};
   const problems: string[] = [];
-  const plots = QUANTITIES.map((quantity): Plot => {
-    const { title, x, reach, gain, steps: stepsOf } = PROBES[quantity];
+  const plots = PULSE_ERRORS.map((kind): Plot => {
+    const { title, x, reach, gain, steps: stepsOf } = PROBES[kind];
     const steps = stepsOf(values);
     const ladder = { steps, phasors: phasors.splice(0, steps.length), noise: Math.SQRT2 * signal.noise };
     const fit = fitLadder(ladder, reach);
     if (fit.status === 'refused') problems.push(`${title}: ${fit.reason}`);
-    else offsets[quantity] = { value: fit.rate.value / gain, error: fit.rate.error / gain };
+    else offsets[kind] = { value: fit.rate.value / gain, error: fit.rate.error / gain };
     return { title, x, y: { label: 'Angle', unit: 'rad' }, series: ladderSeries('angle', ladder, fit) };
   });
   const { amplitude: full, halfAmplitude: half } = offsets;

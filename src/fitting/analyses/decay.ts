@@ -4,13 +4,14 @@ import { formatQuantity } from '../../common/units.js';
 import { alignWithPrincipalAxis, principalAngle, projection, tidySweep } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import {
-  contrastGate,
-  errorGate,
-  type Gate,
-  pointsGate,
-  type Quantity,
+  type CheckResult,
+  contrastCheck,
+  errorCheck,
+  failed,
+  type Measurand,
+  pointsCheck,
   refused,
-  shapeGate,
+  shapeCheck,
   significanceOf,
 } from '../checks.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
@@ -39,26 +40,26 @@ function allowedError(decayTimes: number, isBaselineKnown: boolean): number {
 }
 
 /** The sweep sees the decay begin, fall over several points, and level off. */
-function coverageGate(
+function coverageCheck(
   x: readonly number[],
   time: number,
   unit: string,
   isBaselineKnown: boolean,
   fewest: number,
-): Gate {
+): CheckResult {
   const show = (value: number) => formatQuantity(value, unit, 3);
   const span = x[x.length - 1] - x[0];
   if (!(span >= time * SHORTEST_SWEEP[isBaselineKnown ? 'known' : 'free'])) {
     const reason = `the decay is unfinished: the sweep spans ${show(span)}, and the decay seems to take ${show(time)} or more`;
-    return { gate: 'window', reason, remedy: 'widen', near: time < 30 * span ? time : undefined };
+    return { ...failed('window'), reason, remedy: 'widen', near: time < 30 * span ? time : undefined };
   }
   if (x[0] > LATEST_START * time) {
     const reason = `only the tail of the decay is seen: the sweep starts at ${show(x[0])}, and the decay seems to take ${show(time)}`;
-    return { gate: 'window', reason, remedy: 'shift-down', near: time };
+    return { ...failed('window'), reason, remedy: 'shift-down', near: time };
   }
   if (new Set(x.filter((at) => at - x[0] < 2.5 * time)).size >= fewest) return undefined;
   const reason = `the decay is too fast for the steps: fewer than ${fewest} points see it`;
-  return { gate: 'resolution', reason, remedy: 'zoom', near: time };
+  return { ...failed('resolution'), reason, remedy: 'zoom', near: time };
 }
 
 const timeOf = ({ rate }: { rate: number }): number => 1 / rate;
@@ -74,7 +75,7 @@ function bentIfFar(plain: Solution<DecayParameter>): Solution<DecayParameter> {
 function fitDecayTime(
   trace: Trace,
   labels: PlotLabels,
-  quantity: Quantity,
+  measurand: Measurand,
   { mayBend, ...options }: DecayOptions & { mayBend?: boolean },
 ): Fit<'time', never, Figures> {
   const clean = tidySweep(trace, options);
@@ -83,7 +84,7 @@ function fitDecayTime(
   const { x, y } = signal;
   const end = typeof options.baseline === 'number' ? { real: options.baseline, imag: 0 } : options.baseline;
   const baseline = end && project({ x: [0], i: [end.real], q: [end.imag] }).y[0];
-  const tooFew = pointsGate(x, y, (clean.noise ? 3 : 5) - (end ? 1 : 0));
+  const tooFew = pointsCheck(x, y, (clean.noise ? 3 : 5) - (end ? 1 : 0));
   if (tooFew) return refused(tooFew, curvePlot(labels, signal));
 
   const plain = robustLeastSquares({
@@ -105,13 +106,13 @@ function fitDecayTime(
     options.interleaved ? undefined : alignWithPrincipalAxis(clean).q,
   );
   const allowed = options.largestError ?? allowedError((x[x.length - 1] - x[0]) / time.value, end !== undefined);
-  const plot = curvePlot(labels, signal, solution.curve, [{ label: quantity.label, x: time.value }]);
+  const plot = curvePlot(labels, signal, solution.curve, [{ label: measurand.label, x: time.value }]);
   const failure =
-    contrastGate('decay', significanceOf(solution), 6) ??
-    shapeGate('an exponential decay', solution, 0.06) ??
-    coverageGate(x, time.value, quantity.unit, end !== undefined, clean.noise ? 2 : 3) ??
-    errorGate(quantity, solution.cautiousEstimate(timeOf), allowed) ??
-    errorGate(quantity, time, options.largestError ?? 2 * allowed);
+    contrastCheck('decay', significanceOf(solution), 6) ??
+    shapeCheck('an exponential decay', solution, 0.06) ??
+    coverageCheck(x, time.value, measurand.unit, end !== undefined, clean.noise ? 2 : 3) ??
+    errorCheck(measurand, solution.cautiousEstimate(timeOf), allowed) ??
+    errorCheck(measurand, time, options.largestError ?? 2 * allowed);
   if (failure) return refused(failure, plot);
   const figures = { contrast: abs(solution.values.amplitude), noise: solution.noise };
   return { status: 'accepted', values: { time }, figures, plot };
@@ -127,7 +128,7 @@ function fitFringeDecay(
 ): Fit<'time', never, Figures> | undefined {
   const fit = fitOscillation(
     trace,
-    { labels, quantity: { label: 'the fringe frequency', unit: 'Hz' }, fewestPeriods: 2 },
+    { labels, measurand: { label: 'the fringe frequency', unit: 'Hz' }, fewestPeriods: 2 },
     { ...options, largestError: undefined },
   );
   const time = fit.status === 'accepted' && fit.values.decayTime;

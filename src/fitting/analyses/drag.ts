@@ -4,17 +4,18 @@ import { formatQuantity } from '../../common/units.js';
 import { alignWithPrincipalAxis, type Signal, tidySweep } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import {
-  contrastGate,
+  type CheckResult,
+  contrastCheck,
   contrastOf,
-  errorGate,
-  type Gate,
+  errorCheck,
+  failed,
   misfitOf,
-  pointsGate,
+  pointsCheck,
   refused,
-  rivalGate,
-  shapeGate,
+  rivalCheck,
+  shapeCheck,
   significanceOf,
-  windowGate,
+  windowCheck,
 } from '../checks.js';
 import { curvePlot } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions } from '../fit.js';
@@ -54,7 +55,7 @@ interface Reading {
   /** Every answer in the sweep. */
   readonly answers: readonly number[];
   readonly window: readonly [number, number];
-  readonly failure?: Gate;
+  readonly failure?: CheckResult;
 }
 
 /** `across` is the quadrature that holds no signal. */
@@ -93,7 +94,7 @@ function readTurningPoint(signal: NoisySignal, onlyMinima: boolean, options: Dra
     drag: { value, error: hypot(error, tiltShift) },
     answers: indices.map(turnAt).filter((turn) => turn > window[0] && turn < window[1]),
     window,
-    failure: rivalGate(DRAG, plain, wanted),
+    failure: rivalCheck(DRAG, plain, wanted),
   };
 }
 
@@ -149,11 +150,11 @@ function readZeroCrossing(signal: NoisySignal, options: DragOptions): Reading {
   return { solution, drag, answers, window };
 }
 
-function uniqueGate(answers: readonly number[], variant: DragVariant): Gate {
+function uniqueCheck(answers: readonly number[], variant: DragVariant): CheckResult {
   if (answers.length < 2) return undefined;
   const listed = answers.slice(0, 4).map((answer) => formatQuantity(answer, 'none', 3));
   const reason = `the sweep holds more than one ${variant}: ${listed.join(', ')}${answers.length > 4 ? ', …' : ''}`;
-  return { gate: 'rival', reason, remedy: 'zoom' };
+  return { ...failed('rival'), reason, remedy: 'zoom' };
 }
 
 /** `largestError` is a share of the sweep. */
@@ -162,7 +163,7 @@ export function fitDrag(trace: Trace, options: DragOptions = {}): Fit<'drag', ne
   const clean = alignWithPrincipalAxis(tidySweep(trace, options));
   const signal = { x: clean.x, y: clean.i, across: clean.q, noise: clean.noise };
   const isCrossing = variant === 'zero-crossing';
-  const tooFew = pointsGate(signal.x, signal.y, (isCrossing ? 2 : 4) + (clean.noise ? 0 : 3));
+  const tooFew = pointsCheck(signal.x, signal.y, (isCrossing ? 2 : 4) + (clean.noise ? 0 : 3));
   if (tooFew) return refused(tooFew, curvePlot(LABELS, signal));
 
   const reading = isCrossing
@@ -172,12 +173,12 @@ export function fitDrag(trace: Trace, options: DragOptions = {}): Fit<'drag', ne
   const plot = curvePlot(LABELS, signal, solution.curve, [{ label: variant, x: drag.value }]);
   const [low, high] = extent(signal.x);
   const failure =
-    contrastGate('dependence on the DRAG coefficient', significanceOf(solution)) ??
-    shapeGate('a smooth DRAG curve', solution) ??
-    (near === undefined ? uniqueGate(answers, variant) : undefined) ??
-    windowGate({ ...DRAG, label: `the ${variant}` }, drag, window) ??
+    contrastCheck('dependence on the DRAG coefficient', significanceOf(solution)) ??
+    shapeCheck('a smooth DRAG curve', solution) ??
+    (near === undefined ? uniqueCheck(answers, variant) : undefined) ??
+    windowCheck({ ...DRAG, label: `the ${variant}` }, drag, window) ??
     reading.failure ??
-    errorGate(DRAG, drag, largestError, high - low);
+    errorCheck(DRAG, drag, largestError, high - low);
   if (failure) return refused(failure, plot);
   return {
     status: 'accepted',

@@ -4,7 +4,7 @@ import { dot, leastBy, median, quantile, robustDeviation } from '../../common/st
 import { type Discriminator, projection, tidy } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import type { Plot } from '../../plots/plot.js';
-import { contrastGate, errorGate, type Gate, percent, refused } from '../checks.js';
+import { type CheckResult, contrastCheck, errorCheck, failed, percent, refused } from '../checks.js';
 import type { Figures, Fit, FitOptions } from '../fit.js';
 
 const { atan2, exp, floor, hypot, max, min, sqrt } = Math;
@@ -109,10 +109,10 @@ function histogramPlot(projected: readonly (readonly number[])[], marks: Plot['m
   };
 }
 
-function overlapGate(fidelity: number): Gate {
+function overlapCheck(fidelity: number): CheckResult {
   if (fidelity >= LOWEST_FIDELITY) return undefined;
   const reason = `the clouds of 0 and 1 overlap: ${percent(fidelity)} of shots are assigned rightly, and ${percent(LOWEST_FIDELITY)} is needed`;
-  return { gate: 'contrast', reason };
+  return { ...failed('contrast'), reason };
 }
 
 /** `falseOne` is P(1|0) and `falseZero` is P(0|1). */
@@ -127,7 +127,10 @@ export function fitIqDistribution(trace: Trace, options: FitOptions = {}): Fit<'
   const [zeros, ones] = clouds.map(({ x }) => x.length);
   if (min(zeros, ones) < FEWEST_SHOTS) {
     const reason = `${zeros} shots of state 0 and ${ones} of state 1 are too few: ${FEWEST_SHOTS} of each are needed`;
-    return refused({ gate: 'points', reason, remedy: 'more-shots' }, histogramPlot([clouds[0].i, clouds[1].i], []));
+    return refused(
+      { ...failed('points'), reason, remedy: 'more-shots' },
+      histogramPlot([clouds[0].i, clouds[1].i], []),
+    );
   }
 
   const centres = [centreOf(clouds[0]), centreOf(clouds[1])] as const;
@@ -144,9 +147,9 @@ export function fitIqDistribution(trace: Trace, options: FitOptions = {}): Fit<'
   };
   const plot = histogramPlot(projected, [{ label: 'threshold', x: threshold }]);
   const failure =
-    contrastGate('difference between the states', (assignmentFidelity.value - 0.5) / assignmentFidelity.error, 5) ??
-    overlapGate(assignmentFidelity.value) ??
-    errorGate(FIDELITY, assignmentFidelity, options.largestError ?? 0.05);
+    contrastCheck('difference between the states', (assignmentFidelity.value - 0.5) / assignmentFidelity.error, 5) ??
+    overlapCheck(assignmentFidelity.value) ??
+    errorCheck(FIDELITY, assignmentFidelity, options.largestError ?? 0.05);
   if (failure) return refused(failure, plot);
   return {
     status: 'accepted',

@@ -2,15 +2,16 @@ import { formatQuantity } from '../../common/units.js';
 import { principalAxis, tidySweep } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import {
-  contrastGate,
-  errorGate,
-  type Gate,
-  periodsGate,
-  pointsGate,
-  type Quantity,
+  type CheckResult,
+  contrastCheck,
+  errorCheck,
+  failed,
+  type Measurand,
+  periodsCheck,
+  pointsCheck,
   refused,
-  rivalGate,
-  shapeGate,
+  rivalCheck,
+  shapeCheck,
   significanceOf,
 } from '../checks.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
@@ -23,7 +24,7 @@ const { PI, atan2, exp, hypot, min } = Math;
 
 interface Oscillation {
   readonly labels: PlotLabels;
-  readonly quantity: Quantity;
+  readonly measurand: Measurand;
   readonly fewestPeriods: number;
 }
 
@@ -32,10 +33,10 @@ const VISIBLE_DECAYS = 3;
 const LARGEST_DECAY_ERROR = 0.25;
 
 /** Within half a beat of the Nyquist frequency, the alias just above it is as likely as the one below. */
-function aliasGate({ label, unit }: Quantity, frequency: number, nyquist: number, seenFor: number): Gate {
+function aliasCheck({ label, unit }: Measurand, frequency: number, nyquist: number, seenFor: number): CheckResult {
   if ((nyquist - frequency) * seenFor >= 0.5) return undefined;
   const reason = `${label} is at the limit of the sampling, ${formatQuantity(nyquist, unit)}, and may be above it`;
-  return { gate: 'resolution', reason, remedy: 'zoom' };
+  return { ...failed('resolution'), reason, remedy: 'zoom' };
 }
 
 /** The fitted fringe is (contrast / 2)·cos(2πfx + phase). I/Q has no up or down, so there `phase` may be π off. */
@@ -44,13 +45,13 @@ type OscillationFigures = Figures<'phase'>;
 /** The lowest alias of a damped oscillation's frequency, and its decay time if the sweep is at least that long. */
 export function fitOscillation(
   trace: Trace,
-  { labels, quantity, fewestPeriods }: Oscillation,
+  { labels, measurand, fewestPeriods }: Oscillation,
   options: FitOptions,
 ): Fit<'frequency', 'decayTime', OscillationFigures> {
   const clean = tidySweep(trace, options);
   const signal = principalAxis(clean);
   const { x, y } = signal;
-  const tooFew = pointsGate(x, y, clean.noise ? 6 : 9);
+  const tooFew = pointsCheck(x, y, clean.noise ? 6 : 9);
   if (tooFew) return refused(tooFew, curvePlot(labels, signal));
 
   const span = x[x.length - 1] - x[0];
@@ -73,13 +74,13 @@ export function fitOscillation(
   const seenFor = rate > 0 ? min(span, VISIBLE_DECAYS / rate) : span;
   const plot = curvePlot(labels, signal, solution.curve);
   const failure =
-    contrastGate('oscillation', significanceOf(solution)) ??
-    periodsGate(frequency.value * seenFor, fewestPeriods) ??
-    contrastGate('oscillation', size.value / size.error, 4.5) ??
-    shapeGate('one damped oscillation', solution) ??
-    aliasGate(quantity, frequency.value, nyquist, seenFor) ??
-    rivalGate(quantity, plain, (values) => values.frequency) ??
-    errorGate(quantity, frequency, options.largestError ?? 0.04);
+    contrastCheck('oscillation', significanceOf(solution)) ??
+    periodsCheck(frequency.value * seenFor, fewestPeriods) ??
+    contrastCheck('oscillation', size.value / size.error, 4.5) ??
+    shapeCheck('one damped oscillation', solution) ??
+    aliasCheck(measurand, frequency.value, nyquist, seenFor) ??
+    rivalCheck(measurand, plain, (values) => values.frequency) ??
+    errorCheck(measurand, frequency, options.largestError ?? 0.04);
   if (failure) return refused(failure, plot);
 
   const decayTime = estimateAcross(models, (values) => 1 / values.rate, options);
@@ -90,7 +91,7 @@ export function fitOscillation(
 
 const RAMSEY: Oscillation = {
   labels: { title: 'Ramsey', x: { label: 'Delay', unit: 's' } },
-  quantity: { label: 'the fringe frequency', unit: 'Hz' },
+  measurand: { label: 'the fringe frequency', unit: 'Hz' },
   fewestPeriods: 1.1,
 };
 
@@ -104,7 +105,7 @@ export function fitRamsey(trace: Trace, options: FitOptions = {}): Fit<'frequenc
 
 const AMPLIFICATION: Oscillation = {
   labels: { title: 'Error amplification', x: { label: 'Repetitions', unit: 'none' } },
-  quantity: { label: 'the turn per repetition', unit: 'none' },
+  measurand: { label: 'the turn per repetition', unit: 'none' },
   fewestPeriods: 0.5,
 };
 

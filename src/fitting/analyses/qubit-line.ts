@@ -1,6 +1,6 @@
 import { principalAxis } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
-import { pointsGate, refused } from '../checks.js';
+import { pointsCheck, refused } from '../checks.js';
 import { curvePlot } from '../curve-plot.js';
 import type { FitOptions } from '../fit.js';
 import { extractLines, tidySpectrum } from '../lines/extract.js';
@@ -50,7 +50,7 @@ export function findQubitLines(trace: Trace, options: FitOptions = {}): Line[] {
 export function fitQubitLine(trace: Trace, options: LineOptions = {}): LineFit {
   const clean = tidySpectrum(trace, options);
   const signal = principalAxis(clean);
-  const tooFew = pointsGate(signal.x, signal.y, FEWEST_LINE_POINTS);
+  const tooFew = pointsCheck(signal.x, signal.y, FEWEST_LINE_POINTS);
   if (tooFew) return refused(tooFew, curvePlot(QUBIT_LINE.labels, signal));
   const { near } = options;
   const spectrum = extractLines(clean, absorptiveLine, near === undefined ? 0.15 : 0.02);

@@ -4,14 +4,15 @@ import { principalAxis, tidySweep } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import {
   brief,
-  contrastGate,
-  errorGate,
-  type Gate,
-  periodsGate,
-  pointsGate,
+  type CheckResult,
+  contrastCheck,
+  errorCheck,
+  failed,
+  periodsCheck,
+  pointsCheck,
   refused,
-  rivalGate,
-  shapeGate,
+  rivalCheck,
+  shapeCheck,
   significanceOf,
 } from '../checks.js';
 import { curvePlot } from '../curve-plot.js';
@@ -36,24 +37,24 @@ function piAmplitudeOf({ frequency, compression }: Parameters<RabiParameter>): n
 }
 
 /** A curve that has not turned yet extrapolates to a plausible, wrong amplitude. */
-function turningGate({ value, error }: Estimate, reach: number): Gate {
+function turningCheck({ value, error }: Estimate, reach: number): CheckResult {
   if (value + 2 * min(error, 0.05 * value) <= reach) return undefined;
   const reason = `the signal does not clearly turn before the sweep ends at ${formatQuantity(reach)}: the π amplitude is higher`;
-  return { gate: 'window', reason, remedy: 'widen', near: value < 4 * reach ? value : undefined };
+  return { ...failed('window'), reason, remedy: 'widen', near: value < 4 * reach ? value : undefined };
 }
 
-function samplingGate(piAmplitude: number, nyquist: number): Gate {
+function samplingCheck(piAmplitude: number, nyquist: number): CheckResult {
   const pointsPerPeriod = 4 * piAmplitude * nyquist;
   if (pointsPerPeriod >= FEWEST_POINTS_PER_PERIOD) return undefined;
   const reason = `${brief(pointsPerPeriod)} points a period could be an alias: ${FEWEST_POINTS_PER_PERIOD} are needed`;
-  return { gate: 'resolution', reason, remedy: 'zoom', near: piAmplitude };
+  return { ...failed('resolution'), reason, remedy: 'zoom', near: piAmplitude };
 }
 
 export function fitRabi(trace: Trace, options: FitOptions = {}): Fit<'piAmplitude', never, Figures> {
   const clean = tidySweep(trace, options);
   const signal = principalAxis(clean);
   const { x, y } = signal;
-  const tooFew = pointsGate(x, y, clean.noise ? 5 : 7);
+  const tooFew = pointsCheck(x, y, clean.noise ? 5 : 7);
   if (tooFew) return refused(tooFew, curvePlot(LABELS, signal));
 
   const [first, last] = [x[0], x[x.length - 1]];
@@ -84,14 +85,14 @@ export function fitRabi(trace: Trace, options: FitOptions = {}): Fit<'piAmplitud
     { label: 'π', x: last < reach && !spansZero ? -piAmplitude.value : piAmplitude.value },
   ]);
   const failure =
-    contrastGate('Rabi oscillation', significanceOf(solution)) ??
-    turningGate(plain.estimate(piAmplitudeOf), reach) ??
-    turningGate(piAmplitude, reach) ??
-    shapeGate('a Rabi oscillation', solution) ??
-    samplingGate(piAmplitude.value, nyquist) ??
-    periodsGate((last - first) / (2 * piAmplitude.value), 0.3) ??
-    rivalGate(PI_AMPLITUDE, plain, piAmplitudeOf) ??
-    errorGate(PI_AMPLITUDE, piAmplitude, options.largestError ?? 0.04);
+    contrastCheck('Rabi oscillation', significanceOf(solution)) ??
+    turningCheck(plain.estimate(piAmplitudeOf), reach) ??
+    turningCheck(piAmplitude, reach) ??
+    shapeCheck('a Rabi oscillation', solution) ??
+    samplingCheck(piAmplitude.value, nyquist) ??
+    periodsCheck((last - first) / (2 * piAmplitude.value), 0.3) ??
+    rivalCheck(PI_AMPLITUDE, plain, piAmplitudeOf) ??
+    errorCheck(PI_AMPLITUDE, piAmplitude, options.largestError ?? 0.04);
   if (failure) return refused(failure, plot);
   const figures = { contrast: 2 * abs(solution.values.amplitude), noise: solution.noise };
   return { status: 'accepted', values: { piAmplitude }, figures, plot };

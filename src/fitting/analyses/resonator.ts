@@ -1,7 +1,7 @@
 import { extent, quantile, spread } from '../../common/statistics.js';
 import { magnitude, type TidyTrace } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
-import { type Gate, percent, pointsGate, refused } from '../checks.js';
+import { type CheckResult, failed, percent, pointsCheck, refused } from '../checks.js';
 import { curvePlot } from '../curve-plot.js';
 import type { FitOptions } from '../fit.js';
 import { removeCableDelay } from '../lines/cable-delay.js';
@@ -35,17 +35,17 @@ const RESONANCE = {
 const RIPPLE_DEPTH = 0.15;
 
 /** One period of a ripple is a circle too. A shallow feature counts only if a long, quiet background surrounds it. */
-function rippleGate(line: FittedLine, { points }: Spectrum): Gate {
+function rippleCheck(line: FittedLine, { points }: Spectrum): CheckResult {
   if (line.depth >= RIPPLE_DEPTH || (spread(points.x) > 5 * line.linewidth.value && line.misfit < 0.04))
     return undefined;
   const reason = `the feature at ${showFrequency(line)} is only ${percent(line.depth)} of the background, and could be a ripple`;
-  return { gate: 'contrast', reason, remedy: 'widen', near: line.frequency.value };
+  return { ...failed('contrast'), reason, remedy: 'widen', near: line.frequency.value };
 }
 
-function magnitudeGate({ i, q }: TidyTrace): Gate {
+function magnitudeCheck({ i, q }: TidyTrace): CheckResult {
   if (q || quantile(i, 0.15) > -0.05 * extent(i)[1]) return undefined;
   return {
-    gate: 'shape',
+    ...failed('shape'),
     reason: 'the signal goes below zero, so it is no magnitude: give I and Q, or say that it is in dB',
   };
 }
@@ -64,7 +64,7 @@ function fitSpectrum(trace: TidyTrace, options: LineOptions): LineFit {
   if (!line) return refused(nothingFound(RESONANCE.what, spectrum), curvePlot(RESONANCE.labels, magnitude(trace)));
   const isRival = (other: Line) =>
     near === undefined && other !== line && other.points > 1 && other.height > 0.5 * line.height;
-  const failure = rippleGate(line, spectrum) ?? rivalLine(RESONANCE.what, line, lines.find(isRival));
+  const failure = rippleCheck(line, spectrum) ?? rivalLine(RESONANCE.what, line, lines.find(isRival));
   return judgeLine(RESONANCE, spectrum, line, failure, options);
 }
 
@@ -78,15 +78,15 @@ export function findResonances(trace: Trace, options: FitOptions = {}): Line[] {
 export function fitResonator(trace: Trace, options: LineOptions = {}): LineFit {
   const clean = tidySpectrum(trace, options);
   const size = magnitude(clean);
-  const tooFew = pointsGate(
+  const tooFew = pointsCheck(
     clean.x,
     clean.q && spread(clean.q) > spread(clean.i) ? clean.q : clean.i,
     FEWEST_LINE_POINTS,
   );
-  const unusable = tooFew ?? magnitudeGate(clean);
+  const unusable = tooFew ?? magnitudeCheck(clean);
   if (unusable) return refused(unusable, curvePlot(RESONANCE.labels, size));
   const fit = fitSpectrum(clean, options);
-  if (fit.status === 'accepted' || !clean.q || !['shape', 'contrast'].includes(fit.gate)) return fit;
+  if (fit.status === 'accepted' || !clean.q || !(fit.check === 'shape' || fit.check === 'contrast')) return fit;
   const withoutPhase = fitSpectrum({ x: clean.x, i: size.y, noise: clean.noise }, options);
   return withoutPhase.status === 'accepted' ? withoutPhase : fit;
 }

@@ -8,7 +8,7 @@ import { isStep } from './step.js';
 
 const { abs, hypot, max, min, sqrt } = Math;
 
-/** A candidate in a spectrum. No gate has passed it. */
+/** A candidate in a spectrum. No check has passed it. */
 export interface Line {
   readonly frequency: Estimate;
   /** The full width at half height. */

@@ -2,7 +2,7 @@
 
 import { extent, leastBy, roughness, spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
-import { brief, contrastGate, errorGate, type Gate, percent, refused } from '../checks.js';
+import { brief, type CheckResult, contrastCheck, errorCheck, failed, percent, refused } from '../checks.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions, Refusal } from '../fit.js';
 import type { Spectrum } from './extract.js';
@@ -58,50 +58,50 @@ export function chooseLine(
   );
 }
 
-export function rivalLine(what: string, line: Line, rival: Line | undefined): Gate {
+export function rivalLine(what: string, line: Line, rival: Line | undefined): CheckResult {
   if (!rival) return undefined;
   const reason = `more than one ${what} is in view: at ${showFrequency(line)} and at ${showFrequency(rival)}`;
-  return { gate: 'rival', reason, remedy: 'zoom', near: line.frequency.value };
+  return { ...failed('rival'), reason, remedy: 'zoom', near: line.frequency.value };
 }
 
 export function nothingFound(what: string, { lines, spikes }: Spectrum): Refusal {
   const lone = leastBy([...lines, ...spikes], ({ significance }) => -significance);
   if (!lone)
-    return { gate: 'contrast', reason: `no ${what} stands out of the noise and the background`, remedy: 'widen' };
+    return { ...failed('contrast'), reason: `no ${what} stands out of the noise and the background`, remedy: 'widen' };
   const reason = `only one point, at ${showFrequency(lone)}, stands out: a glitch, or a ${what} narrower than the step`;
-  return { gate: 'resolution', reason, remedy: 'zoom', near: lone.frequency.value };
+  return { ...failed('resolution'), reason, remedy: 'zoom', near: lone.frequency.value };
 }
 
 /** `widest` is a share of the scan. */
-function placeGate(what: string, line: Line, [low, high]: readonly [number, number], widest: number): Gate {
+function placeCheck(what: string, line: Line, [low, high]: readonly [number, number], widest: number): CheckResult {
   const near = line.frequency.value;
   const share = line.linewidth.value / (high - low);
   if (share > widest) {
     const reason = `the feature at ${showFrequency(line)} fills ${percent(share)} of the scan, too much to tell a ${what} from the background`;
-    return { gate: 'window', reason, remedy: 'widen', near };
+    return { ...failed('window'), reason, remedy: 'widen', near };
   }
   if (line.contained) return undefined;
   const reason = `the edge of the scan cuts the ${what} near ${showFrequency(line)}`;
-  return { gate: 'window', reason, remedy: near > (low + high) / 2 ? 'shift-up' : 'shift-down', near };
+  return { ...failed('window'), reason, remedy: near > (low + high) / 2 ? 'shift-up' : 'shift-down', near };
 }
 
 /** A wandering baseline makes low, broad bumps of high significance, so a line must also rise above the noise. */
-function heightGate(line: FittedLine, span: number): Gate {
+function heightCheck(line: FittedLine, span: number): CheckResult {
   const ratio = line.height / line.fit.solution.noise;
   const needed = line.linewidth.value > 0.04 * span ? 3 : 2;
   if (ratio >= needed) return undefined;
   const reason = `the feature at ${showFrequency(line)} is ${brief(ratio)} times the noise, and ${needed} is needed`;
-  return { gate: 'contrast', reason, remedy: 'more-shots', near: line.frequency.value };
+  return { ...failed('contrast'), reason, remedy: 'more-shots', near: line.frequency.value };
 }
 
-function misfitGate(what: string, line: Line): Gate {
+function misfitCheck(what: string, line: Line): CheckResult {
   if (line.misfit <= LARGEST_MISFIT) return undefined;
   const reason = `the feature at ${showFrequency(line)} is not shaped like one ${what}: it departs from the model by ${percent(line.misfit)} of its height, and ${percent(LARGEST_MISFIT)} is allowed`;
-  return { gate: 'shape', reason, remedy: 'zoom', near: line.frequency.value };
+  return { ...failed('shape'), reason, remedy: 'zoom', near: line.frequency.value };
 }
 
 /** Where lone points stand out as far as a narrow line does, a few of them side by side could be that line. */
-function strayGate(what: string, line: FittedLine, { x, i, q }: Points): Gate {
+function strayCheck(what: string, line: FittedLine, { x, i, q }: Points): CheckResult {
   if (line.points > 2 * FEWEST_POINTS_IN_WIDTH) return undefined;
   const clearance = 1.5 * max(line.linewidth.value, 2 * line.step);
   const least = max(0.35 * line.height, 4 * roughness(i), 4 * roughness(q));
@@ -113,7 +113,7 @@ function strayGate(what: string, line: FittedLine, { x, i, q }: Points): Gate {
   const allowed = line.points < FEWEST_POINTS_IN_WIDTH ? 0 : 3;
   if (strays.length <= allowed) return undefined;
   const reason = `the ${what} at ${showFrequency(line)} could be a glitch: lone points stand out as much at ${strays.length} other ${strays.length === 1 ? 'place' : 'places'}`;
-  return { gate: 'resolution', reason, remedy: 'zoom', near: line.frequency.value };
+  return { ...failed('resolution'), reason, remedy: 'zoom', near: line.frequency.value };
 }
 
 export interface LineKind {
@@ -123,26 +123,26 @@ export interface LineKind {
   readonly widest: number;
 }
 
-/** `ownGate` is the verdict of the gates that only this kind of line has. */
+/** `ownCheck` is the verdict of the checks that only this kind of line has. */
 export function judgeLine(
   { what, labels, widest }: LineKind,
   { points }: Spectrum,
   line: FittedLine,
-  ownGate: Gate,
+  ownCheck: CheckResult,
   options: FitOptions,
 ): LineFit {
   const { frequency, linewidth, significance, fit, step } = line;
   const marks = [{ label: what, x: frequency.value }];
   const plot = curvePlot(labels, fit.view(points), fit.curve, marks, extent(fit.solution.problem.x));
-  const faint = contrastGate(what, significance, CLEAR_SIGNIFICANCE);
+  const faint = contrastCheck(what, significance, CLEAR_SIGNIFICANCE);
   const failure =
     (faint && { ...faint, near: frequency.value }) ??
-    placeGate(what, line, extent(points.x), widest) ??
-    heightGate(line, spread(points.x)) ??
-    misfitGate(what, line) ??
-    strayGate(what, line, points) ??
-    ownGate ??
-    errorGate(
+    placeCheck(what, line, extent(points.x), widest) ??
+    heightCheck(line, spread(points.x)) ??
+    misfitCheck(what, line) ??
+    strayCheck(what, line, points) ??
+    ownCheck ??
+    errorCheck(
       { label: 'the frequency, in linewidths,', unit: 'Hz' },
       frequency,
       options.largestError ?? 0.15,

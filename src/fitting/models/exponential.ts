@@ -8,7 +8,7 @@ const { exp, max } = Math;
 
 export type DecayParameter = 'amplitude' | 'rate' | 'baseline' | 'slope' | 'bend';
 
-/** The best of a ladder of rates, each with its exact amplitude and, unless it is known, baseline. */
+/** The best of a geometric series of rates, each with its exact amplitude and, unless it is known, baseline. */
 export function decayStart({ x, y }: Signal, knownBaseline?: number): Parameters<DecayParameter> {
   const span = x[x.length - 1] - x[0];
   const fastest = 1 / max(steps(x)[0], span / 1e4);
