@@ -37,6 +37,8 @@ export type { ChipLayout } from './calibration/layout.js';
 export type { Linker } from './calibration/linker.js';
 export { InputError, InstrumentError } from './common/errors.js';
 export { type Complex, type Estimate, geomspace, linspace } from './common/numbers.js';
+export type { Coordinate, Dataset, DatasetSection, ScanAxis } from './datasets/dataset.js';
+export type { Readings } from './datasets/readings.js';
 export { defineGraph, type Graph, type GraphNode } from './engine/graphs/graph.js';
 export type { RunRequest } from './engine/graphs/request.js';
 export { readValues } from './engine/lab/read-values.js';
@@ -52,7 +54,6 @@ export {
   rescan,
   type Verdict,
 } from './experiments/experiment.js';
-export type { Readings } from './experiments/readings.js';
 export type { TargetValues } from './experiments/target-values.js';
 export { Quantity } from './operations/quantity.js';
 export type { Value } from './operations/value.js';

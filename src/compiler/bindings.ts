@@ -13,6 +13,8 @@ function unquoted(name: string): string {
   return node.owner === undefined ? node.name : `${node.owner}.${node.name}`;
 }
 
+const variableIn = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
+
 /** A section's sweep parameters and overlay, laid over the calibration set. */
 export class Bindings {
   private readonly values = new Map<string, Operand>();
@@ -26,8 +28,16 @@ export class Bindings {
     const name = unquoted(written);
     if (name === 'pi') throw new InputError('pi is a constant, and cannot name a sweep parameter');
     // A misspelt variable would otherwise be swept to no effect.
-    if (isVariable) this.set.variable(name.slice(name.lastIndexOf('.') + 1));
+    if (isVariable) this.set.variable(variableIn(name));
     this.values.set(name, value);
+  }
+
+  /** The unit of the variable that a sweep parameter stands in for, by its name or through the overlay. */
+  unitOf(parameter: string): string | undefined {
+    const column = this.values.get(unquoted(parameter));
+    const variables = [...this.values].flatMap(([name, value]) => (value === column ? variableIn(name) : []));
+    const declared = variables.find((name) => this.set.isDeclared(name));
+    return declared && this.set.variable(declared).unit;
   }
 
   targetScope(target: string): Scope {

@@ -3,7 +3,7 @@ import type { Schedule } from '../schedule/schedule.js';
 import { checkProgram } from './check.js';
 import { resolveControlFlow } from './control-flow.js';
 import { flatten } from './flatten.js';
-import { link } from './link.js';
+import { link, type OnAxes } from './link.js';
 import { Pipeline } from './pipeline.js';
 import type { Program } from './program.js';
 import { resolveTiming } from './timing.js';
@@ -38,11 +38,11 @@ export function compile(schedule: Schedule, set: CalibrationSet, passes = STANDA
 }
 
 /** Compiles as `compile` does, and notes in `usage` what the program takes from the set. */
-export function compileNoting(schedule: Schedule, set: CalibrationSet, usage: Usage): Program {
+export function compileNoting(schedule: Schedule, set: CalibrationSet, usage: Usage, onAxes?: OnAxes): Program {
   const [first] = STANDARD_PASSES.passes;
   return compile(
     schedule,
     set,
-    STANDARD_PASSES.replace(first.name, { ...first, run: () => link(schedule, set, usage) }),
+    STANDARD_PASSES.replace(first.name, { ...first, run: () => link(schedule, set, usage, onAxes) }),
   );
 }

@@ -63,7 +63,7 @@ function linkAcquisition(written: Acquisition, { scope, fill, acquisition }: Lin
   if (protocol === 'thresholded') {
     return {
       ...action,
-      rotation: realOf(operation.rotation ?? 0, scope, 'the rotation'),
+      rotation: realOf(operation.rotation ?? 0, scope, 'the rotation', 'rad'),
       threshold: realOf(operation.threshold ?? 0, scope, 'the threshold'),
       feedback: feedback && fill(feedback),
     };
@@ -92,7 +92,7 @@ export function linkAction(
         envelope: linkEnvelope(operation.envelope, duration, scope),
         duration,
         amplitude: realOf(operation.amplitude, scope, 'the amplitude'),
-        phase: realOf(operation.phase ?? 0, scope, 'the phase'),
+        phase: realOf(operation.phase ?? 0, scope, 'the phase', 'rad'),
       };
     }
     case 'offset':
@@ -113,10 +113,14 @@ export function linkAction(
       return {
         kind: 'set-frequency',
         clock: fill(operation.clock),
-        frequency: realOf(operation.frequency, scope, 'the frequency'),
+        frequency: realOf(operation.frequency, scope, 'the frequency', 'Hz'),
       };
     case 'shift-phase':
-      return { kind: 'shift-phase', clock: fill(operation.clock), phase: realOf(operation.phase, scope, 'the phase') };
+      return {
+        kind: 'shift-phase',
+        clock: fill(operation.clock),
+        phase: realOf(operation.phase, scope, 'the phase', 'rad'),
+      };
     case 'reset-phase':
       return { kind: 'reset-phase', clock: fill(operation.clock) };
     case 'acquire':

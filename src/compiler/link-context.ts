@@ -4,6 +4,7 @@ import { evaluate, type Scope } from '../operations/evaluate.js';
 import type { Expression } from '../operations/expression.js';
 import type { AcquisitionOptions } from '../operations/operation.js';
 import { LONGEST_NANOSECONDS } from './limits.js';
+import { usedAs, wholeNanoseconds } from './played-axes.js';
 import { collapse, lowest, magnitude, mapSwept, type Swept, valuesOf } from './swept.js';
 
 /** What the names in an operation mean at the place where it stands. */
@@ -25,15 +26,14 @@ export function toSwept(operand: Operand, what: string): Swept {
   return swept;
 }
 
-export function realOf(expression: Expression, scope: Scope, what: string): Swept {
+export function realOf(expression: Expression, scope: Scope, what: string, unit?: string): Swept {
   if (typeof expression === 'number' && Number.isFinite(expression)) return expression;
-  return toSwept(evaluate(expression, scope), `${what} (${expression})`);
+  return toSwept(usedAs(evaluate(expression, scope), unit), `${what} (${expression})`);
 }
 
 /** The one place where seconds are snapped to whole nanoseconds. */
 export function nanosecondsOf(expression: Expression, scope: Scope, what: string): Swept {
-  // The nudge makes all half-nanosecond ties round one way, so that an even sweep stays even.
-  const time = mapSwept(realOf(expression, scope, what), (seconds) => Math.round(seconds * 1e9 + 1e-6) + 0);
+  const time = mapSwept(realOf(expression, scope, what, 's'), wholeNanoseconds);
   if (magnitude(time) > LONGEST_NANOSECONDS) {
     throw new InputError(`${what} (${expression}) is over the limit of ${LONGEST_NANOSECONDS / 1e9} s`);
   }

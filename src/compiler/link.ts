@@ -13,6 +13,7 @@ import { Budget, DEEPEST_NESTING } from './limits.js';
 import { linkAction } from './link-action.js';
 import { type LinkContext, lengthOf, nanosecondsOf, realOf, toSwept } from './link-context.js';
 import { mapLocated } from './locate.js';
+import { playedAxes, type ScanAxis, usedAs } from './played-axes.js';
 import { pointCount } from './program.js';
 import { sweepGrid } from './sweep-grid.js';
 import { mapSwept, type Swept } from './swept.js';
@@ -22,6 +23,12 @@ import { clockKey, type Purpose, Usage } from './usage.js';
 const DEEPEST_GATES = 16;
 /** A clock that serves several counts for the first of these. */
 const PURPOSES: readonly Purpose[] = ['pulses', 'readout', 'reset'];
+
+/** The gate parameters that are angles, whatever formula a linker puts them in. */
+const ANGLES = new Set(['theta', 'phi']);
+
+/** Is told the axes of each section in turn. */
+export type OnAxes = (axes: ScanAxis[]) => void;
 
 type Content = NodeContent<LinkedNode>;
 
@@ -68,8 +75,11 @@ class SectionLinker {
     this.bindings = new Bindings(set, usage);
   }
 
-  link(section: Section, schedule: Schedule): Tree<LinkedNode>['sections'][number] {
+  link(section: Section, schedule: Schedule, onAxes?: OnAxes): Tree<LinkedNode>['sections'][number] {
     const { shape, softwareAxes, columns } = sweepGrid(section.sweep ?? [], this.budget);
+    const unswept = Object.keys(section.units ?? {}).find((name) => !columns.has(name));
+    if (unswept !== undefined)
+      throw new InputError(`units: ${unknownName('sweep parameter', unswept, columns.keys())}`);
     const overlay = Object.entries(section.overlay ?? {});
     const scope = this.bindings.sectionScope();
     this.points = pointCount({ shape });
@@ -84,10 +94,11 @@ class SectionLinker {
       this.usage.purpose = PURPOSES.find((purpose) => purposes.has(purpose)) as Purpose;
       return [
         clock,
-        frequency === undefined ? this.standardClock(clock) : realOf(frequency, scope, `the clock ${clock}`),
+        frequency === undefined ? this.standardClock(clock) : realOf(frequency, scope, `the clock ${clock}`, 'Hz'),
       ];
     });
     this.usage.purpose = 'pulses';
+    onAxes?.(playedAxes(section, columns, (name) => this.bindings.unitOf(name)));
     const root: LinkedNode = { content: { kind: 'block', body } };
     return { name: section.name, shape, softwareAxes, clocks: Object.fromEntries(clocks), root };
   }
@@ -98,7 +109,7 @@ class SectionLinker {
     const frequency = dot > 0 ? this.set.clockFrequency(clock.slice(dot + 1)) : undefined;
     if (frequency === undefined) throw new InputError(`the clock ${clock} has no frequency; give one under "clocks"`);
     this.usage.note(clockKey(clock.slice(dot + 1)));
-    return realOf(frequency, this.bindings.targetScope(clock.slice(0, dot)), `the clock ${clock}`);
+    return realOf(frequency, this.bindings.targetScope(clock.slice(0, dot)), `the clock ${clock}`, 'Hz');
   }
 
   private linkBody(body: readonly Operation[], context: LinkContext): LinkedNode[] {
@@ -189,7 +200,7 @@ class SectionLinker {
       if (!Object.hasOwn(defaults, name)) {
         throw new InputError(`gate "${gate.name}": ${unknownName('parameter', name, Object.keys(defaults))}`);
       }
-      parameters.set(name, evaluate(value, outer.scope));
+      parameters.set(name, usedAs(evaluate(value, outer.scope), ANGLES.has(name) ? 'rad' : undefined));
     }
     for (const [name, value] of Object.entries(defaults)) {
       if (!parameters.has(name)) parameters.set(name, evaluate(value, variables));
@@ -211,14 +222,14 @@ class SectionLinker {
   }
 }
 
-export function link(schedule: Schedule, set: CalibrationSet, usage = new Usage()): Tree<LinkedNode> {
+export function link(schedule: Schedule, set: CalibrationSet, usage = new Usage(), onAxes?: OnAxes): Tree<LinkedNode> {
   const { name, shots } = schedule;
   if (!Number.isSafeInteger(shots) || shots < 1)
     throw new InputError(`shots must be a whole number from 1, not ${shots}`);
   if (schedule.sections.length === 0) throw new InputError('a schedule needs at least one section');
   const budget = new Budget();
   const sections = mapLocated('sections', schedule.sections, (section) =>
-    new SectionLinker(set, budget, usage).link(section, schedule),
+    new SectionLinker(set, budget, usage).link(section, schedule, onAxes),
   );
   return { name, shots, sections };
 }

@@ -2,7 +2,14 @@
 import { sum } from '../common/numbers.js';
 import type { BinMode, Envelope, Protocol } from '../operations/operation.js';
 import { MOST_ACTIONS_UNROLLED, refuseAbove } from './limits.js';
-import { type Action, type Program, type ProgramEvent, pointCount, type Segment } from './program.js';
+import {
+  type AcquireAction,
+  type Action,
+  type Program,
+  type ProgramEvent,
+  pointCount,
+  type Segment,
+} from './program.js';
 import { at, plus, type Swept, times } from './swept.js';
 
 /** What uploading and starting one job costs. */
@@ -76,26 +83,31 @@ export interface ChannelLayout {
   readonly binsBySegment: readonly number[];
 }
 
+/** The channels that a segment fills, each with its first acquisition and its bins at each point. */
+export function binsOf(segment: Segment): Map<string, { readonly first: AcquireAction; readonly count: Swept }> {
+  const bins: ReturnType<typeof binsOf> = new Map();
+  const visit = (events: readonly ProgramEvent[], repeats: Swept): void => {
+    for (const event of events) {
+      if (event.kind === 'loop') visit(event.body, times(repeats, event.count));
+      if (event.kind !== 'acquire' || event.channel === null) continue;
+      const { first = event, count = 0 } = bins.get(event.channel) ?? {};
+      const more = times(repeats, event.protocol === 'trace' ? event.duration : 1);
+      bins.set(event.channel, { first, count: plus(count, more) });
+    }
+  };
+  visit(segment.events, 1);
+  return bins;
+}
+
 /** The channels that a program fills. Within a shot, a channel's bins are in time order. */
 export function channelsOf(program: Program): Map<string, ChannelLayout> {
   const channels = new Map<string, ChannelLayout & { binsBySegment: number[] }>();
   program.segments.forEach((segment, index) => {
-    const bins = new Map<string, Swept>();
-    const visit = (events: readonly ProgramEvent[], repeats: Swept): void => {
-      for (const event of events) {
-        if (event.kind === 'loop') visit(event.body, times(repeats, event.count));
-        if (event.kind !== 'acquire' || event.channel === null) continue;
-        const { channel, protocol, binMode } = event;
-        if (!channels.has(channel)) {
-          channels.set(channel, { protocol, binMode, binsBySegment: program.segments.map(() => 0) });
-        }
-        bins.set(channel, plus(bins.get(channel) ?? 0, times(repeats, protocol === 'trace' ? event.duration : 1)));
-      }
-    };
-    visit(segment.events, 1);
-    for (const [channel, count] of bins) {
-      const layout = channels.get(channel);
-      if (layout) layout.binsBySegment[index] = totalOverPoints(segment, count);
+    for (const [channel, { first, count }] of binsOf(segment)) {
+      const { protocol, binMode } = first;
+      const layout = channels.get(channel) ?? { protocol, binMode, binsBySegment: program.segments.map(() => 0) };
+      layout.binsBySegment[index] = totalOverPoints(segment, count);
+      channels.set(channel, layout);
     }
   });
   return channels;

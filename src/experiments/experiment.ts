@@ -1,11 +1,11 @@
 import type { z } from 'zod';
 import type { Capabilities } from '../backends/backend.js';
 import type { Entry } from '../calibration/calibration-set.js';
+import type { Readings } from '../datasets/readings.js';
 import type { Value } from '../operations/value.js';
 import type { VariableDeclaration } from '../operations/variable.js';
 import type { Plot } from '../plots/plot.js';
 import type { Schedule } from '../schedule/schedule.js';
-import type { Readings } from './readings.js';
 import type { TargetValues } from './target-values.js';
 
 export type Verdict<Options = Record<never, never>> = { readonly plots: readonly Plot[] } & (

@@ -28,6 +28,7 @@ const axisSchema = z.strictObject({
 const sectionSchema = z.strictObject({
   name: z.string().optional(),
   sweep: z.array(axisSchema).optional(),
+  units: z.record(z.string().min(1), z.string().min(1)).optional(),
   overlay: named,
   clocks: named,
   body: z.array(operationSchema),

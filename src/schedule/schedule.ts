@@ -16,6 +16,8 @@ export interface Section {
   readonly name?: string;
   /** Nested axes, the outermost first. */
   readonly sweep?: readonly SweepAxis[];
+  /** The unit of a sweep parameter whose use does not show it, such as one that stands only in formulas. */
+  readonly units?: Readonly<Record<string, string>>;
   /** Temporary values of variables, which may be written in the sweep's parameters. */
   readonly overlay?: Readonly<Record<string, Expression>>;
   /** Frequencies that replace those of the schedule and the calibration set. */

@@ -3,8 +3,8 @@ import { refitStep } from '../../../activities/refit.js';
 import type { CsvCell } from '../../common/csv.js';
 import type { JobData } from '../../compiler/slice.js';
 import { sweepGrid } from '../../compiler/sweep-grid.js';
+import type { Readings } from '../../datasets/readings.js';
 import type { Lab } from '../../engine/lab/lab.js';
-import type { Readings } from '../../experiments/readings.js';
 import type { Plot, PlotAxis } from '../../plots/plot.js';
 import type { FitKey } from '../../web/documents/fits.js';
 

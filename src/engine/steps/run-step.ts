@@ -8,9 +8,10 @@ import { compileNoting } from '../../compiler/compile.js';
 import type { Program } from '../../compiler/program.js';
 import { type JobData, splitSoftwareSweeps, stitch } from '../../compiler/slice.js';
 import { Usage, variableKey } from '../../compiler/usage.js';
+import { datasetOf, labelsOf, type ScanAxis } from '../../datasets/dataset.js';
+import { Readings } from '../../datasets/readings.js';
 import { allowedError } from '../../experiments/accuracy.js';
 import { type Context, type Experiment, type Round, refuse, type Verdict } from '../../experiments/experiment.js';
-import { Readings } from '../../experiments/readings.js';
 import { TargetValues } from '../../experiments/target-values.js';
 import type { Schedule } from '../../schedule/schedule.js';
 import type { Analysis } from '../../store/analyses.js';
@@ -34,6 +35,8 @@ interface PlannedLane {
   readonly lane: Lane;
   readonly schedule: Schedule;
   readonly program: Program;
+  /** Of each section. */
+  readonly axes: readonly ScanAxis[][];
   readonly ports: ReadonlySet<string>;
 }
 
@@ -79,8 +82,8 @@ class StepRunner {
       const played = await Promise.all(packs.map(({ lanes, program }) => this.play(program, lanes)));
       packs.forEach(({ lanes, program }, pack) => {
         const { data, jobs } = played[pack];
-        for (const { lane, schedule, program: own } of lanes) {
-          const readings = new Readings(schedule, own, data, program.shots);
+        for (const { lane, schedule, program: own, axes } of lanes) {
+          const readings = new Readings(datasetOf({ ...labelsOf(own, axes, program.shots), schedule }, data));
           lane.rounds.push({ readings, values: lane.values, options: lane.options });
           jobsOf.set(lane, jobs);
         }
@@ -105,7 +108,9 @@ class StepRunner {
         set.unset(values.target, name);
         set.set(values.target, name, value);
       }
-      return [{ lane, schedule, program: compileNoting(schedule, set, lane.usage), ports: lane.usage.ports }];
+      const axes: ScanAxis[][] = [];
+      const program = compileNoting(schedule, set, lane.usage, (own) => axes.push(own));
+      return [{ lane, schedule, program, axes, ports: lane.usage.ports }];
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       lane.outcome = { status: 'refused', reason: `its schedule cannot be played: ${error.message}` };

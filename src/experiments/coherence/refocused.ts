@@ -32,6 +32,7 @@ export function refocusedLifetime(variable: string, title: string, guess: (value
 export function refocusedSection(qubit: string, delays: readonly number[], refocusing: readonly Operation[]): Section {
   return {
     sweep: over({ delay: delays }, { ending: [0, Math.PI] }),
+    units: { delay: 's' },
     body: [x90(qubit), ...refocusing, rxy(qubit, Math.PI / 2, 'ending'), measure(qubit)],
   };
 }

@@ -1,11 +1,11 @@
 // Four short phase ladders in one job, which together say how far a qubit's pulses are from right.
 import { type Estimate, range } from '../../common/numbers.js';
+import type { Readings } from '../../datasets/readings.js';
 import { fitLadder, ladderSeries, ladderSteps, phasorsOf, QUARTER_TURNS } from '../../fitting/phase-estimation.js';
 import { measure, rxy, x, x90 } from '../../operations/gates.js';
 import type { Operation } from '../../operations/operation.js';
 import type { Plot } from '../../plots/plot.js';
 import { loop, over, type Section } from '../../schedule/schedule.js';
-import type { Readings } from '../readings.js';
 import type { TargetValues } from '../target-values.js';
 import { signalOf } from '../toolkit/signal.js';
 import { ramseySection } from './ramsey.js';

@@ -2,10 +2,10 @@
 // so the discriminator always belongs to the readout in force.
 import { mean, range } from '../../common/numbers.js';
 import type { ChannelData } from '../../compiler/slice.js';
+import type { Readings } from '../../datasets/readings.js';
 import type { Plot, PlotAxis } from '../../plots/plot.js';
 import { over, type Schedule } from '../../schedule/schedule.js';
 import { accept, type Context, type Round, type Verdict } from '../experiment.js';
-import type { Readings } from '../readings.js';
 import { type ShotOptions, tryHarder } from '../toolkit/adapt.js';
 import { BOTH_STATES, discriminatorEntries, fitClouds, inEachState, WAIT_BETWEEN_STATES } from '../toolkit/clouds.js';
 import { type ResetRequest, resetsActively, withReset } from '../toolkit/reset.js';

@@ -1,7 +1,7 @@
 import { type Estimate, range } from '../../common/numbers.js';
+import type { Readings } from '../../datasets/readings.js';
 import { fitResonator } from '../../fitting/analyses/resonator.js';
 import type { Plot } from '../../plots/plot.js';
-import type { Readings } from '../readings.js';
 
 interface Resonance {
   readonly frequency: Estimate;

@@ -1,7 +1,7 @@
 // From averaged I/Q to one number a point, with its noise.
 import { type Complex, clamp, distance, mean } from '../../common/numbers.js';
+import type { IqPoints } from '../../datasets/readings.js';
 import type { Trace } from '../../datasets/trace.js';
-import type { IqPoints } from '../readings.js';
 import type { TargetValues } from '../target-values.js';
 
 /** One shot's readout noise, as a share of the distance from 0 to 1, where nothing is known of it yet. */
