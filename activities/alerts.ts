@@ -7,7 +7,7 @@ import { lock } from '../src/store/file-lock.js';
 import { runId } from '../src/store/ids.js';
 
 const SEND_MILLISECONDS = 10_000;
-/** An alert that could not be sent is tried again at each firing, for this long. */
+/** An alert that could not be sent is tried again at each drift run, for this long. */
 const RETRY_MILLISECONDS = 24 * 3600 * 1000;
 
 function bodyOf(chip: string, { id, at, kind, message, run, targets }: Alert) {

@@ -15,17 +15,17 @@ import type { Services } from './services.js';
 export interface DriftActivities {
   /** Records the run that `workflowId` is to carry out. It gives null if tracking has been stopped. */
   beginFiring(workflowId: string, dueAt: number): Promise<number | null>;
-  /** `failure` says why a firing could not begin. */
+  /** `failure` says why a drift run could not begin. */
   sendAlerts(failure?: string): Promise<void>;
 }
 
 export function driftActivities({ lab, instrument }: Services, control: LabControl): DriftActivities {
   const { store } = lab;
   const log = new DriftLog(store.database);
-  // A worker lives for weeks, so each firing reads the settings anew. Alerts go out by the last that were valid.
+  // A worker lives for weeks, so each drift run reads the settings anew. Alerts go out by the last that were valid.
   let settings: DriftSettings = lab.config.drift ?? {};
 
-  /** Temporal ends a firing that times out, and its run, with no word to the worker. */
+  /** Temporal ends a drift run that times out, and its run, with no word to the worker. */
   async function noticeTimeout(ownWorkflowId: string): Promise<void> {
     const last = store.runs.list({ kind: DRIFT_RUN, limit: 2 }).find(({ workflowId }) => workflowId !== ownWorkflowId);
     if (!last) return;
@@ -55,7 +55,7 @@ export function driftActivities({ lab, instrument }: Services, control: LabContr
   });
 }
 
-/** A firing rolls back and raises its alerts before it frees the chip, however it was started or resumed. */
+/** A drift run rolls back and raises its alerts before it frees the chip, however it was started or resumed. */
 export function concludingDriftRuns({ store }: Lab, activities: RunActivities): RunActivities {
   return {
     ...activities,

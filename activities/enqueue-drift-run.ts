@@ -15,7 +15,7 @@ interface DriftRun {
   readonly workflowId: string;
 }
 
-/** Puts a firing in the chip's queue, and returns its run. */
+/** Puts a drift run in the chip's queue, and returns its run. */
 export function enqueueDriftRun({ lab, control, backend, settings, targets, workflowId }: DriftRun): Promise<number> {
   const qubits = trackedQubits(lab.store, lab.layout(backend.layout).qubits, targets);
   return control.enqueue(driftRequest(lab.store, settings, qubits, chipClock(backend)), DRIFT_RUN, workflowId);

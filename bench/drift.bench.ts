@@ -6,7 +6,7 @@ import { Lab } from '../src/engine/lab/lab.js';
 import type { RunReport } from '../src/engine/runs/run-report.js';
 import { chipNamed, FIRST_SEED, VirtualLab } from './bring-up/virtual-lab.js';
 
-const [FIRINGS, INTERVAL_SECONDS] = [96, 900];
+const [DRIFT_RUNS, INTERVAL_SECONDS] = [96, 900];
 const LARGEST_EXCESS = 1e-4;
 const TRACKING = ['drift', 'once'];
 const JUMPS = { q3: 5e6, q14: -5e6, q22: 80e6 };
@@ -25,7 +25,7 @@ async function day(lab: VirtualLab, args?: readonly string[]): Promise<string> {
   const before = readLedger(lab.folder);
   const all: number[] = [];
   let refusals = 0;
-  for (let firing = 0; firing < FIRINGS; firing++) {
+  for (let run = 0; run < DRIFT_RUNS; run++) {
     advanceChip(lab.folder, INTERVAL_SECONDS);
     const targets = args ? (await lab.command<RunReport>(...args)).targets : {};
     refusals += Object.values(targets).filter(({ status }) => status === 'refused').length;
@@ -35,8 +35,8 @@ async function day(lab: VirtualLab, args?: readonly string[]): Promise<string> {
   return [
     `${percent(all.filter((excess) => excess <= LARGEST_EXCESS).length / all.length)} of ${all.length} within 1e-4`,
     `worst ${Math.max(...all).toExponential(1)}`,
-    `${percent((after.instrumentSeconds - before.instrumentSeconds) / (FIRINGS * INTERVAL_SECONDS))} of the time`,
-    `${((after.jobs - before.jobs) / FIRINGS).toFixed(1)} jobs each`,
+    `${percent((after.instrumentSeconds - before.instrumentSeconds) / (DRIFT_RUNS * INTERVAL_SECONDS))} of the time`,
+    `${((after.jobs - before.jobs) / DRIFT_RUNS).toFixed(1)} jobs each`,
     `${refusals} refused`,
   ].join(', ');
 }
@@ -44,7 +44,7 @@ async function day(lab: VirtualLab, args?: readonly string[]): Promise<string> {
 async function jumps(lab: VirtualLab): Promise<string> {
   for (const [qubit, hertz] of Object.entries(JUMPS)) jumpFrequency(lab.folder, qubit, hertz);
   const { instrumentSeconds } = await lab.command<RunReport>(...TRACKING);
-  return `worst ${Math.max(...excesses(lab)).toExponential(1)} after one firing of ${instrumentSeconds.toFixed(1)} s`;
+  return `worst ${Math.max(...excesses(lab)).toExponential(1)} after one drift run of ${instrumentSeconds.toFixed(1)} s`;
 }
 
 /** Measures on a copy of the calibrated lab, served by one worker throughout. */

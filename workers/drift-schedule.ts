@@ -22,11 +22,11 @@ export async function putSchedule(
       workflowType: 'trackDrift',
       workflowId: scheduleId,
       taskQueue: taskQueueOf(chip),
-      // Without it, one stuck firing would have all later ones skipped.
+      // Without it, one stuck drift run would have all later ones skipped.
       workflowExecutionTimeout: timeoutSeconds * 1000,
       workflowTaskTimeout: WORKFLOW_TASK_TIMEOUT,
     },
-    // After an outage, the last firing that was due is made up for, and no earlier one.
+    // After an outage, the last drift run that was due is made up for, and no earlier one.
     policies: { overlap: 'SKIP', catchupWindow: Math.max(everySeconds, LEAST_CATCH_UP_SECONDS) * 1000 },
     state: { paused: false },
   };

@@ -1,4 +1,4 @@
-// One firing of a lab's drift schedule. Open firings replay this code, so a change to what it decides needs `patched`.
+// One run of a lab's drift schedule. Open ones replay this code, so a change to what it decides needs `patched`.
 import {
   ActivityFailure,
   ChildWorkflowFailure,
@@ -16,13 +16,13 @@ const { beginFiring, sendAlerts } = proxyActivities<DriftActivities>({
   retry: { maximumAttempts: 3 },
 });
 
-async function fire(): Promise<void> {
+async function carryOut(): Promise<void> {
   const { workflowId: own, startTime, taskTimeoutMs } = workflowInfo();
   const workflowId = `${own}/run`;
   const run = await beginFiring(workflowId, startTime.getTime());
   if (run === null) return;
   const running = executeChild(runGraph, { workflowId, args: [{ run }], workflowTaskTimeout: taskTimeoutMs });
-  // Word of missed firings need not wait until the chip is free.
+  // Word of missed drift runs need not wait until the chip is free.
   await Promise.all([running.catch(ignoreIfStarted), sendAlerts().catch(() => {})]);
 }
 
@@ -33,7 +33,7 @@ function ignoreIfStarted(error: Error): void {
 
 export async function trackDrift(): Promise<void> {
   try {
-    await fire();
+    await carryOut();
   } catch (error) {
     // A run that fails raises its own alert.
     if (error instanceof ActivityFailure && !isCancellation(error)) await sendAlerts(rootCause(error));

@@ -1,16 +1,16 @@
 import { type Database, now } from './database.js';
 
-/** The `kind` of a run that is a firing of drift tracking. */
+/** The `kind` of a run that tracks drift. */
 export const DRIFT_RUN = 'drift';
 
-/** The refusal of a qubit that so many firings have left out is forgotten. */
+/** The refusal of a qubit that so many drift runs have left out is forgotten. */
 const DRIFT_RUNS_REMEMBERED = 20;
 
 export interface DriftSchedule {
   readonly everySeconds: number;
   readonly targets?: readonly string[];
   readonly startedAt: string;
-  /** Firings are due at whole multiples of the interval since 1970. This is the last multiple that is accounted for. */
+  /** Runs are due at whole multiples of the interval since 1970. This is the last multiple that is accounted for. */
   readonly lastTick: number;
   readonly missed: number;
 }
@@ -79,7 +79,7 @@ export class DriftLog {
     this.database.run(sql, channel, JSON.stringify({ sent: problem === undefined, problem }), id);
   }
 
-  /** The checks of the last `firings` firings, the oldest first. */
+  /** The checks of as many of the last drift runs as `firings` says, the oldest first. */
   checks({ targets, firings = -1 }: { targets?: readonly string[]; firings?: number } = {}): DriftCheck[] {
     const sql = `SELECT json_object('run', run, 'step', step, 'target', target, 'experiment', experiment,
         'at', steps.ended_at, 'clock', clock, 'reason', detail ->> 'reason',
@@ -97,7 +97,7 @@ export class DriftLog {
     return this.database.get<{ id: number }>(sql, DRIFT_RUN)?.id;
   }
 
-  /** The qubits that were refused by the last firing that had them, with the reasons. */
+  /** The qubits that were refused by the last drift run that had them, with the reasons. */
   refusals(): Record<string, string> {
     const sql = `SELECT key AS qubit, value ->> 'reason' AS reason, max(recent.id)
       FROM (SELECT id, targets FROM runs WHERE kind = ? AND status = 'completed' ORDER BY id DESC LIMIT ?) AS recent,

@@ -62,7 +62,7 @@ test('a fault that repeats is one alert', () => {
   ]);
 });
 
-test('every firing that was due is counted as begun or missed, however late or often it begins', () => {
+test('every drift run that was due is counted as begun or missed, however late or often it begins', () => {
   const beginnings = fc.array(fc.record({ tick: fc.integer({ min: 1, max: 40 }), late: fc.nat(899_999) }), {
     minLength: 1,
   });

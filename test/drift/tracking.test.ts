@@ -29,7 +29,8 @@ const hook = await webhook();
 const scores = () => Object.values(score(readTruth(folder), lab.store.revisions.read()));
 const worstExcess = () => Math.max(...scores().map(({ x180Error, bestX180Error }) => x180Error - bestX180Error));
 const ran = ({ nodes }) => nodes.filter(({ status }) => status === 'done').map(({ experiment }) => experiment);
-const firings = () => lab.store.runs.list({ kind: 'drift' }).filter(({ status }) => status === 'completed').length;
+const completedRuns = () =>
+  lab.store.runs.list({ kind: 'drift' }).filter(({ status }) => status === 'completed').length;
 
 beforeAll(async () => {
   await json(`init ${folder} --virtual 2 --seed 32`);
@@ -48,7 +49,7 @@ test('bad input is refused before anything starts', async () => {
   expect(isLocked(folder, 'server')).toBe(false);
 });
 
-test('a firing on a chip that has not drifted only checks', async () => {
+test('a drift run on a chip that has not drifted only checks', async () => {
   await json('worker --background');
   await json('run');
   const revision = lab.store.revisions.head();
@@ -68,7 +69,7 @@ test('six hours of drift are corrected, T1 is measured again, and nothing goes s
   expect(new Freshness(lab.store).staleSlots()).toEqual([]);
 });
 
-test('jumps of 5 and 90 MHz, with the readout rotated, are recovered in one firing', async () => {
+test('jumps of 5 and 90 MHz, with the readout rotated, are recovered in one drift run', async () => {
   jumpFrequency(folder, 'q0', 5e6);
   jumpFrequency(folder, 'q1', -90e6);
   editJson(join(folder, 'virtual', 'chip.json'), (chip) => (chip.feedlines[0].phase += 2.5));
@@ -94,7 +95,7 @@ test('the checks are a time series', async () => {
   expect(readFileSync(file, 'utf8')).toMatch(/^run,at,clock,target,.*detuning.*\n(.*\n)*.*q1,readout-check,refused/);
 });
 
-test('a recalibration that makes the gate worse is rolled back and reported, and then not tried at every firing', async () => {
+test('a recalibration that makes the gate worse is rolled back and reported, and then not tried at every drift run', async () => {
   const good = lab.store.revisions.read().get('q0', 'drag_coefficients') as number;
   const setDrag = (value) =>
     lab.store.revisions.update({ kind: 'edit', note: '' }, (set) => set.set('q0', 'drag_coefficients', value));
@@ -119,29 +120,31 @@ test('a recalibration that makes the gate worse is rolled back and reported, and
   ]);
 });
 
-test('a Schedule fires, shares the chip with a manual run, survives a restart, and is stopped', async () => {
-  const earlier = firings();
+test('a Schedule starts runs, shares the chip with a manual run, survives a restart, and is stopped', async () => {
+  const earlier = completedRuns();
   const { pid } = await json('drift start --every 2s --targets q0');
   const client = await connectClient(embeddedSettings(runningServer(folder).address));
   const described = await client.schedule.getHandle(scheduleIdOf(lab.config.chip)).describe();
   await client.connection.close();
   expect(described).toMatchObject({ policies: { overlap: 'SKIP', catchupWindow: 10_000 } });
   expect(described.action.workflowExecutionTimeout).toBe(3_600_000);
-  await until('it has fired', () => firings() > earlier);
+  await until('it has run', () => completedRuns() > earlier);
   await json('run ramsey');
-  await until('no firing is open', () => lab.store.runs.open().length === 0);
+  await until('no drift run is open', () => lab.store.runs.open().length === 0);
 
   process.kill(pid, 'SIGKILL');
   await until('the server is gone', () => !isLocked(folder, 'server'));
   expect(await text('status')).toMatch(
     /Drift: +every 2s on q0.*no worker serves the lab; go on with: tuneup drift start/s,
   );
-  // Ten seconds ahead, to spare the wait for the grace that a late firing gets.
-  await until('two firings are overdue', () => driftStatus(lab.store, Date.now() + 10_000).overdueFirings >= 2);
-  const [down, heard] = [firings(), hook.bodies.length];
+  // Ten seconds ahead, to spare the wait for the grace that a late drift run gets.
+  await until('two drift runs are overdue', () => driftStatus(lab.store, Date.now() + 10_000).overdueFirings >= 2);
+  const [down, heard] = [completedRuns(), hook.bodies.length];
   await json('worker --background');
-  await until('it has fired again', () => firings() > down + 1);
-  await until('the missed firings are reported', () => hook.bodies.slice(heard).some(({ kind }) => kind === 'missed'));
+  await until('it has run again', () => completedRuns() > down + 1);
+  await until('the missed drift runs are reported', () =>
+    hook.bodies.slice(heard).some(({ kind }) => kind === 'missed'),
+  );
   const status = await json('status');
   expect(status).toMatchObject({
     drift: { scheduled: true, everySeconds: 2 },
@@ -156,7 +159,7 @@ test('a Schedule fires, shares the chip with a manual run, survives a restart, a
   expect(order).toEqual(order.toSorted((a, b) => a - b));
 }, 240_000);
 
-test('a firing behind a paused run times out, and that and bad settings are reported', async () => {
+test('a drift run behind a paused run times out, and that and bad settings are reported', async () => {
   const { id } = lab.store.runs.create('paused', 'manual', lab.store.runs.plan(1));
   lab.store.runs.setPaused(id, true);
   expect(await refusal('drift once')).toMatch(/is still open/);

@@ -16,13 +16,13 @@ export function register(program: Command): void {
     .addOption(targetsOption())
     .addHelpText('after', examples('tuneup drift once', 'tuneup drift once --targets q0,q1 --json'))
     .action(({ targets }, command) =>
-      withLab(command, async (lab) => (await import('../drift/once.js')).fireOnce(command, lab, targets)),
+      withLab(command, async (lab) => (await import('../drift/once.js')).trackOnce(command, lab, targets)),
     );
 
   drift
     .command('start')
     .description('check and correct on a schedule; on the embedded server, a worker is left in the background')
-    .option('--every <duration>', 'the time between firings', '15m')
+    .option('--every <duration>', 'the time between drift runs', '15m')
     .addOption(targetsOption())
     .addHelpText('after', examples('tuneup drift start --every 15m'))
     .action((flags, command) =>
@@ -39,7 +39,7 @@ export function register(program: Command): void {
     .command('history')
     .description('show what the checks have found; needs no server')
     .addOption(targetsOption())
-    .option('--last <firings>', 'only this many firings (default: 8, or all with --json or --csv)', wholeNumber(1))
+    .option('--last <runs>', 'only this many drift runs (default: 8, or all with --json or --csv)', wholeNumber(1))
     .option('--csv <file>', 'write the checks to a CSV file')
     .addHelpText('after', examples('tuneup drift history --targets q0', 'tuneup drift history --csv checks.csv'))
     .action((flags, command) =>

@@ -15,7 +15,7 @@ import type { Store } from '../../store/store.js';
 import { note } from '../output.js';
 import { followRun } from '../runs/follow.js';
 
-/** A firing that was stopped is taken up again. Any other stopped run would keep a new one waiting for ever. */
+/** A drift run that was stopped is taken up again. Any other stopped run would keep a new one waiting for ever. */
 async function begin(client: TuneupClient, lab: Lab, targets?: readonly string[]): Promise<RunReport> {
   const isServed = isLocked(lab.folder, 'worker');
   const stopped = lab.store.runs.open().filter(({ status }) => status === 'paused' || !isServed);
@@ -44,7 +44,7 @@ function changesOf(store: Store, run: number, qubits: readonly string[]) {
   return { changed: Object.fromEntries(changed), rolledBack };
 }
 
-export function fireOnce(command: Command, lab: Lab, targets?: readonly string[]): Promise<void> {
+export function trackOnce(command: Command, lab: Lab, targets?: readonly string[]): Promise<void> {
   const finish = async (report: RunReport): Promise<RunReport> => {
     const { qubits } = planOf(lab.store, report.run);
     const { changed, rolledBack } = changesOf(lab.store, report.run, qubits);

@@ -21,7 +21,7 @@ import { driftLines } from './status-text.js';
 
 const DEFAULT_TIMEOUT = '1h';
 const LONGEST_SECONDS = 365 * 86400;
-/** How long `stop` lets a firing that holds the chip go on. */
+/** How long `stop` lets a drift run that holds the chip go on. */
 const FINISH_MILLISECONDS = 60_000;
 
 function wholeSeconds(duration: number | string, name: string): number {
@@ -52,7 +52,7 @@ export async function start(command: Command, lab: Lab, flags: { every: string; 
   await withTemporal(folder, (client) => putSchedule(client, config.chip, everySeconds, timeoutSeconds));
   const log = new DriftLog(store.database);
   store.transaction(() => {
-    // Started again as it was, as after a reboot, it still reports the firings that it missed.
+    // Started again as it was, as after a reboot, it still reports the drift runs that it missed.
     const kept = log.schedule();
     const first = { startedAt: new Date().toISOString(), lastTick: tickAt(Date.now(), everySeconds), missed: 0 };
     log.setSchedule({ ...(kept?.everySeconds === everySeconds ? kept : first), everySeconds, targets: flags.targets });
@@ -68,10 +68,10 @@ export async function start(command: Command, lab: Lab, flags: { every: string; 
       `End it with: tuneup drift stop${sameLab(command)}`,
     ].join('\n'),
   );
-  if (!isServed) note(`warning: nothing fires until a worker serves the lab: tuneup worker${sameLab(command)}`);
+  if (!isServed) note(`warning: no drift run starts until a worker serves the lab: tuneup worker${sameLab(command)}`);
 }
 
-/** A firing that holds the chip gets time to finish, so that it leaves no qubit half recalibrated. */
+/** A drift run that holds the chip gets time to finish, so that it leaves no qubit half recalibrated. */
 async function endDriftRuns(command: Command, { store }: Lab): Promise<void> {
   const open = () => store.runs.open().filter(({ kind }) => kind === DRIFT_RUN);
   if (open().length === 0) return;

@@ -32,7 +32,7 @@ export function driftLines(status: DriftStatus, isServed: boolean, sameLab: stri
   const overdue = overdueFirings ? `, ${overdueFirings} of them since the last` : '';
   const details = [
     lastFiring && `last completed: ${lastFiring.runId}, ${localTime(lastFiring.at)}`,
-    missedFirings > 0 && `${counted(missedFirings, 'firing')} missed${overdue}`,
+    missedFirings > 0 && `${counted(missedFirings, 'drift run')} missed${overdue}`,
     every && !isServed && `no worker serves the lab; go on with: tuneup drift start --every ${every}${only}${sameLab}`,
     ...Object.entries(refused).map(([qubit, reason]) => `${qubit} is refused: ${reason}`),
     ...alerts.map(alertLine),

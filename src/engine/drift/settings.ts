@@ -17,7 +17,7 @@ export const driftSettingsSchema = z.strictObject({
     .describe('How far each quantity may drift before it is recalibrated'),
   t1Every: durationSchema.optional().describe('The age at which T1 is measured again'),
   searchEvery: durationSchema.optional().describe('How long a qubit that could not be recovered is only checked'),
-  timeout: durationSchema.optional().describe('How long a scheduled firing may take, with its wait for the chip'),
+  timeout: durationSchema.optional().describe('How long a scheduled drift run may take, with its wait for the chip'),
   webhook: z
     .url({ protocol: /^https?$/, error: 'expected an http:// or https:// address' })
     .optional()

@@ -4,7 +4,7 @@ import { runId } from '../../store/ids.js';
 import type { Store } from '../../store/store.js';
 
 const ALERTS_SHOWN = 5;
-/** A firing is not overdue until a healthy server and worker would have begun it. */
+/** A drift run is not overdue until a healthy server and worker would have begun it. */
 const GRACE_MILLISECONDS = 10_000;
 
 export interface DriftStatus {
@@ -26,7 +26,7 @@ export interface DriftStatus {
 export const tickAt = (milliseconds: number, everySeconds: number): number =>
   Math.floor(milliseconds / (1000 * everySeconds));
 
-/** Notes that the firing due at a time has begun, and raises an alert for those before it that never did. */
+/** Notes that the drift run due at a time has begun, and raises an alert for those before it that never did. */
 export function accountForDriftRun(log: DriftLog, schedule: DriftSchedule, dueAt: number): void {
   const { everySeconds, lastTick } = schedule;
   const tick = tickAt(dueAt, everySeconds);
@@ -36,8 +36,8 @@ export function accountForDriftRun(log: DriftLog, schedule: DriftSchedule, dueAt
   if (missed === 0) return;
   const from = new Date((lastTick + 1) * everySeconds * 1000).toISOString();
   const message =
-    `${missed === 1 ? 'one firing was' : `${missed} firings were`} missed from ${from}: ` +
-    'the server or worker was down, or the firing before had not ended';
+    `${missed === 1 ? 'one drift run was' : `${missed} drift runs were`} missed from ${from}: ` +
+    'the server or worker was down, or the run before had not ended';
   log.raise(from, { kind: 'missed', message });
 }
 

@@ -31,9 +31,9 @@ const PANELS: readonly Panel[] = [
   { title: 'Readout', label: 'Fidelity', unit: 'none', metrics: { assignmentFidelity: 'assignment fidelity' } },
 ];
 const SPANS = [
-  ['96', '96 firings'],
-  ['672', '672 firings'],
-  ['3000', '3000 firings'],
+  ['96', '96 runs'],
+  ['672', '672 runs'],
+  ['3000', '3000 runs'],
 ] as const;
 
 function summary({ scheduled, everySeconds = 0, lastFiring, missedFirings, refused }: DriftDocument): Child {
@@ -41,10 +41,10 @@ function summary({ scheduled, everySeconds = 0, lastFiring, missedFirings, refus
   return tiles([
     ['Schedule', scheduled ? `Every ${interval}` : 'None'],
     [
-      'Last firing',
+      'Last run',
       lastFiring ? h('a', { href: linkTo('runs', { run: lastFiring.runId }) }, timeText(lastFiring.at)) : '–',
     ],
-    ['Missed firings', missedFirings],
+    ['Missed runs', missedFirings],
     ['Qubits refused', Object.keys(refused).length],
   ]);
 }

@@ -19,7 +19,7 @@ export function runSummary(lab: Lab, run: Run): RunSummary {
 export function runDocument(lab: Lab, run: number): RunDocument {
   const report = runReport(lab.store, run, !!lab.store.runs.get(run).endedAt || isServed(lab));
   const planned = new Map(planOf(lab.store, run).nodes.map((node) => [node.name, node.after]));
-  // A drift firing has dozens of fallbacks, and nearly always needs none.
+  // A drift run has dozens of fallbacks, and nearly always needs none.
   const shown = report.nodes.filter(({ fallbackOf, batches }) => fallbackOf === undefined || batches > 0);
   const names = new Set(shown.map(({ name }) => name));
   const nodes = shown.map((node) => {
