@@ -2,7 +2,6 @@ import { beforeAll, expect, test } from '@jest/globals';
 import type { ChipTruth } from '../../src/backends/virtual/truth.js';
 import { BenchTop } from '../support/bench-top.js';
 
-const ACCURACY = { xy_pulse_frequencies: { absolute: 20e3 }, x180_pulse_amplitudes: { relative: 0.005 } };
 let calibrated: BenchTop;
 
 beforeAll(async () => {
@@ -22,11 +21,11 @@ function changed({ hertz = 0, gain = 1, phase = 0 }, feedback = true) {
     })),
     feedlines: feedlines.map((line) => ({ ...line, phase: line.phase + phase })),
   };
-  return Object.assign(new BenchTop(truth), { set: calibrated.set.clone(), feedback });
+  return Object.assign(calibrated.copy(truth), { feedback });
 }
 
 const check = async (bench: BenchTop, name: string, options = {}): Promise<any> =>
-  (await bench.run(name, options, ['q0'], ACCURACY)).q0;
+  (await bench.run(name, options, ['q0'])).q0;
 const excess = (bench: BenchTop) => bench.score().q0.x180Error - bench.score().q0.bestX180Error;
 
 test('a qubit within tolerance costs one job a check, and nothing is written', async () => {
@@ -62,10 +61,10 @@ test('the gate error that it reports is the true one', async () => {
 
 test('a wrong π/2 ratio is corrected, and a wrong DRAG coefficient is refused', async () => {
   const bench = changed({});
-  bench.set.set('q0', 'x90_amplitude_ratios', 0.51);
+  bench.edit('q0', 'x90_amplitude_ratios', 0.51);
   expect(Object.keys((await check(bench, 'gate-check')).values)).toEqual(['x90_amplitude_ratios']);
   expect(bench.number('q0', 'x90_amplitude_ratios')).toBeCloseTo(bench.score().q0.truth.x90_amplitude_ratios, 2.5);
-  bench.set.set('q0', 'drag_coefficients', bench.number('q0', 'drag_coefficients') + 0.02);
+  bench.edit('q0', 'drag_coefficients', bench.number('q0', 'drag_coefficients') + 0.02);
   expect((await check(bench, 'gate-check')).reason).toMatch(/DRAG is out of tolerance/);
 });
 

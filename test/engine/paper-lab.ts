@@ -1,15 +1,12 @@
 // Walks graphs through the real planner and store, with outcomes scripted instead of measured.
+
 import { z } from 'zod';
 import { CalibrationSet } from '../../src/calibration/calibration-set.js';
 import { buildPlan } from '../../src/engine/runs/build-plan.js';
-import { judgeTargets } from '../../src/engine/runs/judge.js';
-import { planWave } from '../../src/engine/runs/plan-wave.js';
-import { enterWave, recordVerdicts, startWalk, takeReadyNodes } from '../../src/engine/runs/walk.js';
-import { commitStep, verdictsOf } from '../../src/engine/steps/commit.js';
-import { stepInput } from '../../src/engine/steps/step-input.js';
 import { defineExperiment, refuse } from '../../src/experiments/experiment.js';
 import { packAnalysis } from '../../src/store/analyses.js';
 import { Store } from '../../src/store/store.js';
+import { walkRun } from '../support/walk-run.js';
 
 export const FREQUENCY = 'xy_pulse_frequencies';
 export const AMPLITUDE = 'x180_pulse_amplitudes';
@@ -81,23 +78,15 @@ export class PaperLab {
 
   /** `script` gives a reason to refuse, values, or nothing for the usual ones. `measured` lists `node: targets`. */
   run(request, script = (_node, _target, _iteration): any => undefined) {
-    const { store } = this;
-    const plan = this.plan(request);
-    const { id: run } = store.runs.create(`w${store.runs.list().length}`, 'manual', plan);
-    store.runs.takeChip(run, ++this.clock);
-    const walk = startWalk(plan);
+    const walk = walkRun(this.store, this.catalog, this.plan(request), ++this.clock);
     const measured = [];
-    for (let ready = takeReadyNodes(plan, walk); ready.length; ready = takeReadyNodes(plan, walk)) {
-      enterWave(plan, walk, planWave(store, this.catalog, run, walk.waves, ready));
-      for (const { step, node, targets } of walk.queue.splice(0)) {
-        this.commit(store.steps.get({ run, step }), script);
-        recordVerdicts(plan, walk, node, verdictsOf(store, { run, step }));
-        measured.push(`${node}: ${targets.join(' ')}`);
-      }
+    for (let turn = walk.next(); ; ) {
+      if (turn.done) return { ...turn.value, measured };
+      const { step, input } = turn.value;
+      this.seen[step.node] = input.set.values;
+      measured.push(`${step.node}: ${step.targets.join(' ')}`);
+      turn = walk.next(this.findings(step, script));
     }
-    const targets = judgeTargets(store, run);
-    store.runs.end(run, { status: 'completed', targets });
-    return { run, measured, targets };
   }
 
   entry(target, variable) {
@@ -108,9 +97,7 @@ export class PaperLab {
     return this.store.revisions.update({ kind: 'import', note: '' }, (set) => set.set(target, variable, value));
   }
 
-  private commit(step, script) {
-    const input = stepInput(this.store, step);
-    this.seen[step.node] = input.set.values;
+  private findings(step, script) {
     const outcomes = step.targets.map((target) => {
       const result = script(step.node, target, step.iteration) ?? RESULTS[step.experiment];
       const accepted = { status: 'accepted', values: result, metrics: {} };
@@ -119,8 +106,6 @@ export class PaperLab {
     const analyses = step.targets.map((target) =>
       packAnalysis({ target, jobs: [0], verdict: 'accept', options: {}, plots: [] }),
     );
-    const definition = this.catalog.experiments.get(step.experiment);
-    commitStep(this.store, step, definition, input, { outcomes: Object.fromEntries(outcomes), inputs: {}, analyses });
-    this.store.steps.finish(step, { compile: 0, fit: 0, store: 0 });
+    return { outcomes: Object.fromEntries(outcomes), inputs: {}, analyses };
   }
 }

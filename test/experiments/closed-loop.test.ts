@@ -12,9 +12,8 @@ beforeAll(async () => {
 
 /** The calibrated qubit, with some values replaced by unmeasured ones. */
 function spoiled(values: Record<string, number> = {}) {
-  const top = new BenchTop(calibrated.truth);
-  top.set = calibrated.set.clone();
-  for (const [name, value] of Object.entries(values)) top.set.set('q0', name, value);
+  const top = calibrated.copy();
+  for (const [name, value] of Object.entries(values)) top.edit('q0', name, value);
   return top;
 }
 
@@ -177,11 +176,10 @@ describe('what cannot be measured is refused, and nothing is written', () => {
   test('a π amplitude above full scale, with what would help', async () => {
     const top = spoiled({ xy_pulse_durations: 40e-9 });
     const [qubit] = top.truth.qubits;
-    const weak = new BenchTop({
+    const weak = top.copy({
       ...top.truth,
       qubits: [{ ...qubit, driveRate: (qubit.driveRate * truth.x180_pulse_amplitudes) / 1.8 }],
     });
-    weak.set = top.set;
     expect(await refusal(weak, 'rabi')).toMatch(/lengthen xy_pulse_durations or reduce the attenuation/);
   });
 

@@ -1,4 +1,3 @@
-import { PAIR_EXPERIMENTS } from '../../src/experiments/pairs/index.js';
 import { pairName } from '../../src/operations/names.js';
 import { BenchTop } from '../support/bench-top.js';
 
@@ -9,7 +8,6 @@ export class PairBench extends BenchTop {
   }
 
   async tuneQubits() {
-    for (const variable of PAIR_EXPERIMENTS.flatMap(({ variables }) => variables)) this.set.declare(variable);
     await this.walk('bring-up', 'iq-distribution');
     await this.run('ef-spectroscopy');
   }

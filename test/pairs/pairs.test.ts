@@ -54,8 +54,8 @@ describe('a good pair', () => {
     [0.9, -0.3],
   ])('has an amplitude off by %s and a phase off by %s corrected', async (scale, turn) => {
     for (const tone of ['cr_pulse', 'cr_cancel']) {
-      bench.set.set(PAIR, `${tone}_amplitudes`, scale * bench.number(PAIR, `${tone}_amplitudes`));
-      bench.set.set(PAIR, `${tone}_phases`, turn + bench.number(PAIR, `${tone}_phases`));
+      bench.edit(PAIR, `${tone}_amplitudes`, scale * bench.number(PAIR, `${tone}_amplitudes`));
+      bench.edit(PAIR, `${tone}_phases`, turn + bench.number(PAIR, `${tone}_phases`));
     }
     expect(truth().zx90Error).toBeGreaterThan(4 * truth().zx90CoherenceLimit!);
     await bench.run('zx90-amplification', {}, [PAIR]);
@@ -71,11 +71,11 @@ describe('a good pair', () => {
 
   test('is refused once its gate is spoilt, and keeps its values', async () => {
     const amplitude = bench.number(PAIR, 'cr_pulse_amplitudes');
-    bench.set.set(PAIR, 'cr_pulse_amplitudes', 1.25 * amplitude);
+    bench.edit(PAIR, 'cr_pulse_amplitudes', 1.25 * amplitude);
     expect(await bench.refusal('zx90-benchmarking', PAIR)).toMatch(
       /error is .* is allowed \(2 times its coherence limit\)/,
     );
-    bench.set.set(PAIR, 'cr_pulse_amplitudes', -amplitude);
+    bench.edit(PAIR, 'cr_pulse_amplitudes', -amplitude);
     expect(await bench.refusal('zx90-benchmarking', PAIR)).toMatch(/is allowed|no ZX90/);
     expect(await bench.refusal('zx90-amplification', PAIR)).toMatch(/run cross-resonance again/);
     expect(bench.number(PAIR, 'cr_pulse_amplitudes')).toBe(-amplitude);

@@ -1,32 +1,48 @@
-// Experiments in closed loop with the virtual chip, with no store and no server.
+// A lab on the virtual chip, in this process: the real planner, step runner, store and commit, with no server.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { buildTruth } from '../../src/backends/virtual/build-truth.js';
 import { designValues, layoutOf } from '../../src/backends/virtual/design.js';
 import { score } from '../../src/backends/virtual/score.js';
 import { simulate } from '../../src/backends/virtual/simulate.js';
 import type { ChipTruth } from '../../src/backends/virtual/truth.js';
-import type { CalibrationSet } from '../../src/calibration/calibration-set.js';
-import { type ChipLayout, neighboursOf } from '../../src/calibration/layout.js';
-import { instrumentSeconds } from '../../src/compiler/points.js';
+import type { ChipLayout } from '../../src/calibration/layout.js';
 import type { Program } from '../../src/compiler/program.js';
-import { NAMED_GRAPHS } from '../../src/engine/graphs/named-graphs.js';
+import type { RunRequest } from '../../src/engine/graphs/request.js';
+import { catalogOf } from '../../src/engine/lab/catalog.js';
+import { buildPlan } from '../../src/engine/runs/build-plan.js';
+import { findingsOf, jobOf, jobRequest, saveJob } from '../../src/engine/steps/jobs.js';
 import { runStep } from '../../src/engine/steps/run-step.js';
-import type { Accuracy } from '../../src/experiments/accuracy.js';
-import { EXPERIMENTS } from '../../src/experiments/index.js';
 import type { Analysis } from '../../src/store/analyses.js';
 import type { Outcome } from '../../src/store/outcomes.js';
+import { Store } from '../../src/store/store.js';
+import { walkRun } from './walk-run.js';
+
+/** A store of its own with the same content. Its file is gone as soon as it is open. */
+function copyOf(store: Store) {
+  const folder = mkdtempSync(join(tmpdir(), 'tuneup-'));
+  store.copyTo(join(folder, 'copy.db'));
+  const copy = Store.open(join(folder, 'copy.db'));
+  copy.database.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF');
+  rmSync(folder, { recursive: true });
+  return copy;
+}
 
 export class BenchTop {
-  set: CalibrationSet;
   layout: ChipLayout;
+  catalog = catalogOf({ experiments: [], graphs: [] });
   feedback = true;
   seconds = 0;
   readonly programs: Program[] = [];
   readonly analyses: (Analysis & { experiment: string })[] = [];
+  /** The verdicts of `walk`. */
   readonly refused = new Map<string, string>();
-  onNode = (_name: string) => {};
 
-  constructor(readonly truth: ChipTruth) {
-    this.set = designValues(truth);
+  constructor(
+    readonly truth: ChipTruth,
+    readonly store = Store.inMemory(designValues(truth)),
+  ) {
     this.layout = layoutOf(truth);
   }
 
@@ -34,8 +50,18 @@ export class BenchTop {
     return new BenchTop(buildTruth(source, { seed, hard }));
   }
 
+  /** The same lab with all its record, perhaps on a chip that has changed. */
+  copy(truth = this.truth) {
+    return new BenchTop(truth, copyOf(this.store));
+  }
+
   get qubits() {
     return this.layout.qubits;
+  }
+
+  /** A copy of the present values. */
+  get set() {
+    return this.store.revisions.read();
   }
 
   score() {
@@ -46,54 +72,49 @@ export class BenchTop {
     return this.set.get(target, name) as number;
   }
 
-  async run(name: string, options = {}, targets = this.qubits, accuracy: Accuracy = {}) {
-    const experiment = EXPERIMENTS.find((known) => known.name === name);
-    if (!experiment) throw new Error(`no experiment ${name}`);
-    const { layout } = this;
-    const batches: string[][] = [];
-    for (const target of targets) {
-      const avoided = experiment.neighbours === 'apart' ? neighboursOf(layout, target) : [];
-      const batch = batches.find((members) => !members.some((member) => avoided.includes(member)));
-      if (batch) batch.push(target);
-      else batches.push([target]);
-    }
-    const outcomes: Record<string, Outcome> = {};
-    for (const batch of batches) {
-      const step = {
-        targets: batch.map((target) => ({ name: target, options })),
-        set: this.set.toData(),
-        layout,
-        capabilities: { feedback: this.feedback, trace: true },
-        accuracy,
-      };
-      const result = await runStep(experiment, step, async (_, program) => this.play(program));
-      Object.assign(outcomes, result.outcomes);
-      this.analyses.push(...result.analyses.map((analysis) => ({ ...analysis, experiment: name })));
-    }
-    for (const [target, outcome] of Object.entries(outcomes)) {
-      if (outcome.status !== 'accepted') continue;
-      for (const [variable, { value, error }] of Object.entries(outcome.values))
-        this.set.set(target, variable, value, error);
-    }
-    return outcomes;
+  edit(target: string, name: string, value) {
+    this.store.revisions.update({ kind: 'edit', note: '' }, (set) => set.set(target, name, value));
   }
 
-  /** The nodes of a named graph in the order written, up to and including `last`. */
-  async walk(graphName = 'bring-up', last?: string) {
-    const graph = NAMED_GRAPHS.find(({ name }) => name === graphName);
-    for (const { experiment = '', name = experiment, options, optional } of graph?.nodes ?? []) {
-      const open = this.qubits.filter((qubit) => !this.refused.has(qubit));
-      for (const [target, outcome] of Object.entries(await this.run(experiment, options, open, graph?.accuracy))) {
-        if (outcome.status === 'refused' && !optional) this.refused.set(target, `${name}: ${outcome.reason}`);
-      }
-      this.onNode(name);
-      if (name === last) break;
+  plan(request: RunRequest) {
+    const { set, layout, feedback } = this;
+    const capabilities = { feedback, trace: true };
+    return buildPlan(request, this.catalog, { set, layout, capabilities, resources: [], batching: {} });
+  }
+
+  async request(request: RunRequest) {
+    const walk = walkRun(this.store, this.catalog, this.plan(request), 0);
+    for (let turn = walk.next(); ; ) {
+      if (turn.done) return turn.value;
+      const { step, experiment, input } = turn.value;
+      const result = await runStep(experiment, input, async (...asked) => this.play(step, jobRequest(...asked)));
+      this.analyses.push(...result.analyses.map((analysis) => ({ ...analysis, experiment: experiment.name })));
+      turn = walk.next(findingsOf(result));
     }
+  }
+
+  /** One experiment, and what it made of each target. */
+  async run(experiment: string, options = {}, targets = this.qubits): Promise<Record<string, Outcome>> {
+    const { run } = await this.request({ graph: { nodes: [{ experiment, options, targets }] }, force: true });
+    const outcomes = this.store.steps.ofRun(run).flatMap((step) => this.store.outcomes.ofStep(step));
+    return Object.fromEntries(outcomes.map((outcome) => [outcome.target, outcome]));
+  }
+
+  /** A named graph, or its nodes up to and including `last`. */
+  async walk(name = 'bring-up', last?: string) {
+    const { nodes, ...whole } = this.catalog.graphs.get(name)!;
+    const end = nodes.findIndex((node) => (node.name ?? node.experiment) === last) + 1;
+    const { targets } = await this.request({ graph: { ...whole, nodes: end ? nodes.slice(0, end) : nodes } });
+    for (const [target, { reason }] of Object.entries<any>(targets)) if (reason) this.refused.set(target, reason);
     return this;
   }
 
-  private play(program: Program) {
-    this.seconds += instrumentSeconds(program);
-    return simulate(this.truth, program, { run: 1, job: `${this.programs.push(program)}` });
+  private play(step, request) {
+    const { program, place } = jobOf(step, request);
+    const { instrumentSeconds } = request.facts;
+    const data = simulate(this.truth, program, place);
+    this.programs.push(program);
+    this.seconds += instrumentSeconds;
+    return saveJob(this.store, step, request, { data, instrumentSeconds, jobs: 1 });
   }
 }
