@@ -88,28 +88,32 @@ export function splitSoftwareSweeps(program: Program): Program[] {
   return jobs.map((segments) => ({ ...program, segments }));
 }
 
+/** One channel's `rows` × `bins` values, from consecutive jobs that each took some of its bins. */
+export function stitchChannel(channel: string, rows: number, bins: number, parts: readonly JobData[]): ChannelData {
+  const pieces = parts.filter((part) => Object.hasOwn(part, channel)).map((part) => part[channel]);
+  const length = sum(pieces.map((piece) => piece.i.length));
+  if (length !== rows * bins || pieces.some(({ i, q }) => i.length !== q.length || i.length % rows !== 0)) {
+    const message = `the channel ${channel} needs ${rows} × ${bins} I/Q values, and its jobs gave ${length}`;
+    throw new InstrumentError(message, { retryable: false });
+  }
+  const whole = { i: new Float64Array(length), q: new Float64Array(length) };
+  let filled = 0;
+  for (let row = 0; row < rows; row++) {
+    for (const piece of pieces) {
+      const width = piece.i.length / rows;
+      whole.i.set(piece.i.subarray(row * width, (row + 1) * width), filled);
+      whole.q.set(piece.q.subarray(row * width, (row + 1) * width), filled);
+      filled += width;
+    }
+  }
+  return whole;
+}
+
 /** The data that `program` would have given, from the data of its consecutive slices. */
 export function stitch(program: Program, parts: readonly JobData[]): JobData {
-  const channels = [...channelsOf(program)].map(([channel, { binMode, binsBySegment }]): [string, ChannelData] => {
-    const pieces = parts.filter((part) => Object.hasOwn(part, channel)).map((part) => part[channel]);
-    const rows = binMode === 'append' ? program.shots : 1;
-    const length = rows * sum(binsBySegment);
-    const lengths = pieces.map((piece) => piece.i.length);
-    if (sum(lengths) !== length || pieces.some(({ i, q }) => i.length !== q.length || i.length % rows !== 0)) {
-      const message = `the channel ${channel} needs ${rows} × ${length / rows} I/Q values, and its jobs gave ${sum(lengths)}`;
-      throw new InstrumentError(message, { retryable: false });
-    }
-    const whole = { i: new Float64Array(length), q: new Float64Array(length) };
-    let filled = 0;
-    for (let row = 0; row < rows; row++) {
-      for (const piece of pieces) {
-        const width = piece.i.length / rows;
-        whole.i.set(piece.i.subarray(row * width, (row + 1) * width), filled);
-        whole.q.set(piece.q.subarray(row * width, (row + 1) * width), filled);
-        filled += width;
-      }
-    }
-    return [channel, whole];
-  });
+  const channels = [...channelsOf(program)].map(([channel, { binMode, binsBySegment }]) => [
+    channel,
+    stitchChannel(channel, binMode === 'append' ? program.shots : 1, sum(binsBySegment), parts),
+  ]);
   return Object.fromEntries(channels);
 }

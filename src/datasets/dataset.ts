@@ -1,10 +1,12 @@
 // The labelled dataset: one target's scan, with all that says what its numbers are.
+import { sum } from '../common/numbers.js';
 import type { ScanAxis } from '../compiler/played-axes.js';
 import { binsOf, channelsOf, shotNanoseconds } from '../compiler/points.js';
 import { type Program, pointCount } from '../compiler/program.js';
-import type { JobData } from '../compiler/slice.js';
+import { type JobData, stitchChannel } from '../compiler/slice.js';
 import type { Swept } from '../compiler/swept.js';
 import type { BinMode, Protocol } from '../operations/operation.js';
+import type { Value } from '../operations/value.js';
 import type { Schedule } from '../schedule/schedule.js';
 
 export type { Coordinate, ScanAxis } from '../compiler/played-axes.js';
@@ -26,6 +28,13 @@ export interface DatasetSection {
 
 /** A dataset without its I/Q values. */
 export interface Labels {
+  readonly target: string;
+  /** Counts the target's scans in its step from 0. */
+  readonly round: number;
+  /** The experiment's options for this scan. */
+  readonly options: Readonly<Record<string, unknown>>;
+  /** The trial values of the target's variables under which it was played. */
+  readonly overlay: Readonly<Record<string, Value>>;
   /** The shots really taken, which are more than the schedule's when another target of the batch needed more. */
   readonly shots: number;
   /** How long one shot of the schedule takes. */
@@ -47,20 +56,31 @@ export const pointsIn = ({ axes }: Pick<DatasetSection, 'axes'>): number => poin
 /** The bins that one shot of a section gives the channel of this index. */
 export function binCount(section: DatasetSection, channel: number): number {
   const bins = section.bins[channel];
-  return typeof bins === 'number' ? bins * pointsIn(section) : bins.reduce((total, count) => total + count, 0);
+  return typeof bins === 'number' ? bins * pointsIn(section) : sum(bins);
 }
 
-/** The labels of a target's own program, given the axes of its sections and the shots of the job that played it. */
-export function labelsOf(program: Program, axes: readonly (readonly ScanAxis[])[], shots: number): Labels {
+/** The labels that a target's own program gives, with the axes of its sections. */
+export function labelsOf(
+  program: Program,
+  axes: readonly (readonly ScanAxis[])[],
+): Pick<Labels, 'shots' | 'shotSeconds' | 'channels' | 'sections'> {
   const channels = [...channelsOf(program)].map(([name, { protocol, binMode }]) => ({ name, protocol, binMode }));
   const sections = program.segments.map((segment, index) => {
     const bins = binsOf(segment);
     return { name: segment.name, axes: axes[index], bins: channels.map(({ name }) => bins.get(name)?.count ?? 0) };
   });
-  return { shots, shotSeconds: shotNanoseconds(program) * 1e-9, channels, sections };
+  return { shots: program.shots, shotSeconds: shotNanoseconds(program) * 1e-9, channels, sections };
 }
 
-/** A target's dataset, from the data of the job that it shared with others. */
-export function datasetOf(labels: Labels, data: JobData): Dataset {
-  return { ...labels, data: Object.fromEntries(labels.channels.map(({ name }) => [name, data[name]])) };
+/** How many values the channel of this index holds for each bin. */
+export const rowsOf = ({ channels, shots }: Labels, channel: number): number =>
+  channels[channel].binMode === 'append' ? shots : 1;
+
+/** A target's dataset, from the data of its jobs in turn, which may hold other targets' channels too. */
+export function datasetOf(labels: Labels, jobs: readonly JobData[]): Dataset {
+  const channels = labels.channels.map(({ name }, channel) => {
+    const bins = sum(labels.sections.map((section) => binCount(section, channel)));
+    return [name, jobs.length === 1 ? jobs[0][name] : stitchChannel(name, rowsOf(labels, channel), bins, jobs)];
+  });
+  return { ...labels, data: Object.fromEntries(channels) };
 }

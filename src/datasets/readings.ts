@@ -4,7 +4,7 @@ import { unknownName } from '../common/suggest.js';
 import type { ChannelData } from '../compiler/slice.js';
 import { sweepGrid } from '../compiler/sweep-grid.js';
 import { over, type Schedule, type SweepAxis } from '../schedule/schedule.js';
-import { binCount, type Coordinate, type Dataset, type DatasetSection } from './dataset.js';
+import { binCount, type Coordinate, type Dataset, type DatasetSection, rowsOf } from './dataset.js';
 
 export interface IqPoints {
   readonly i: number[];
@@ -103,7 +103,7 @@ export class Readings {
     const index = this.sectionIndex(section);
     const counts = this.sections.map((own) => binCount(own, place));
     const [first, stride] = [sum(counts.slice(0, index)), sum(counts)];
-    const rows = this.dataset.channels[place].binMode === 'append' ? this.shots : 1;
+    const rows = rowsOf(this.dataset, place);
     const of = (values: Float64Array) => range(counts[index]).map((bin) => read(values, first + bin, stride, rows));
     return { i: of(this.dataset.data[channel].i), q: of(this.dataset.data[channel].q) };
   }

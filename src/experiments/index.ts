@@ -48,3 +48,6 @@ export const EXPERIMENTS: readonly Experiment[] = [
   gateCheck,
   ...PAIR_EXPERIMENTS,
 ];
+
+/** A lab's own experiment may have a built-in one's name. */
+export const isBuiltIn = (experiment: Experiment): boolean => EXPERIMENTS.includes(experiment);

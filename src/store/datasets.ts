@@ -2,6 +2,7 @@ import { InputError } from '../common/errors.js';
 import type { JobData } from '../compiler/slice.js';
 import { type Database, now } from './database.js';
 import { datasetId, type StepKey } from './ids.js';
+import { type JobLabels, unpackLabels } from './labels.js';
 
 export type JobSeconds = Readonly<Record<'reset' | 'pulses' | 'overhead' | 'compile' | 'simulate', number>>;
 
@@ -18,7 +19,7 @@ export interface Measurement {
   readonly seconds: JobSeconds;
 }
 
-export interface Dataset extends Measurement, StepKey {
+export interface SavedJob extends Measurement, StepKey {
   /** `RUN.STEP.JOB` */
   readonly id: string;
   readonly at: string;
@@ -44,7 +45,7 @@ function pack(data: JobData): Buffer {
   return Buffer.concat(arrays.map((array) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)));
 }
 
-function unpack(channels: Dataset['channels'], blob: ArrayBuffer | Uint8Array): JobData {
+function unpack(channels: SavedJob['channels'], blob: ArrayBuffer | Uint8Array): JobData {
   const { buffer } = new Uint8Array(blob);
   let offset = 0;
   const next = (length: number): Float64Array => {
@@ -58,7 +59,7 @@ export class Datasets {
   constructor(private readonly database: Database) {}
 
   /** Data of another program under the same key is superseded, and still counts as instrument time. */
-  save({ run, step }: StepKey, measurement: Measurement, data: JobData): void {
+  save({ run, step }: StepKey, measurement: Measurement, data: JobData, labels?: Uint8Array): void {
     const { job, digest, targets, shots, jobs, instrumentSeconds, seconds } = measurement;
     const channels = Object.entries(data).map(([name, { i }]) => [name, i.length]);
     this.database.transaction(() => {
@@ -70,11 +71,26 @@ export class Datasets {
         ...[JSON.stringify(seconds), JSON.stringify(channels)],
       );
       this.database.run('INSERT INTO samples VALUES (last_insert_rowid(), ?)', pack(data));
+      if (labels) this.label({ run, step }, job, labels);
     });
   }
 
-  find({ run, step }: StepKey, job: number): Dataset | undefined {
-    return this.database.documents<Dataset>(
+  /** Keeps the result of `packLabels` with a saved job. */
+  label({ run, step }: StepKey, job: number, labels: Uint8Array): void {
+    const sql = `INSERT OR REPLACE INTO labels
+      SELECT id, ? FROM datasets WHERE run = ? AND step = ? AND job = ? AND NOT superseded`;
+    this.database.run(sql, Buffer.from(labels), run, step, job);
+  }
+
+  /** The labels saved with a step's jobs, in order. */
+  labels({ run, step }: StepKey): JobLabels[] {
+    const sql = `SELECT bytes FROM datasets JOIN labels ON dataset = id
+      WHERE run = ? AND step = ? AND NOT superseded ORDER BY job`;
+    return this.database.all<{ bytes: ArrayBuffer }>(sql, run, step).map(({ bytes }) => unpackLabels(bytes));
+  }
+
+  find({ run, step }: StepKey, job: number): SavedJob | undefined {
+    return this.database.documents<SavedJob>(
       `SELECT ${DATASET} AND run = ? AND step = ? AND job = ?`,
       run,
       step,
@@ -82,7 +98,7 @@ export class Datasets {
     )[0];
   }
 
-  get(id: string): Dataset {
+  get(id: string): SavedJob {
     const [, run, step, job] = (/^(\d{1,9})\.(\d{1,9})\.(\d{1,9})$/.exec(id) ?? []).map(Number);
     const dataset = run === undefined ? undefined : this.find({ run, step }, job);
     if (!dataset) throw new InputError(`there is no dataset ${JSON.stringify(id)}; they are named RUN.STEP.JOB`);
@@ -90,12 +106,12 @@ export class Datasets {
   }
 
   /** The datasets of a run or of one of its steps, in order. */
-  list({ run, step }: { run: number; step?: number }): Dataset[] {
+  list({ run, step }: { run: number; step?: number }): SavedJob[] {
     const sql = `SELECT ${DATASET} AND run = ?1 AND (?2 IS NULL OR step = ?2) ORDER BY step, job`;
     return this.database.documents(sql, run, step ?? null);
   }
 
-  data({ run, step, job, channels }: Dataset): JobData {
+  data({ run, step, job, channels }: SavedJob): JobData {
     const sql = `SELECT bytes FROM datasets JOIN samples ON dataset = id
       WHERE run = ? AND step = ? AND job = ? AND NOT superseded`;
     const row = this.database.get<{ bytes: ArrayBuffer }>(sql, run, step, job);

@@ -5,6 +5,7 @@ import { JOB_OVERHEAD_SECONDS } from '../../compiler/points.js';
 import type { JobData } from '../../compiler/slice.js';
 import { packAnalysis } from '../../store/analyses.js';
 import type { StepKey } from '../../store/ids.js';
+import { packLabels } from '../../store/labels.js';
 import type { PlannedStep } from '../../store/steps.js';
 import type { Store } from '../../store/store.js';
 import type { StepFindings } from './commit.js';
@@ -18,24 +19,35 @@ export interface JobRequest {
   readonly targets: readonly string[];
   readonly shots: number;
   readonly facts: JobFacts;
+  /** Packed here, off the main thread. */
+  readonly labels?: Uint8Array;
 }
 
-export function jobRequest(...[index, program, targets]: Parameters<Measure>): JobRequest {
-  return { index, program: serialize(program), targets, shots: program.shots, facts: factsOf(program) };
+export function jobRequest(...[index, program, targets, labels]: Parameters<Measure>): JobRequest {
+  return {
+    index,
+    program: serialize(program),
+    targets,
+    shots: program.shots,
+    facts: factsOf(program),
+    labels: labels && packLabels(labels),
+  };
 }
 
 export function jobOf({ run, node, iteration, batch }: PlannedStep, { index, program }: JobRequest): Job {
   return { program: deserialize(program), place: { run, job: `${node}/${iteration}/${batch}/${index}` } };
 }
 
-/** The data of that very program, if an earlier attempt saved it. */
-export function savedData(store: Store, step: StepKey, { index, facts }: JobRequest): JobData | undefined {
-  const dataset = store.datasets.find(step, index);
-  return dataset?.digest === facts.digest && !dataset.pruned ? store.datasets.data(dataset) : undefined;
+/** The data of that very program, if an earlier attempt saved it. One of an earlier release saved no labels with it. */
+export function savedData(store: Store, step: StepKey, { index, facts, labels }: JobRequest): JobData | undefined {
+  const job = store.datasets.find(step, index);
+  if (job?.digest !== facts.digest || job.pruned) return undefined;
+  if (labels) store.datasets.label(step, index, labels);
+  return store.datasets.data(job);
 }
 
 export function saveJob(store: Store, step: StepKey, request: JobRequest, result: JobResult): JobData {
-  const { index, targets, shots, facts } = request;
+  const { index, targets, shots, facts, labels } = request;
   const data = checkedData(result, facts);
   const { jobs, instrumentSeconds, hostSeconds: { compile = 0, simulate = 0 } = {} } = result;
   const overhead = Math.min(jobs * JOB_OVERHEAD_SECONDS, instrumentSeconds);
@@ -45,6 +57,7 @@ export function saveJob(store: Store, step: StepKey, request: JobRequest, result
     step,
     { job: index, digest: facts.digest, targets, shots, jobs, instrumentSeconds, seconds },
     data,
+    labels,
   );
   return data;
 }

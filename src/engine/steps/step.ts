@@ -7,6 +7,7 @@ import type { Program } from '../../compiler/program.js';
 import type { JobData } from '../../compiler/slice.js';
 import type { Accuracy } from '../../experiments/accuracy.js';
 import type { Analysis } from '../../store/analyses.js';
+import type { JobLabels } from '../../store/labels.js';
 import type { Inputs, Outcome } from '../../store/outcomes.js';
 
 export interface StepInput {
@@ -22,9 +23,15 @@ export interface StepInput {
 
 /**
  * Returns the saved data of the step's job number `index`, or else plays the program and saves its data first.
- * A step asks for the same programs in the same order whenever it is given the same data.
+ * A step asks for the same programs in the same order whenever it is given the same data. The job that completes
+ * some datasets comes with their labels.
  */
-export type Measure = (index: number, program: Program, targets: readonly string[]) => Promise<JobData>;
+export type Measure = (
+  index: number,
+  program: Program,
+  targets: readonly string[],
+  labels?: JobLabels,
+) => Promise<JobData>;
 
 export interface StepResult {
   readonly outcomes: Readonly<Record<string, Outcome>>;
