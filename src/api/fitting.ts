@@ -63,7 +63,7 @@ export { leastSquares, type Solution } from '../fitting/solver/least-squares.js'
 export type { Curve, Model, Problem } from '../fitting/solver/problem.js';
 export { alternatives, estimateAcross, refine, robustLeastSquares } from '../fitting/solver/robust.js';
 export { plotToSvg } from '../plots/fit-picture.js';
-export type { Plot, PlotAxis, PlotSeries } from '../plots/plot.js';
+export type { Plot, PlotAxis, PlotMap, PlotSeries } from '../plots/plot.js';
 
 /** A trace of that kind, in SI units, from a table, a numpy file or a Quantify dataset. */
 export async function readTrace(path: string, kind: string, options: TraceFileOptions = {}): Promise<TraceFile> {

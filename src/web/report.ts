@@ -150,7 +150,7 @@ export async function reportOf(lab: Lab, id: number, options: ReportOptions): Pr
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
 <title>${title} · ${lab.config.chip}</title>
 <style>${raw(style.join('\n'))}</style>
 </head>

@@ -14,6 +14,7 @@ import {
 import { measure, reset, x, x90, y } from '../../src/operations/gates.js';
 import { acquire, idle, marker } from '../../src/operations/pulses.js';
 import { after, conditional, loop, type Schedule } from '../../src/schedule/schedule.js';
+import { expectSound, textsOf } from '../plots/svg.js';
 import { LIBRARY_CASES, librarySet } from '../support/library-cases.js';
 import { compiled, scheduleOf, schedules, square } from './helpers.js';
 
@@ -22,18 +23,6 @@ const diagramsOf = (schedule: Schedule) => {
   const program = compile(schedule, set);
   return [circuitDiagram(schedule, set), pulseDiagram(program), waveformDiagram(program)];
 };
-const textsOf = (svg: string) => [...svg.matchAll(/<text[^>]*>([^<]+)</g)].map(([, words]) => words);
-
-/** Everything has a place on the page, and there are no tags but ours. */
-function expectSound(svg: string) {
-  expect(svg).not.toMatch(/NaN|Infinity|undefined/);
-  expect(
-    svg.replace(/<\/?(svg|title|rect|text|line|polyline|g|circle|path)( [\w-]+="[^"<]*")*>|&#\d+;|\n/g, ''),
-  ).not.toMatch(/[<>&"\p{Cc}]/u);
-  const width = Number(svg.match(/width="(\d+)"/)?.[1]);
-  const xs = [...svg.matchAll(/ x[12]?="([^"]+)"/g)].map(([, value]) => Number(value));
-  expect(xs.filter((value) => !(value >= 0 && value <= width))).toEqual([]);
-}
 
 test('draws every library schedule, an empty one and random ones', () => {
   const all = [...LIBRARY_CASES.map(({ schedule }) => schedule), scheduleOf([]), scheduleOf([idle(1e-6)])];

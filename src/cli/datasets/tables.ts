@@ -5,6 +5,7 @@ import type { JobData } from '../../compiler/slice.js';
 import { sweepGrid } from '../../compiler/sweep-grid.js';
 import type { Readings } from '../../datasets/readings.js';
 import type { Lab } from '../../engine/lab/lab.js';
+import { cellOf } from '../../plots/heat-map.js';
 import type { Plot, PlotAxis } from '../../plots/plot.js';
 import type { FitKey } from '../../web/documents/fits.js';
 
@@ -67,7 +68,12 @@ export function readingsTable(readings: Readings, sections: readonly string[]): 
 
 const heading = ({ label, unit }: PlotAxis): string => (unit === 'none' ? label : `${label} (${unit})`);
 
-export function plotTable({ x, y, series }: Plot): Table {
+/** A map's cells, or else the plotted points. */
+export function plotTable({ x, y, series, map }: Plot): Table {
+  if (map) {
+    const rows = map.y.flatMap((up, row) => map.x.map((across, column) => [across, up, cellOf(map, row, column)]));
+    return { header: [x, y, map].map(heading), rows };
+  }
   const points = series.filter(({ style }) => style === 'points');
   const rows = (points.length ? points : series).flatMap((own) =>
     own.x.map((at, index) => [at, own.y[index], own.name]),

@@ -4,8 +4,8 @@ import { choosePoint, linesOf, type PointChoice } from '../../compiler/inspect/p
 import { link } from '../../compiler/link.js';
 import { resolveTiming } from '../../compiler/timing.js';
 import type { Schedule } from '../../schedule/schedule.js';
+import { COLOURS, element, HEADER_HEIGHT, line, MARGIN, shortened, svgDocument, text, widthOf } from '../svg.js';
 import { type CircuitSymbol, type Frame, symbolsOf } from './circuit-symbols.js';
-import { COLOURS, element, HEADER_HEIGHT, line, MARGIN, shortened, svgDocument, text, widthOf } from './svg.js';
 
 const MOST_DRAWN = 400;
 const BOX_HEIGHT = 40;

@@ -1,5 +1,5 @@
 import type { Pipeline } from '../../compiler/pipeline.js';
-import { COLOURS, element, line, MARGIN, polyline, shortened, svgDocument, text, widthOf } from './svg.js';
+import { COLOURS, element, line, MARGIN, polyline, shortened, svgDocument, text, widthOf } from '../svg.js';
 
 const TOP = 48;
 const BOX_HEIGHT = 32;

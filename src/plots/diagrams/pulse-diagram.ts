@@ -5,8 +5,8 @@ import { type ChosenPoint, choosePoint, isOnLine, linesOf, type PointChoice } fr
 import { durationOf, type Occurrence, occurrencesAt } from '../../compiler/points.js';
 import type { Program, ProgramEvent } from '../../compiler/program.js';
 import { at } from '../../compiler/swept.js';
+import { COLOURS, HEADER_HEIGHT, IQ_KEYS, MARGIN, shortened, svgDocument, widthOf } from '../svg.js';
 import { drawRow, ROW_HEIGHT, type Row } from './pulse-row.js';
-import { COLOURS, HEADER_HEIGHT, MARGIN, shortened, svgDocument, widthOf } from './svg.js';
 import { TimeAxis } from './time-axis.js';
 
 const MOST_DRAWN = 400;
@@ -66,7 +66,7 @@ export function pulseDiagram(program: Program, choice: PointChoice = {}): string
     timeText(at(segment.duration, point)),
     !isWhole && `the first ${MOST_DRAWN} operations`,
   ];
-  const legend = { I: COLOURS.i, Q: COLOURS.q, acquisition: COLOURS.acquisition };
+  const legend = [...IQ_KEYS, { name: 'acquisition', colour: COLOURS.acquisition }];
   return svgDocument({ title: program.name, notes, legend, width: axis.right + 44, height: bottom + 56 }, [
     ...axis.drawTicks(top, bottom),
     ...rows.flatMap((row, index) => drawRow(row, point, duration, axis, top + index * ROW_HEIGHT)),

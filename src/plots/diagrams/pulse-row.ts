@@ -18,7 +18,7 @@ import {
   text,
   tooltip,
   widthOf,
-} from './svg.js';
+} from '../svg.js';
 import type { TimeAxis } from './time-axis.js';
 
 export const ROW_HEIGHT = 116;

@@ -1,7 +1,7 @@
 // A time axis on which a 40 ns pulse and a 500 µs wait can both be seen: stretches where nothing changes are cut short.
 import { displayUnit } from '../../common/units.js';
 import { timeText } from '../../compiler/inspect/describe.js';
-import { COLOURS, element, line, text, widthOf } from './svg.js';
+import { COLOURS, element, line, text, widthOf } from '../svg.js';
 
 /** In nanoseconds. One that `varies` is never cut. */
 export interface Span {

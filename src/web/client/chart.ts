@@ -1,8 +1,11 @@
 // Plots, drawn by uPlot. Drag to zoom, and double-click to zoom out.
 import type UPlot from 'uplot';
 import { displayUnit } from '../../common/units.js';
+import { COLOURS_OVER_MAP, mapInterval } from '../../plots/heat-map.js';
 import type { Plot, PlotAxis, PlotSeries } from '../../plots/plot.js';
+import { ticksOf } from '../../plots/scale.js';
 import { h } from './dom.js';
+import { colourBar, drawCells } from './map-layer.js';
 
 declare const uPlot: typeof UPlot;
 
@@ -28,15 +31,17 @@ const fontOf = (pixels: number): string => `${pixels}px ${getComputedStyle(docum
 const colour = (name: string): string => getComputedStyle(document.documentElement).getPropertyValue(name);
 
 /** Among several curves, the line "X, fit" takes the colour of the points "X". A lone fit stands out from its data. */
-function coloursOf(series: readonly Series[]): string[] {
+function coloursOf({ series, map }: Chart): string[] {
+  const palette = map ? COLOURS_OVER_MAP : PALETTE.map(colour);
   const isLoneFit = series.filter(({ style }) => style === 'points').length === 1;
   const owners = series.map(({ name }) => (isLoneFit ? name : name.replace(/, fit$/, '')));
-  return owners.map((owner) => colour(PALETTE[[...new Set(owners)].indexOf(owner) % PALETTE.length]));
+  return owners.map((owner) => palette[[...new Set(owners)].indexOf(owner) % palette.length]);
 }
 
 const tickText = (tick: number): string => (tick !== 0 && Math.abs(tick) < 1e-3 ? tick.toExponential() : `${tick}`);
 
-function axisOf({ label, unit }: PlotAxis, values: readonly number[], isVertical: boolean) {
+function axisOf(described: PlotAxis, values: readonly number[], isVertical: boolean) {
+  const { label, unit, log } = described;
   const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
   const { scale, label: unitLabel } = displayUnit(largest, unit);
   const text = (value: number | null): string =>
@@ -60,16 +65,26 @@ function axisOf({ label, unit }: PlotAxis, values: readonly number[], isVertical
     size: isVertical ? widest : 32,
     values: (_: UPlot, ticks: (number | null)[]) => ticks.map(text),
   });
+  if (log) {
+    // uPlot's own are multiples of powers of ten, of which a map's axis or a zoomed one may hold none.
+    axis.splits = ({ width }, _, low, high) =>
+      ticksOf(described, [low, high], isVertical ? 6 : Math.max(3, width / 90));
+    axis.filter = (_, ticks) => ticks;
+  }
   const value = (_: UPlot, at: number | null): string =>
     at === null ? '–' : `${Number((at / scale).toPrecision(unit === 'Hz' ? 8 : 4))} ${unitLabel}`;
   return { axis, value };
 }
 
-/** uPlot wants one sorted x for all series, so each point gets a row of its own. */
-function aligned(series: readonly Series[], isLog: boolean): UPlot.AlignedData {
-  const rows = series
+const mapSpan = ({ map, ...chart }: Chart, side: 'x' | 'y'): readonly number[] =>
+  map ? mapInterval({ ...chart, map }, side) : [];
+
+/** uPlot wants one sorted x for all series, so each point gets a row of its own, as do a map's two edges. */
+function aligned(chart: Chart): UPlot.AlignedData {
+  const { series } = chart;
+  const rows = [...series, { x: mapSpan(chart, 'x'), y: [] }]
     .flatMap(({ x, y }, column) => x.map((at, index) => ({ at, column, value: y[index] })))
-    .filter(({ at }) => Number.isFinite(at) && (!isLog || at > 0))
+    .filter(({ at }) => Number.isFinite(at) && (!chart.x.log || at > 0))
     .sort((a, b) => a.at - b.at);
   return [
     rows.map(({ at }) => at),
@@ -87,7 +102,7 @@ function curvePath({ x, y }: Series): UPlot.Series.PathBuilder {
   };
 }
 
-function drawExtras(plot: UPlot, { series, marks = [] }: Chart, colours: readonly string[]): void {
+function drawExtras(plot: UPlot, { series, marks = [], map }: Chart, colours: readonly string[]): void {
   const { ctx, bbox } = plot;
   const stroke = (x: number, from: number, to: number): void => {
     ctx.beginPath();
@@ -107,15 +122,27 @@ function drawExtras(plot: UPlot, { series, marks = [] }: Chart, colours: readonl
       stroke(plot.valToPos(x[index], 'x', true), low, high);
     }
   });
-  Object.assign(ctx, { strokeStyle: colour('--muted'), fillStyle: colour('--text'), textBaseline: 'top' });
+  Object.assign(ctx, { fillStyle: colour('--text'), textBaseline: 'top', lineJoin: 'round' });
   ctx.font = fontOf(12 * devicePixelRatio);
-  ctx.setLineDash([4 * devicePixelRatio]);
   for (const [row, { label, x }] of marks.entries()) {
     const at = plot.valToPos(x, 'x', true);
     const side = at > bbox.left + bbox.width * 0.7 ? -1 : 1;
-    stroke(at, bbox.top, bbox.top + bbox.height);
+    const words = [
+      label,
+      at + 5 * side * devicePixelRatio,
+      bbox.top + (2 + 14 * (row % 4)) * devicePixelRatio,
+    ] as const;
     ctx.textAlign = side > 0 ? 'left' : 'right';
-    ctx.fillText(label, at + 5 * side * devicePixelRatio, bbox.top + (2 + 14 * (row % 4)) * devicePixelRatio);
+    if (map) {
+      // An edge in the page's colour shows on every colour of the map.
+      Object.assign(ctx, { strokeStyle: colour('--card'), lineWidth: 3 * devicePixelRatio }).setLineDash([]);
+      stroke(at, bbox.top, bbox.top + bbox.height);
+      ctx.strokeText(...words);
+    }
+    Object.assign(ctx, { strokeStyle: colour('--muted'), lineWidth: devicePixelRatio });
+    ctx.setLineDash([4 * devicePixelRatio]);
+    stroke(at, bbox.top, bbox.top + bbox.height);
+    ctx.fillText(...words);
   }
   ctx.restore();
 }
@@ -127,12 +154,27 @@ function padded(values: readonly number[], share: number): [number, number] {
   return [low - margin, high + margin];
 }
 
+/** A map fills its frame. Points keep a margin, with room for their error bars. */
+function scalesOf(chart: Chart): UPlot.Scales {
+  const [x, y] = [chart.x, chart.y].map(({ log }): UPlot.Scale => (log ? { distr: 3 } : {}));
+  x.time = chart.x.unit === 'time';
+  if (chart.map) {
+    const [bottom, top] = mapSpan(chart, 'y');
+    return { x: { ...x, range: (_, low, high) => [low, high] }, y: { ...y, range: () => [bottom, top] } };
+  }
+  const reach = Math.max(0, ...chart.series.flatMap(({ errors = [] }) => errors.map((error) => error ?? 0)));
+  if (!chart.x.log) x.range = (_, low, high) => padded([low, high], 0.02);
+  if (!chart.y.log) y.range = (_, low, high) => padded([low - reach, high + reach], 0.08);
+  return { x, y };
+}
+
 function optionsFor(chart: Chart, height: number): UPlot.Options {
-  const { series, onPick } = chart;
-  const colours = coloursOf(series);
-  const xs = series.flatMap(({ x }) => x);
-  const ys = series.flatMap(({ y }) => y);
-  const reach = Math.max(0, ...series.flatMap(({ errors = [] }) => errors.map((error) => error ?? 0)));
+  const { series, map, onPick } = chart;
+  const colours = coloursOf(chart);
+  const [xs, ys] = (['x', 'y'] as const).map((side) => [
+    ...series.flatMap((own) => own[side]),
+    ...mapSpan(chart, side),
+  ]);
   const [x, y] = [axisOf(chart.x, xs, false), axisOf(chart.y, ys, true)];
   const size = xs.length > 1500 ? 3 : 5;
   const pick = (plot: UPlot): void =>
@@ -144,38 +186,39 @@ function optionsFor(chart: Chart, height: number): UPlot.Options {
     width: 600,
     height,
     padding: [8, 24, 0, 0],
-    scales: {
-      x: {
-        time: chart.x.unit === 'time',
-        ...(chart.x.log ? { distr: 3 } : { range: (_, a, b) => padded([a, b], 0.02) }),
-      },
-      y: chart.y.log ? { distr: 3 } : { range: (_, low, high) => padded([low - reach, high + reach], 0.08) },
-    },
+    scales: scalesOf(chart),
     axes: [x.axis, y.axis],
     series: [
       { label: chart.x.label, value: x.value },
       ...series.map((own, index): UPlot.Series => {
-        const points = { show: own.style === 'points', size, width: 0, fill: colours[index] };
+        const edge = map ? { size: size + 3, width: 1, stroke: 'white' } : { size, width: 0 };
+        const points = { show: own.style === 'points', ...edge, fill: colours[index] };
         const paths = own.style === 'line' ? curvePath(own) : () => null;
         return { label: own.name, stroke: colours[index], width: 2, value: y.value, points, paths };
       }),
     ],
-    hooks: { draw: [(plot) => drawExtras(plot, chart, colours)], ready: [pick] },
+    legend: { show: series.length > 0 || !map },
+    hooks: {
+      drawAxes: [(plot) => map && drawCells(plot, { ...chart, map })],
+      draw: [(plot) => drawExtras(plot, chart, colours)],
+      ready: [pick],
+    },
   };
 }
 
 /** It is drawn once it has a width, follows that width, and is destroyed when it leaves the page. */
 export function chartOf(chart: Chart, height: number, overrides: Partial<UPlot.Options> = {}): HTMLElement {
+  const subject = chart.map ? `a map of ${chart.map.label} by ${chart.y.label} and` : `${chart.y.label} against`;
   const element = h('div', {
     class: 'chart',
     role: 'img',
-    'aria-label': `${chart.title}: ${chart.y.label} against ${chart.x.label}`,
+    'aria-label': `${chart.title}: ${subject} ${chart.x.label}`,
   });
   element.style.minHeight = `${height}px`;
   let plot: UPlot | undefined;
   const observer = new ResizeObserver(([{ contentRect }]) => {
     if (element.isConnected) {
-      plot ??= new uPlot({ ...optionsFor(chart, height), ...overrides }, aligned(chart.series, !!chart.x.log), element);
+      plot ??= new uPlot({ ...optionsFor(chart, height), ...overrides }, aligned(chart), element);
       if (plot.width !== contentRect.width) plot.setSize({ width: contentRect.width, height });
       return;
     }
@@ -186,12 +229,12 @@ export function chartOf(chart: Chart, height: number, overrides: Partial<UPlot.O
   return element;
 }
 
-/** A fit, with its residuals beneath it. The two zoom together. */
+/** A fit, with a map's colour bar above it and its residuals beneath it. The two charts zoom together. */
 export function plotOf(plot: Plot, key: string, height: number): HTMLElement[] {
   const series = plot.series.flatMap(({ residuals, ...own }) => (residuals ? [{ ...own, y: residuals }] : []));
   const cursor = { sync: { key } };
-  const main = chartOf(plot, height, { cursor });
-  if (series.length === 0) return [main];
+  const main = [...(plot.map ? [colourBar(plot.map)] : []), chartOf(plot, height, { cursor })];
+  if (series.length === 0) return main;
   const residuals = { title: 'Residuals', x: plot.x, y: { label: 'Residual', unit: plot.y.unit }, series };
-  return [main, chartOf(residuals, 130, { cursor, legend: { show: false } })];
+  return [...main, chartOf(residuals, 130, { cursor, legend: { show: false } })];
 }
