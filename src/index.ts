@@ -58,4 +58,5 @@ export type { TargetValues } from './experiments/target-values.js';
 export { Quantity } from './operations/quantity.js';
 export type { Value } from './operations/value.js';
 export type { Variable, VariableDeclaration } from './operations/variable.js';
+export { type MapOptions, mapPlot } from './plots/map-plot.js';
 export * from './schedule/index.js';

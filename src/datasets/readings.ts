@@ -108,7 +108,7 @@ export class Readings {
     return { i: of(this.dataset.data[channel].i), q: of(this.dataset.data[channel].q) };
   }
 
-  private sectionIndex(section: string | number = 0): number {
+  sectionIndex(section: string | number = 0): number {
     const index = typeof section === 'number' ? section : this.sectionNames.indexOf(section);
     if (!(index in this.sections)) throw new InputError(unknownName('section', `${section}`, this.sectionNames));
     return index;

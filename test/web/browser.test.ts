@@ -30,6 +30,26 @@ export const experiments = [defineExperiment({
   analyse: (_, { target }) => hold() ?? (target === 'q1' ? refuse(markup, { plots }) : accept({})),
 })];`;
 
+/** Runs in the browser. It counts the pixels in a heat map's green to yellow, in its dark end, and in the red of its points. */
+function coloursIn(picture) {
+  const { width, height } = picture;
+  const context = new OffscreenCanvas(width, height).getContext('2d');
+  context.drawImage(picture, 0, 0, width, height);
+  const { data } = context.getImageData(0, 0, width, height);
+  const count = (is) => data.filter((_, at) => at % 4 === 0 && is(...data.subarray(at, at + 3))).length;
+  return {
+    brightShare: count((_, green, blue) => green > 150 && blue < 135) / (width * height),
+    dark: count((red, green, blue) => red > 55 && green < 60 && blue > 80),
+    red: count((red, green, blue) => red > 220 && green < 80 && blue < 40),
+  };
+}
+
+function expectMap({ brightShare, dark, red }) {
+  expect(brightShare).toBeGreaterThan(0.25);
+  expect(dark).toBeGreaterThan(20);
+  expect(red).toBeGreaterThan(20);
+}
+
 (chromiumPath ? describe : describe.skip)('in Chromium', () => {
   const lab = scratchFolder();
   const json = (...args: string[]) => tuneupJson([...args, '--lab', lab]);
@@ -165,6 +185,40 @@ export const experiments = [defineExperiment({
       .getByRole('img', { name: /^Readout/ })
       .locator('canvas')
       .waitFor();
+  });
+
+  test('a map is painted under its points, in both themes and on a phone, and zooms', async () => {
+    const { runId } = await json('run', 'punch-out', '--targets', 'q0');
+    const { fits } = await (await fetch(`${ui.origin}/api/v1/fits?node=punch-out`)).json();
+    await page.goto(`${ui.origin}/#/fits?fit=${fits[0].id}`);
+    const canvas = page.getByRole('img', { name: /^Punch-out: a map of Relative magnitude/ }).locator('canvas');
+    const look = () => canvas.evaluate(coloursIn);
+    await page.setViewportSize({ width: 390, height: 800 });
+    for (const theme of ['Light', 'Dark']) {
+      await press(theme);
+      await page.locator('.colour-bar', { hasText: 'Relative magnitude' }).waitFor();
+      await page.waitForFunction(() => document.querySelector('.chart canvas')?.clientWidth < 390);
+      expectMap(await look());
+      for (const part of [canvas, page.locator('.colour-bar > span').last()]) {
+        const { x, width } = await part.boundingBox();
+        expect(x + width).toBeLessThanOrEqual(390);
+      }
+    }
+    await page.setViewportSize({ width: 1400, height: 900 });
+    await page.waitForFunction(() => document.querySelector('.chart canvas')?.clientWidth > 390);
+    const whole = await look();
+    const frame = page.locator('.u-over');
+    const { width } = await frame.boundingBox();
+    await frame.dragTo(frame, { sourcePosition: { x: 5, y: 50 }, targetPosition: { x: width / 3, y: 50 } });
+    const zoomed = await look();
+    expectMap(zoomed);
+    expect(zoomed.red).toBeLessThan(0.6 * whole.red);
+
+    await page.goto(pathToFileURL((await json('report', runId)).file).href);
+    await page.getByText('q0', { exact: true }).last().click();
+    const shot = await page.locator('figure svg').first().screenshot();
+    await page.goto(`data:image/png;base64,${shot.toString('base64')}`);
+    expectMap(await page.locator('img').evaluate(coloursIn));
   });
 
   test('the report stands alone, with refusals first', async () => {

@@ -1,8 +1,12 @@
 import { z } from 'zod';
-import { geomspace, range } from '../../common/numbers.js';
+import { geomspace } from '../../common/numbers.js';
+import { median } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
+import { magnitude } from '../../datasets/signal.js';
+import type { Trace } from '../../datasets/trace.js';
 import { fitResonator } from '../../fitting/analyses/resonator.js';
 import { idle } from '../../operations/pulses.js';
+import { mapPlot } from '../../plots/map-plot.js';
 import type { Plot } from '../../plots/plot.js';
 import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, refuse } from '../experiment.js';
@@ -12,6 +16,13 @@ import { around, loudestReadout, measureWith, resonatorFrequency } from '../tool
 
 /** The onset is where the resonance has moved by this share of its linewidth. */
 const ONSET = 0.25;
+
+/** As a share of the trace's median, so that quiet and loud traces fit on one colour scale. */
+function relativeMagnitude(trace: Trace): number[] {
+  const { y } = magnitude(trace);
+  const typical = median(y);
+  return y.map((value) => value / typical);
+}
 
 export const punchOut = defineExperiment({
   name: 'punch-out',
@@ -39,18 +50,21 @@ export const punchOut = defineExperiment({
   },
 
   analyse(readings, values, options) {
-    const { x, i, q } = readings.trace('readout_frequencies');
-    const amplitudes = readings.swept('amplitude');
-    const rows = range(x.length / options.points).flatMap((row) => {
-      const [from, to] = [row * options.points, (row + 1) * options.points];
-      const trace = { x: x.slice(from, to), i: i.slice(from, to), q: q.slice(from, to) };
-      const fit = fitResonator(trace, { near: resonatorFrequency(values) });
-      return fit.status === 'accepted' ? [{ amplitude: amplitudes[from], ...fit.values.frequency }] : [];
+    const { i, q } = readings.averaged();
+    const [amplitudes, x] = [readings.axis('amplitude'), readings.axis('readout_frequencies')];
+    const traces = amplitudes.map((_, row) => {
+      const [from, to] = [row * x.length, (row + 1) * x.length];
+      return { x, i: i.slice(from, to), q: q.slice(from, to) };
     });
+    const rows = traces.flatMap((trace, row) => {
+      const fit = fitResonator(trace, { near: resonatorFrequency(values) });
+      return fit.status === 'accepted' ? [{ amplitude: amplitudes[row], ...fit.values.frequency }] : [];
+    });
+    const z = { label: 'Relative magnitude', unit: 'none', values: traces.flatMap(relativeMagnitude) };
     const plot: Plot = {
-      title: 'Punch-out',
+      ...mapPlot(readings, { title: 'Punch-out', x: 'amplitude', y: 'readout_frequencies', z }),
       x: { label: 'Readout amplitude', unit: 'none', log: true },
-      y: { label: 'Resonator frequency', unit: 'Hz' },
+      y: { label: 'Readout frequency', unit: 'Hz' },
       series: [
         { name: 'resonance', style: 'points', x: rows.map((row) => row.amplitude), y: rows.map((row) => row.value) },
       ],
