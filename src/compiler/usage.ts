@@ -13,6 +13,12 @@ export const variableKey = (owner: string, variable: string): string => `${owner
 export const gateKey = (gate: string): string => `gate ${gate}`;
 export const clockKey = (suffix: string): string => `clock ${suffix}`;
 
+/** A gate or a clock has no owner. */
+export function parseKey(key: string): { readonly owner?: string; readonly name: string } {
+  const dot = /^(gate|clock) /.test(key) ? -1 : key.lastIndexOf('.');
+  return dot < 0 ? { name: key } : { owner: key.slice(0, dot), name: key.slice(dot + 1) };
+}
+
 export class Usage {
   /** The variables, gates and clocks by their keys. A variable that a sweep or an overlay replaced was not used. */
   readonly keys: Readonly<Record<Purpose, Set<string>>> = { reset: new Set(), pulses: new Set(), readout: new Set() };

@@ -1,3 +1,4 @@
+import { STATUS_3 } from './format-3/status.js';
 import { InputError } from '../common/errors.js';
 import type { Database } from './database.js';
 import { DATASETS_3 } from './format-3/datasets.js';
@@ -63,7 +64,7 @@ export const MIGRATIONS: readonly string[] = [
      id INTEGER PRIMARY KEY, cause TEXT NOT NULL UNIQUE, at TEXT NOT NULL, kind TEXT NOT NULL, message TEXT NOT NULL,
      run INTEGER REFERENCES runs, targets TEXT NOT NULL, deliveries TEXT NOT NULL DEFAULT '{}');`,
 
-  DATASETS_3,
+  DATASETS_3 + STATUS_3,
 ];
 
 const formatOf = (database: Database): number =>

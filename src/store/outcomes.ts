@@ -39,14 +39,21 @@ export type OutcomeRecord = TargetOutcome &
     readonly reads: readonly string[];
     /** The `clock` of its run. */
     readonly clock: number;
+    /** The revision whose values it holds for: the one that it read, or a later one that a check found as good. */
+    readonly baseRevision: number;
+    /** The revision that its step made. */
+    readonly revision?: number;
     /** The last run that measured it or found it fresh, and the revision at which it did. */
-    readonly upheldRun: number;
-    readonly upheldRevision: number;
+    readonly freshRun: number;
+    readonly freshRevision: number;
   };
+
+type OutcomeKey = StepKey & { readonly target: string };
 
 const OUTCOME = `json_set(detail, '$.run', outcomes.run, '$.step', outcomes.step, '$.target', target, '$.recipe', recipe,
   '$.node', node, '$.experiment', experiment, '$.reads', json(reads), '$.clock', clock,
-  '$.upheldRun', coalesce(upheld_run, outcomes.run), '$.upheldRevision', coalesce(upheld_revision, snapshot)) AS json
+  '$.baseRevision', coalesce(base_revision, snapshot), '$.revision', steps.revision,
+  '$.freshRun', coalesce(upheld_run, outcomes.run), '$.freshRevision', coalesce(upheld_revision, snapshot)) AS json
   FROM outcomes JOIN steps USING (run, step) JOIN runs ON runs.id = outcomes.run`;
 
 export class Outcomes {
@@ -91,14 +98,45 @@ export class Outcomes {
     return this.database.documents<OutcomeRecord>(sql, target, recipe)[0];
   }
 
+  lastAccepted(target: string, experiment: string): OutcomeRecord | undefined {
+    const sql = `SELECT ${OUTCOME} WHERE target = ? AND experiment = ? AND outcomes.status = 'accepted' AND applied
+      ORDER BY run DESC, step DESC LIMIT 1`;
+    return this.database.documents<OutcomeRecord>(sql, target, experiment)[0];
+  }
+
   /** Notes that a run found these outcomes fresh, so that its own refinements do not make them stale. */
-  markFresh(outcomes: readonly OutcomeRecord[], run: number, revision: number): void {
+  markFresh(outcomes: readonly OutcomeKey[], run: number, revision: number): void {
+    this.update(outcomes, 'upheld_run = ?, upheld_revision = ?', run, revision);
+  }
+
+  /** Notes that these outcomes hold for the values of that revision. */
+  rebase(outcomes: readonly OutcomeKey[], revision: number): void {
+    this.update(outcomes, 'base_revision = ?', revision);
+  }
+
+  /** The last refusal of each experiment on each target, where it has not been lifted. The newest is first. */
+  standingRefusals(): OutcomeRecord[] {
+    return this.database.documents(
+      `SELECT ${OUTCOME} WHERE (run, step, target) IN (SELECT run, step, target FROM refusals) ORDER BY run DESC, step DESC`,
+    );
+  }
+
+  letRefusalsStand({ run, step }: StepKey, experiment: string, targets: readonly string[]): void {
+    const sql = 'INSERT OR REPLACE INTO refusals SELECT value, ?, ?, ? FROM json_each(?)';
+    this.database.run(sql, experiment, run, step, JSON.stringify(targets));
+  }
+
+  liftRefusals(experiment: string, targets: readonly string[]): void {
+    const sql = 'DELETE FROM refusals WHERE experiment = ? AND target IN (SELECT value FROM json_each(?))';
+    this.database.run(sql, experiment, JSON.stringify(targets));
+  }
+
+  private update(outcomes: readonly OutcomeKey[], columns: string, ...numbers: number[]): void {
     this.database.run(
-      `UPDATE outcomes SET upheld_run = ?, upheld_revision = ?
+      `UPDATE outcomes SET ${columns}
        WHERE (run, step, target) IN (SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(?))`,
-      run,
-      revision,
-      JSON.stringify(outcomes.map((outcome) => [outcome.run, outcome.step, outcome.target])),
+      ...numbers,
+      JSON.stringify(outcomes.map(({ run, step, target }) => [run, step, target])),
     );
   }
 }

@@ -177,12 +177,18 @@ export class Revisions {
     return this.database.get<{ id: number }>(sql, upTo, run)?.id ?? 0;
   }
 
-  /** The value as a run left it: that at `revision`, or the run's own later change up to `upTo`. */
-  leftBy(target: string, variable: string, run: number, revision: number, upTo: number): Entry | undefined {
-    const sql = `SELECT ${CHANGE} FROM ${JOINED} WHERE target = ?1 AND variable = ?2
-      AND revision <= min(?5, max(?4, (SELECT coalesce(max(id), 0) FROM revisions WHERE run = ?3)))
-      AND (revision <= ?4 OR run = ?3) ORDER BY revision DESC LIMIT 1`;
-    return this.database.documents<Change>(sql, target, variable, run, revision, upTo)[0]?.entry;
+  lastChange(target: string, variable: string, upTo: number): RecordedChange | undefined {
+    return this.last(target, variable, 'revision <= ?', upTo);
+  }
+
+  lastMeasurement(target: string, variable: string, upTo: number): RecordedChange | undefined {
+    return this.last(target, variable, `revision <= ? AND kind = 'measurement'`, upTo);
+  }
+
+  /** The value as a run left it: that at `revision`, or the run's own later change. */
+  leftBy(target: string, variable: string, run: number, revision: number): RecordedChange | undefined {
+    const end = '(SELECT coalesce(max(id), 0) FROM revisions WHERE run = ?3)';
+    return this.last(target, variable, `revision <= max(?4, ${end}) AND (revision <= ?4 OR run = ?3)`, run, revision);
   }
 
   diff(from: number, to: number): { values: Difference[]; structureChanged: boolean } {
@@ -229,6 +235,12 @@ export class Revisions {
       this.append(head + 1, cause, changes, newStructure);
       return head + 1;
     });
+  }
+
+  private last(target: string, variable: string, where: string, ...numbers: number[]): RecordedChange | undefined {
+    const sql = `SELECT ${CHANGE} FROM ${JOINED} WHERE target = ? AND variable = ? AND ${where}
+      ORDER BY revision DESC LIMIT 1`;
+    return this.database.documents<RecordedChange>(sql, target, variable, ...numbers)[0];
   }
 
   private check(

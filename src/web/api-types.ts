@@ -14,10 +14,16 @@ export interface LabDocument {
   readonly descriptions: Readonly<Record<string, string | undefined>>;
 }
 
+export type Origin = 'measured' | 'design' | 'imported' | 'hand';
+
 export interface ValuesDocument {
   readonly revision: number;
   readonly targets: ByTarget<unknown>;
   readonly errors: ByTarget<number>;
+  readonly origins: ByTarget<Origin>;
+  readonly status: Record<string, TargetState['status']>;
+  /** Why each target that is not calibrated is not. */
+  readonly reasons: Record<string, string>;
   /** The constants that stand in where a target has no value. */
   readonly defaults: Record<string, number>;
   readonly units: Record<string, string>;
@@ -45,14 +51,14 @@ export interface ChangeDocument extends EntryDocument {
 export interface TargetState {
   readonly status: 'calibrated' | 'stale' | 'refused' | 'uncalibrated';
   readonly reason?: string;
-  /** The run that last judged it. */
+  /** The run that refused it, or else the last that measured one of its required values. */
   readonly runId?: string;
 }
 
 export interface TargetDocument extends TargetState {
   readonly target: string;
   /** `stale` says what has changed since a value was measured. */
-  readonly values: readonly (ChangeDocument & { readonly stale?: string })[];
+  readonly values: readonly (ChangeDocument & { readonly origin: Origin; readonly stale?: string })[];
 }
 
 export interface RevisionDocument {

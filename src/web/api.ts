@@ -18,13 +18,13 @@ import { placeQubits } from './chip-map.js';
 import { findFit, fitDocument, listFits } from './documents/fits.js';
 import { checkedTargets, checkedVariable } from './documents/names.js';
 import { runDocument, runSummary, statusDocument } from './documents/runs.js';
-import { targetDocument } from './documents/targets.js';
+import { recordedLayout, targetDocument } from './documents/targets.js';
 import { changeDocument, diffDocument, revisionDocument, valuesDocument } from './documents/values.js';
 
 export interface Services {
   readonly lab: Lab;
   readonly control: RunControl;
-  states(): ReadonlyMap<string, TargetState>;
+  states(revision?: number): ReadonlyMap<string, TargetState>;
 }
 
 const whole = z.coerce.number().int().min(0).max(1e9);
@@ -41,9 +41,7 @@ async function body<Schema extends z.ZodType>(context: Context, schema: Schema):
 }
 
 async function labDocument(lab: Lab): Promise<LabDocument> {
-  const [last] = lab.store.runs.list({ limit: 1 });
-  // What only the backend knows of the wiring is on record in the last run's plan.
-  const layout = lab.layout(last && planOf(lab.store, last.id).layout);
+  const layout = recordedLayout(lab);
   const { graphs, experiments } = await loadCatalog(lab);
   const { variables } = lab.store.revisions.read();
   return {
@@ -69,7 +67,7 @@ function valueRoutes(api: Hono, { lab, states }: Services): void {
     const set = revisions.read(revision);
     const targets = asked.targets && checkedTargets(lab, set, asked.targets);
     const variables = asked.variables?.map((name) => checkedVariable(set, name));
-    return context.json(valuesDocument(lab, revision, { targets, variables }));
+    return context.json(valuesDocument(lab, revision, states(asked.revision), { targets, variables }));
   });
   api.get('/targets', (context) => context.json({ targets: Object.fromEntries(states()) }));
   api.get('/targets/:name', (context) => {

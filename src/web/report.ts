@@ -1,5 +1,6 @@
 // A run as one HTML file that needs no script and no network. `html` escapes whatever is put into it.
 
+import { changeBehind, labelledText } from '../engine/status/origins.js';
 import { readFileSync } from 'node:fs';
 import { html, raw } from 'hono/html';
 import type { CalibrationSet } from '../calibration/calibration-set.js';
@@ -49,11 +50,11 @@ function summary(run: RunDocument): Markup {
   return html`<div class="tiles">${figures}</div>`;
 }
 
-function valueTable(run: RunDocument, set: CalibrationSet, targets: readonly string[]): Markup {
+function valueTable(run: RunDocument, textOf: (target: string, variable: string) => string, targets: readonly string[]): Markup {
   const rows = targets.map((target) => [
     html`<a href="#target-${target}">${target}</a>`,
     Object.hasOwn(run.targets, target) ? pill(run.targets[target].status) : '',
-    ...MAIN_VARIABLES.map((name) => entryText(set.entry(target, name), unitOf(set, name))),
+    ...MAIN_VARIABLES.map((name) => textOf(target, name)),
   ]);
   return table(['Target', 'Status', ...MAIN_VARIABLES], rows);
 }
@@ -103,6 +104,11 @@ function sections(lab: Lab, id: number, run: RunDocument, options: ReportOptions
   for (const { target, variable, entry } of run.dryRun ? proposalsOf(lab.store, id) : []) {
     if (set.isDeclared(variable)) set.set(target, variable, entry.value, entry.error);
   }
+  const textOf = (target: string, name: string): string => {
+    const [entry, change] = [set.entry(target, name), changeBehind(lab.store, revision, target, name)];
+    const isProposed = entry !== undefined && entry !== change?.entry;
+    return isProposed ? entryText(entry, unitOf(set, name)) : labelledText(lab.store, change, unitOf(set, name));
+  };
   const byTarget = new Map(targets.map((target): [string, FitSummary[]] => [target, []]));
   const final = listFits(lab, { run: id }).fits.filter(
     ({ verdict, target }) => verdict !== 'rescan' && byTarget.has(target),
@@ -117,10 +123,7 @@ function sections(lab: Lab, id: number, run: RunDocument, options: ReportOptions
       fits.filter((fit) => drawn.has(fit)),
     );
   const details = [...byTarget].map(([target, fits]) => {
-    const values = Object.entries(set.entriesOf(target)).map(([name, entry]) => [
-      name,
-      entryText(entry, unitOf(set, name)),
-    ]);
+    const values = Object.keys(set.entriesOf(target)).map((name) => [name, textOf(target, name)]);
     return html`<details><summary id="target-${target}">${target}</summary>${table(['Variable', 'Value'], values)}${drawing(fits)}</details>`;
   });
   const reasons = refusals(run, targets);
@@ -129,7 +132,7 @@ function sections(lab: Lab, id: number, run: RunDocument, options: ReportOptions
     run.reason && html`<p class="reason refused">${run.reason}</p>`,
     summary(run),
     reasons.length + refused.length > 0 && card('Refusals', html`${reasons}${drawing(refused)}`),
-    card(run.dryRun ? 'Proposed values' : `Values at revision ${revision}`, valueTable(run, set, targets)),
+    card(run.dryRun ? 'Proposed values' : `Values at revision ${revision}`, valueTable(run, textOf, targets)),
     card('Graph', nodeTable(run)),
     card(
       'Values and fits by target',

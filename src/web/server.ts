@@ -15,7 +15,9 @@ import { packagePath } from '../common/paths.js';
 import { Lab } from '../engine/lab/lab.js';
 import { createApi, type Services } from './api.js';
 import { statusDocument } from './documents/runs.js';
-import { targetStates } from './documents/targets.js';
+import { recordedLayout } from './documents/targets.js';
+import { targetStates } from '../engine/status/target-status.js';
+import { loadRequirements } from '../engine/status/requirements.js';
 import { guard } from './guard.js';
 import { metricsOf } from './metrics.js';
 
@@ -99,9 +101,12 @@ export async function serveDashboard(folder: string, options: DashboardOptions =
   const lab = Lab.open(folder);
   const control = await openClient({ lab: folder, onNotice });
   let cached: { stamp: string; states: ReturnType<Services['states']> } | undefined;
-  const states: Services['states'] = () => {
+  const requirements = await loadRequirements(lab);
+  const statesAt = (revision?: number) => targetStates(lab.store, recordedLayout(lab), requirements, revision);
+  const states: Services['states'] = (revision) => {
+    if (revision !== undefined) return statesAt(revision);
     const { stamp } = statusDocument(lab);
-    if (cached?.stamp !== stamp) cached = { stamp, states: targetStates(lab) };
+    if (cached?.stamp !== stamp) cached = { stamp, states: statesAt() };
     return cached.states;
   };
   const app = createApp({ lab, control, states }, token);

@@ -10,7 +10,7 @@ const line = (count) => range(count - 1).map((index) => [`q${index}`, `q${index 
 function batches(qubits, couplings, more: any = {}) {
   const { feedlines = [], resources = [], batching = {}, set = CalibrationSet.of({}), onPairs = false } = more;
   const pairs = couplings.map(([a, b]) => [`${a}-${b}`, a, b]);
-  const kind = { neighbours: more.neighbours ?? 'together', reads: more.reads ?? [] };
+  const kind = { neighbours: more.neighbours ?? 'together', drives: more.drives ?? false };
   const wiring = { layout: { qubits, couplings, feedlines }, resources, batching, pairs };
   return planBatches(onPairs ? pairs.map(([name]) => name) : qubits, kind, wiring, set);
 }
@@ -64,7 +64,7 @@ test('every target is in one batch, and no batch breaks a limit', () => {
 
 test('nearby qubits with colliding measured frequencies are not driven together', () => {
   const set = CalibrationSet.of({});
-  const driving = { set, reads: ['xy_pulse_frequencies'], batching: { collisionReach: 2 } };
+  const driving = { set, drives: true, batching: { collisionReach: 2 } };
   for (const qubit of names(5)) set.set(qubit, 'xy_pulse_frequencies', 5e9);
   expect(batches(names(5), line(5), driving)).toHaveLength(1);
   for (const [index, frequency] of [5e9, 5.1e9, 5.001e9, 5.2e9, 5.1e9].entries())

@@ -1,3 +1,4 @@
+import { changeBehind, labelledText } from '../../engine/status/origins.js';
 import { CalibrationSet } from '../../calibration/calibration-set.js';
 import { entryText } from '../../calibration/files/value-text.js';
 import type { RunPlan } from '../../engine/runs/plan.js';
@@ -24,15 +25,13 @@ export function valueTables(store: Store, { run, targets }: RunReport): string[]
     ...store.steps.ofRun(run).map(({ revision }) => revision ?? 0),
     ...store.steps.waves(run).map(({ snapshot }) => snapshot),
   ];
-  const set = CalibrationSet.fromData(store.revisions.data(Math.max(1, ...revisions)));
+  const revision = Math.max(1, ...revisions);
+  const set = store.revisions.read(revision);
   const kinds = { qubit: plan.qubits, pair: plan.pairs.map(([name]) => name) };
   return (['qubit', 'pair'] as const).flatMap((kind) => {
     const names = kinds[kind].filter((name) => Object.hasOwn(targets, name));
     const columns = columnsFor(plan, kind).filter((variable) => names.some((name) => set.entry(name, variable)));
-    const cell = (name: string, variable: string): string => {
-      const entry = set.entry(name, variable);
-      return entry ? entryText(entry, set.variable(variable).unit) : '–';
-    };
+    const cell = (name: string, variable: string): string => labelledText(store, changeBehind(store, revision, name, variable), set.variable(variable).unit);
     const rows = names.map((name) => [name, targets[name].status, ...columns.map((variable) => cell(name, variable))]);
     return rows.length ? table([kind, 'status', ...columns], rows) : [];
   });

@@ -1,4 +1,8 @@
 // The commands that only read the calibration set.
+import { changeBehind, labelledText } from '../../engine/status/origins.js';
+import { targetStates } from '../../engine/status/target-status.js';
+import { loadRequirements } from '../../engine/status/requirements.js';
+import { recordedLayout } from '../../web/documents/targets.js';
 import { WHOLE_CHIP } from '../../calibration/calibration-set.js';
 import { exportQcs } from '../../calibration/files/qcs-file.js';
 import { exportSet } from '../../calibration/files/set-file.js';
@@ -24,18 +28,23 @@ import { writeOutputFile } from '../write-file.js';
 
 const MAIN_VARIABLES = ['xy_pulse_frequencies', 'x180_pulse_amplitudes', 'readout_frequencies', 't1', 't2_echo'];
 const ROWS_SHOWN = 50;
+const REASONS_SHOWN = 10;
 
-function overview(lab: Lab, revision: number, variables: readonly string[] | undefined): string {
+function overview(lab: Lab, { revision, status }: ValuesDocument, variables: readonly string[] | undefined): string {
   const set = lab.store.revisions.read(revision);
   const names = variables ?? MAIN_VARIABLES;
   const rows = entriesByTarget(lab, set, { variables: names })
-    .filter(([target, entries]) => entries.length > 0 || lab.config.layout.qubits.includes(target))
+    .filter(([target, entries]) => entries.length > 0 || Object.hasOwn(status, target))
     .map(([target, entries]) => [
       target,
-      ...names.map((name) => entryText(new Map(entries).get(name), unitOf(set, name))),
+      Object.hasOwn(status, target) ? status[target] : '',
+      ...names.map((name) => {
+        const change = new Map(entries).has(name) ? changeBehind(lab.store, revision, target, name) : undefined;
+        return labelledText(lab.store, change, unitOf(set, name));
+      }),
     ]);
   const hint = variables ? '' : '\n\nName a target, or give --all, to see every value and where it came from.';
-  return table(['target', ...names], rows) + hint;
+  return table(['target', 'status', ...names], rows) + hint;
 }
 
 type Staleness = Record<string, Record<string, string>>;
@@ -52,14 +61,12 @@ function stalenessOf(lab: Lab, { revision, targets }: ValuesDocument): Staleness
   return Object.fromEntries(byTarget);
 }
 
-function details(lab: Lab, revision: number, filter: ValueFilter, stale: Staleness): string {
+function details(lab: Lab, { revision, origins }: ValuesDocument, filter: ValueFilter, stale: Staleness): string {
   const set = lab.store.revisions.read(revision);
-  const slots = lab.store.revisions.slots(revision);
   const rows = entriesByTarget(lab, set, filter).flatMap(([target, entries]) =>
     entries.map(([name, entry]) => {
-      const own = slots.get(slotKey(target, name));
-      const slot = own?.entry ? own : slots.get(slotKey(WHOLE_CHIP, name));
-      const origin = slot?.source ? `fit ${slot.source.analysis}` : slot?.kind;
+      const slot = changeBehind(lab.store, revision, target, name);
+      const origin = slot?.source ? `fit ${slot.source.analysis}` : origins[target][name];
       const remark = Object.hasOwn(stale[target] ?? {}, name) ? `, stale: ${stale[target][name]}` : '';
       return [target, name, entryText(entry, unitOf(set, name)), slot?.revision, origin + remark];
     }),
@@ -67,24 +74,33 @@ function details(lab: Lab, revision: number, filter: ValueFilter, stale: Stalene
   return table(['target', 'variable', 'value', 'revision', 'from'], rows);
 }
 
-export function show(
+/** Why the targets that have been tried are not calibrated. */
+function reasonLines({ reasons, status }: ValuesDocument): string[] {
+  const tried = Object.entries(reasons).filter(([target]) => status[target] !== 'uncalibrated');
+  const lines = tried.slice(0, REASONS_SHOWN).map(([target, reason]) => `${target} is ${status[target]}: ${reason}`);
+  return tried.length > lines.length ? [...lines, `… and ${tried.length - lines.length} more, which --json lists.`] : lines;
+}
+
+export async function show(
   lab: Lab,
   names: string[],
   options: { revision?: number; variables?: string[]; all?: true },
-): void {
+): Promise<void> {
   const revision = options.revision ?? lab.store.revisions.head();
   const set = lab.store.revisions.read(revision);
   const filter = {
     targets: names.length ? checkedTargets(lab, set, names) : undefined,
     variables: options.variables?.map((name) => checkedVariable(set, name)),
   };
-  const document = valuesDocument(lab, revision, filter);
+  const states = targetStates(lab.store, recordedLayout(lab), await loadRequirements(lab), revision);
+  const document = valuesDocument(lab, revision, states, filter);
   const stale = stalenessOf(lab, document);
   respond({ ...document, stale }, () => {
     const body =
-      filter.targets || options.all ? details(lab, revision, filter, stale) : overview(lab, revision, filter.variables);
+      filter.targets || options.all ? details(lab, document, filter, stale) : overview(lab, document, filter.variables);
     const count = Object.values(stale).flatMap(Object.keys).length;
-    return `Revision ${revision}${count ? ` (stale values: ${count})` : ''}\n\n${body}`;
+    const heading = `Revision ${revision}${count ? ` (stale values: ${count})` : ''}`;
+    return [heading, reasonLines(document).join('\n'), body].filter(Boolean).join('\n\n');
   });
 }
 

@@ -1,18 +1,13 @@
 // What a firing does last, while it still holds the chip. Doing it twice changes nothing.
 import { STANDARD_VARIABLES } from '../../calibration/standard-variables.js';
 import { gateCheck } from '../../experiments/qubit/gate-check.js';
-import { DriftLog, type NewAlert } from '../../store/drift-log.js';
+import { DRIFT_RUN, DriftLog, type NewAlert } from '../../store/drift-log.js';
 import { runId } from '../../store/ids.js';
 import { type RecordedChange, slotKey } from '../../store/revisions.js';
 import type { Ending, TargetStatus } from '../../store/runs.js';
 import type { Store } from '../../store/store.js';
 import { judgeTargets } from '../runs/judge.js';
 import { Freshness } from '../status/freshness.js';
-
-/** A qubit that has moved further may have other lifetimes, so those go stale. */
-const NEAR_HERTZ = 1e6;
-const STANDARD = STANDARD_VARIABLES.map(({ name }) => name);
-const CHECKED = [...gateCheck.reads, ...gateCheck.writes];
 
 type Verdicts = Readonly<Record<string, TargetStatus>>;
 
@@ -30,18 +25,19 @@ function rollBack(store: Store, run: number, start: number, verdicts: Verdicts):
 }
 
 /** A correction brings a gate back to what it was, so what was measured with that gate stays fresh. */
-function keepFresh(store: Store, run: number, start: number, verdicts: Verdicts): void {
-  const [now, before] = [store.revisions.slots(), store.revisions.slots(start)];
+function keepFresh(store: Store, start: number, passed: readonly string[]): void {
   const freshness = new Freshness(store, start);
-  const frequency = (slots: ReadonlyMap<string, RecordedChange>, qubit: string): number =>
-    Number(slots.get(slotKey(qubit, 'xy_pulse_frequencies'))?.entry?.value);
-  const origins = Object.keys(verdicts).flatMap((qubit) => {
-    const isNear = Math.abs(frequency(now, qubit) - frequency(before, qubit)) <= NEAR_HERTZ;
-    return (isNear ? STANDARD : CHECKED).flatMap(
-      (variable) => (freshness.fresh(qubit, variable) && freshness.originOf(qubit, variable)) || [],
-    );
-  });
-  store.outcomes.markFresh([...new Set(origins)], run, start);
+  const origins = passed.flatMap((qubit) =>
+    STANDARD_VARIABLES.flatMap(({ name }) => (freshness.fresh(qubit, name) && freshness.originOf(qubit, name)) || []),
+  );
+  store.outcomes.rebase([...new Set(origins)], store.revisions.head());
+}
+
+/** The search for a lost qubit leaves refusals, which its passing the checks has answered. */
+function liftSearchRefusals(store: Store, passed: readonly string[]): void {
+  for (const { run, experiment, target } of store.outcomes.standingRefusals()) {
+    if (passed.includes(target) && store.runs.get(run).kind === DRIFT_RUN) store.outcomes.liftRefusals(experiment, [target]);
+  }
 }
 
 /** Only news is raised: a qubit that stays refused is not. */
@@ -77,7 +73,9 @@ export function concludeDriftRun(store: Store, run: number, { status, reason }: 
     const [{ snapshot: start }] = store.steps.waves(run);
     const verdicts = judgeTargets(store, run);
     const rolledBack = rollBack(store, run, start, verdicts);
-    keepFresh(store, run, start, verdicts);
+    const passed = Object.keys(verdicts).filter((qubit) => verdicts[qubit].status === 'calibrated');
+    keepFresh(store, start, passed);
+    liftSearchRefusals(store, passed);
     for (const alert of newsOf(log, verdicts, rolledBack)) log.raise(runId(run), { ...alert, run });
   });
 }

@@ -2,7 +2,7 @@
 import type { CalibrationSet } from '../../calibration/calibration-set.js';
 import { sum } from '../../common/numbers.js';
 import type { Experiment } from '../../experiments/experiment.js';
-import type { RunPlan } from './plan.js';
+import type { PlanNode, RunPlan } from './plan.js';
 
 /** Crosstalk drives a nearby qubit strongly when a transition of it is this close to the pulse. */
 const DEFAULT_COLLISION_HZ = 5e6;
@@ -10,7 +10,7 @@ const DEFAULT_COLLISION_HZ = 5e6;
 const DEFAULT_MOST_TARGETS = 256;
 
 type Wiring = Pick<RunPlan, 'layout' | 'resources' | 'batching' | 'pairs'>;
-type Kind = Pick<Experiment, 'neighbours' | 'reads'> & { readonly mostTargets?: number };
+type Kind = Pick<Experiment, 'neighbours'> & Pick<PlanNode, 'drives'> & { readonly mostTargets?: number };
 
 /** A limit on which of some qubits may be in one batch. */
 interface Limit {
@@ -41,7 +41,7 @@ function collide(set: CalibrationSet, a: string, b: string, within: number): boo
 /** For each qubit, those that may not be in another target of its batch. */
 function exclusions({ layout, batching }: Wiring, kind: Kind, set: CalibrationSet): (qubit: string) => string[] {
   const neighbours = grouped(layout.couplings.flatMap(([a, b]) => [[a, b] as const, [b, a] as const]));
-  const drives = kind.reads.some((read) => read.endsWith('xy_pulse_frequencies'));
+  const { drives = true } = kind;
   const within = batching.collisionHz ?? DEFAULT_COLLISION_HZ;
   const beyond = batching.collisionReach === 2 ? neighbours : () => [];
   return (qubit) => {

@@ -1,4 +1,5 @@
 // Checks a request against the chip, and freezes it as a plan. No instrument is touched.
+import { Needs } from '../graphs/needs.js';
 import type { CalibrationSet } from '../../calibration/calibration-set.js';
 import type { ChipLayout } from '../../calibration/layout.js';
 import { InputError } from '../../common/errors.js';
@@ -78,7 +79,12 @@ export function buildPlan(unchecked: RunRequest, catalog: Catalog, { set, ...chi
   const all = withOptions(flat.nodes, request.options ?? {});
   const nodes = request.from === undefined ? all : startingFrom(all, request.from);
   const route = { nodes, ...chooseTargets(chip.layout, request.targets) };
-  const problems = [...flat.problems, ...problemsWithNodes(route, flat, catalog, set.clone(), chip.layout, isAlone)];
+  const declared = set.clone();
+  for (const { variables } of catalog.experiments.values()) {
+    for (const variable of variables) if (!declared.isDeclared(variable.name)) declared.declare(variable);
+  }
+  const needs = new Needs(route, catalog.experiments, declared, chip.capabilities);
+  const problems = [...flat.problems, ...problemsWithNodes(route, flat, catalog, declared, needs, chip.layout, isAlone)];
   if (problems.length) throw problemsIn(source, problems);
   if (nodes.every((node) => candidatesOf(route, node).length === 0)) {
     throw new InputError(
@@ -89,10 +95,14 @@ export function buildPlan(unchecked: RunRequest, catalog: Catalog, { set, ...chi
   return {
     name,
     ...route,
-    nodes: nodes.map(({ path: _, ...node }) => ({ ...node, forced })),
+    nodes: nodes.map((node) => {
+ const { path: _, ...rest } = node;
+ return { ...rest, forced, drives: needs.drives(node) };
+}),
     accuracy: flat.accuracy ?? catalog.graphs.get(DEFAULT_GRAPH)?.accuracy ?? {},
     mustReachAccuracy: flat.accuracy !== undefined,
     dryRun: request.dryRun ?? false,
+    warnings: nodes.flatMap((node) => needs.unordered(node)),
     ...chip,
   };
 }

@@ -30,6 +30,8 @@ export interface PlanNode extends NodeOrder {
   /** It runs even where its last result is fresh. */
   readonly forced: boolean;
   readonly repeat?: Repeat;
+  /** Whether it plays on drive lines. A plan of store format 2 does not say. */
+  readonly drives?: boolean;
 }
 
 /** The part of a plan that the workflow walks. Every node comes after those that it waits for. */
@@ -45,6 +47,8 @@ export interface RunPlan extends Route<PlanNode> {
   /** False when the graph asks for none: it aims at that of `bring-up`, and refuses nothing for falling short. */
   readonly mustReachAccuracy: boolean;
   readonly dryRun: boolean;
+  /** What is doubtful about the graph, and does not keep it from running. */
+  readonly warnings?: readonly string[];
   readonly layout: ChipLayout;
   readonly capabilities: Capabilities;
   readonly resources: readonly SharedResource[];

@@ -1,4 +1,5 @@
 // What a run would do, without touching the instrument or the store.
+import { relianceOf } from '../status/dependencies.js';
 import { CalibrationSet } from '../../calibration/calibration-set.js';
 import { sum } from '../../common/numbers.js';
 import { instrumentSeconds } from '../../compiler/points.js';
@@ -32,6 +33,7 @@ export interface Preview {
     readonly fallbackOf?: string;
   }[];
   readonly instrumentSeconds: number;
+  readonly warnings?: readonly string[];
 }
 
 async function firstScanSeconds(experiment: Experiment, step: StepInput): Promise<number | undefined> {
@@ -57,7 +59,8 @@ export async function previewRun(store: Store, catalog: Catalog, plan: RunPlan, 
     const experiment = experimentNamed(catalog, node.experiment);
     const freshness = new NodeFreshness(store, plan, node, { clock }, general);
     const touches = (variable: string): boolean =>
-      [...experiment.reads, ...node.writes].some((name) => name.split('.').at(-1) === variable);
+      [...experiment.reads, ...node.writes].some((name) => name.split('.').at(-1) === variable) ||
+      node.writes.some((result) => ['builtOn', 'unknown'].includes(String(relianceOf(result, variable))));
     const upstream = ancestorsOf(plan.nodes, node).filter(({ writes }) => writes.some(touches));
     const changing = new Set(upstream.flatMap(({ name }) => dueAt.get(name) ?? []));
     const candidates = node.rescues === undefined ? candidatesOf(plan, node) : [];
@@ -68,7 +71,7 @@ export async function previewRun(store: Store, catalog: Catalog, plan: RunPlan, 
     dueAt.set(node.name, due);
     const set = snapshotOf(store, revision, doubtedSlots(store, revision, freshness));
     const batches: BatchPreview[] = [];
-    for (const targets of planBatches(due, experiment, plan, CalibrationSet.fromData(set))) {
+    for (const targets of planBatches(due, { ...experiment, drives: node.drives }, plan, CalibrationSet.fromData(set))) {
       batches.push({
         targets,
         instrumentSeconds: await firstScanSeconds(experiment, stepOf(plan, node, targets, set)),
@@ -77,5 +80,5 @@ export async function previewRun(store: Store, catalog: Catalog, plan: RunPlan, 
     nodes.push({ name: node.name, experiment: node.experiment, fresh: [...fresh], batches, fallbackOf: node.rescues });
   }
   const seconds = nodes.flatMap(({ batches }) => batches.map((batch) => batch.instrumentSeconds ?? 0));
-  return { graph: plan.name, nodes, instrumentSeconds: sum(seconds) };
+  return { graph: plan.name, nodes, instrumentSeconds: sum(seconds), warnings: plan.warnings };
 }

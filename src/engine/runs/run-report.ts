@@ -51,6 +51,8 @@ export interface RunReport extends Omit<Run, 'id' | 'status' | 'clock' | 'idleSe
   readonly targets: Readonly<Record<string, TargetStatus>>;
   /** What a completed dry run would write, until it is applied. */
   readonly proposals?: readonly Proposal[];
+  /** What is doubtful about its graph. */
+  readonly warnings?: readonly string[];
 }
 
 function nodeProgress(store: Store, run: Run, steps: readonly StepRecord[]): NodeProgress[] {
@@ -127,5 +129,6 @@ export function runReport(store: Store, id: number, isServed = true): RunReport 
     nodes: nodeProgress(store, run, steps),
     targets: store.runs.targets(id) ?? {},
     proposals: pendingProposals(store, run, steps),
+    warnings: planOf(store, id).warnings,
   };
 }

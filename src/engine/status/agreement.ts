@@ -3,6 +3,7 @@ import type { Entry } from '../../calibration/calibration-set.js';
 import { elementsOf, isComplex, type Value } from '../../operations/value.js';
 
 const AGREEING_SIGMAS = 3;
+const CONTRADICTING_SIGMAS = 5;
 /** Two runs of one experiment differ a little in error, and then the newer should stand. */
 const COARSER_BY = 1.5;
 
@@ -13,12 +14,16 @@ function realParts(value: Value): number[] {
 }
 
 /** Whether two measured values could be of one truth. */
-export function agree(a?: Entry, b?: Entry): boolean {
+export function agree(a?: Entry, b?: Entry, sigmas = AGREEING_SIGMAS): boolean {
   if (a?.error === undefined || b?.error === undefined) return false;
   const [these, those] = [realParts(a.value), realParts(b.value)];
-  const allowed = AGREEING_SIGMAS * Math.hypot(a.error, b.error);
+  const allowed = sigmas * Math.hypot(a.error, b.error);
   return these.length === those.length && these.every((part, index) => Math.abs(part - those[index]) <= allowed);
 }
+
+/** Whether they surely are not. */
+export const contradict = (a?: Entry, b?: Entry): boolean =>
+  a?.error !== undefined && b?.error !== undefined && !agree(a, b, CONTRADICTING_SIGMAS);
 
 export const isCoarser = (a: Entry, b: Entry): boolean => (a.error ?? 0) > COARSER_BY * (b.error ?? Infinity);
 

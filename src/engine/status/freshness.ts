@@ -1,19 +1,23 @@
-// A result is stale once something that it read has been changed: by hand, or by a later run that disagrees.
-// What its own run refined afterwards does not count, since the graph's author chose that order.
-
+// A measured value is stale once something that it depends on differs from what it was measured with, or is stale.
 import { CalibrationSet, type Entry, type Structure, WHOLE_CHIP } from '../../calibration/calibration-set.js';
-import { STANDARD_CLOCKS } from '../../calibration/standard-variables.js';
 import { type StepKey, stepId } from '../../store/ids.js';
 import type { OutcomeRecord } from '../../store/outcomes.js';
 import { type RecordedChange, slotKey } from '../../store/revisions.js';
 import type { Store } from '../../store/store.js';
 import { planOf } from '../runs/plan.js';
-import { agree, isCoarser, isSameValue } from './agreement.js';
+import { agree, contradict, isCoarser, isSameValue } from './agreement.js';
+import { hasMoved, READOUT_PULSE } from './dependencies.js';
+import { type Dependency, dependenciesOf, keysUsed } from './inputs.js';
+import { redefined } from './linker-changes.js';
 
-/** The owner and variable behind an item of `reads`. `names` is the target, followed by its qubits if it is a pair. */
-export function slotOfRead(read: string, [name, control, target]: readonly string[]): [string, string] {
-  const [, role, variable] = /^(?:(control|target)\.)?(.*)$/s.exec(read) as RegExpExecArray;
-  return [(role === 'control' ? control : role === 'target' ? target : name) ?? name, variable];
+/** A narrow resonator's, for a qubit whose own is not known. */
+const ASSUMED_LINEWIDTH = 0.3e6;
+
+/** What is known of one measured value by itself. */
+interface Standing {
+  readonly cause?: string;
+  /** The values whose staleness would pass down to it. */
+  readonly beneath: readonly Dependency[];
 }
 
 function remembered<Key, Result>(cache: Map<Key, Result>, key: Key, find: () => Result): Result {
@@ -21,47 +25,53 @@ function remembered<Key, Result>(cache: Map<Key, Result>, key: Key, find: () => 
   return cache.get(key) as Result;
 }
 
-/** A gate or clock that is new cannot have played a part in an earlier result. */
-function linksDiffer(before: Structure, after: Structure): boolean {
-  const sets = [before, after].map((structure) => CalibrationSet.fromData({ structure, values: {} }));
-  const gates = new Set(sets[0].linkers.map(({ gate }) => gate));
-  const clocks = Object.keys({ ...STANDARD_CLOCKS, ...before.clocks });
-  const [was, is] = sets.map((set) => {
-    const linkers = set.linkers.filter(({ gate, name }) => gates.has(gate) && set.activeLinkers.includes(name));
-    return JSON.stringify([linkers, clocks.map((suffix) => set.clockFrequency(suffix))]);
-  });
-  return was !== is;
-}
-
 /** What is stale at one revision. */
 export class Freshness {
   private readonly slots: ReadonlyMap<string, RecordedChange>;
   private readonly outcomesByStep = new Map<string, Map<string, OutcomeRecord>>();
-  private readonly otherChangesByStep = new Map<string, boolean>();
+  private readonly trustByStep = new Map<string, boolean>();
+  private readonly doubtsByStep = new Map<string, ReadonlySet<string>>();
   private readonly pairsByRun = new Map<number, Map<string, readonly string[]>>();
-  private readonly linkerChanges = new Map<number, boolean>();
-  private readonly causes = new Map<OutcomeRecord, string | undefined>();
+  private readonly structures = new Map<number, { readonly structure: Structure; readonly text: string }>();
+  private readonly standings = new Map<string, Standing>();
+  private declarations?: CalibrationSet;
 
+  /** A run that asks names itself as `asker`: it trusts its own results, for as long as it alone has written. */
   constructor(
     private readonly store: Store,
     private readonly revision = store.revisions.head(),
+    private readonly asker?: number,
   ) {
     this.slots = store.revisions.slots(revision);
   }
 
-  /** The outcome that wrote a value, unless it was given by hand. */
+  /** The change behind a measured value. A readout setting that was only nudged by hand still counts as measured. */
+  measurementOf(target: string, variable: string): RecordedChange | undefined {
+    const change = this.slots.get(slotKey(target, variable));
+    if (change?.source) return change;
+    if (!change?.entry || !READOUT_PULSE.includes(variable) || change.kind === 'init') return undefined;
+    const last = this.store.revisions.lastMeasurement(target, variable, this.revision);
+    return last && !this.moved(target, variable, 'little', last.entry, change.entry) ? last : undefined;
+  }
+
+  /** The outcome that measured a value, if one did. */
   originOf(target: string, variable: string): OutcomeRecord | undefined {
-    const source = this.slots.get(slotKey(target, variable))?.source;
-    if (!source) return undefined;
-    const find = () => new Map(this.store.outcomes.ofStep(source).map((outcome) => [outcome.target, outcome]));
-    return remembered(this.outcomesByStep, stepId(source), find).get(target);
+    return this.outcomeBehind(this.measurementOf(target, variable));
   }
 
   /** Why a measured value is stale, such as "q0.t1 has changed". */
   whyStale(target: string, variable: string): string | undefined {
-    const source = this.slots.get(slotKey(target, variable))?.source;
-    const origin = source && this.hasOtherChangesSince(source) ? this.originOf(target, variable) : undefined;
-    return origin && this.whatChangedUnder(origin);
+    const own = this.standingOf(target, variable);
+    if (own.cause) return own.cause;
+    const reached = new Set([own]);
+    for (const { beneath } of reached) {
+      for (const input of beneath) {
+        const standing = this.standingOf(input.owner, input.variable);
+        if (standing.cause) return `${input.owner}.${input.variable} is stale, since ${standing.cause}`;
+        reached.add(standing);
+      }
+    }
+    return undefined;
   }
 
   /** The `slotKey` of each measured value that is stale. */
@@ -71,60 +81,154 @@ export class Freshness {
 
   /** A value that was measured, and is not stale. */
   fresh(target: string, variable: string): Entry | undefined {
-    const change = this.slots.get(slotKey(target, variable));
-    return change?.source && !this.whyStale(target, variable) ? change.entry : undefined;
+    const change = this.measurementOf(target, variable);
+    return change && !this.whyStale(target, variable) ? change.entry : undefined;
   }
 
-  /** Whether an outcome's inputs are unchanged, and the set still holds what it found or something as good. */
+  /** Whether the set still holds what an outcome found, or something as good; or, if it found nothing, its inputs. */
   stands(outcome: OutcomeRecord): boolean {
-    if (this.whatChangedUnder(outcome)) return false;
-    return Object.entries(outcome.status === 'accepted' ? outcome.values : {}).every(([variable, result]) => {
-      const change = this.changeSince(outcome, outcome.target, variable);
-      if (!change || isSameValue(change.before, change.now.entry)) return true;
-      const present = this.fresh(outcome.target, variable);
-      return present !== undefined && !isCoarser(present, result);
+    const results = Object.entries(outcome.status === 'accepted' ? outcome.values : {});
+    if (results.length === 0) return !this.judge(outcome, undefined).cause;
+    return results.every(([variable, result]) => this.holdsAsGood(outcome.target, variable, result));
+  }
+
+  /** Whether an outcome found no need to write a variable, which has not changed since. */
+  leftAlone(outcome: OutcomeRecord, variable: string): boolean {
+    if (outcome.status !== 'accepted' || Object.hasOwn(outcome.values, variable)) return false;
+    if (Object.keys(outcome.values).length === 0 && !this.stands(outcome)) return false;
+    return !this.hasChanged(outcome, { owner: outcome.target, variable, reliance: 'near' });
+  }
+
+  /** Whether what a dry run found was measured under other values than the present ones, or would undo a later edit. */
+  isOvertaken(outcome: OutcomeRecord): boolean {
+    return Object.entries(outcome.status === 'accepted' ? outcome.values : {}).some(([variable, result]) => {
+      if (this.judge(outcome, variable).cause) return true;
+      const { target, baseRevision } = outcome;
+      const [then, now] = [baseRevision, this.revision].map((at) => this.changeAt(target, variable, at)?.entry);
+      return !isSameValue(then, now) && !this.holdsAsGood(target, variable, result);
     });
   }
 
-  /** While a run alone writes, none of its results can be stale, and their outcomes need not be read. */
-  private hasOtherChangesSince(key: StepKey): boolean {
+  private holdsAsGood(target: string, variable: string, result: Entry): boolean {
+    const present = this.fresh(target, variable);
+    if (!present || isCoarser(present, result)) return false;
+    // A setting that was tuned has no error, and an estimate that has taken its place is not as good.
+    const isUntuned = result.error === undefined && present.error !== undefined;
+    return !(isUntuned && this.moved(target, variable, 'little', result, present));
+  }
+
+  private standingOf(target: string, variable: string): Standing {
+    return remembered(this.standings, slotKey(target, variable), () => {
+      const change = this.measurementOf(target, variable);
+      const origin = change?.source && !this.isTrusted(change.source) ? this.outcomeBehind(change) : undefined;
+      if (!change || !origin) return { beneath: [] };
+      const standing = this.judge(origin, variable);
+      return change.kind === 'rollback' ? { ...standing, cause: standing.cause ?? this.disproof(change) } : standing;
+    });
+  }
+
+  private isTrusted(source: StepKey): boolean {
     const { steps, revisions } = this.store;
-    const find = () => revisions.lastNotBy(key.run, this.revision) > steps.get(key).snapshot;
-    return remembered(this.otherChangesByStep, stepId(key), find);
+    const find = () => revisions.lastNotBy(source.run, this.revision) <= steps.get(source).snapshot;
+    return source.run === this.asker && remembered(this.trustByStep, stepId(source), find);
   }
 
-  private whatChangedUnder(outcome: OutcomeRecord): string | undefined {
-    return remembered(this.causes, outcome, () => {
-      if (this.linkersChangedSince(outcome.upheldRevision)) return 'the linkers have changed';
-      for (const read of outcome.reads) {
-        const [owner, variable] = slotOfRead(read, read.includes('.') ? this.namesOf(outcome) : [outcome.target]);
-        const owners = this.slots.get(slotKey(owner, variable))?.entry ? [owner] : [owner, WHOLE_CHIP];
-        if (owners.some((name) => this.disturbs(outcome, name, variable))) return `${owner}.${variable} has changed`;
-      }
-      return undefined;
+  /** A rollback restores the set and not the chip, so a later measurement under the same inputs still speaks. */
+  private disproof({ target, variable, entry }: RecordedChange): string | undefined {
+    const last = this.store.revisions.lastMeasurement(target, variable, this.revision);
+    const outcome = contradict(entry, last?.entry) ? this.outcomeBehind(last) : undefined;
+    return outcome && !this.judge(outcome, variable).cause
+      ? `the later fit ${last?.source?.analysis} found another ${target}.${variable}`
+      : undefined;
+  }
+
+  private judge(outcome: OutcomeRecord, result: string | undefined): Standing {
+    const names = this.namesOf(outcome);
+    const dependencies = dependenciesOf(outcome, result, names);
+    const changed = dependencies.find((dependency) => this.hasChanged(outcome, dependency));
+    return {
+      cause: changed ? `${changed.owner}.${changed.variable} has changed` : this.redefinition(outcome, result, names),
+      beneath: dependencies.filter(({ reliance }) => reliance === 'builtOn' || reliance === 'unknown'),
+    };
+  }
+
+  private redefinition(outcome: OutcomeRecord, result: string | undefined, names: readonly string[]) {
+    const [before, after] = [outcome.freshRevision, this.revision].map((revision) => this.structureAt(revision));
+    if (before.text === after.text) return undefined;
+    const used = keysUsed(outcome, result);
+    const key = redefined(before.structure, after.structure, names).find((other) => used?.includes(other) ?? true);
+    return key && `the ${key} has been defined anew`;
+  }
+
+  private hasChanged(outcome: OutcomeRecord, { owner, variable, reliance }: Dependency): boolean {
+    const now = this.changeAt(owner, variable, this.revision);
+    const used = reliance === 'builtOn' ? this.usedBy(outcome, owner, variable) : this.leftBy(outcome, owner, variable);
+    const [before, after] = [used?.entry, now?.entry].map((entry) => entry ?? this.defaultOf(variable));
+    const by = reliance === 'near' || reliance === 'tool' ? 'far' : 'little';
+    if (!this.moved(owner, variable, by, before, after)) return false;
+    if (reliance === 'unknown') return !(now?.source && agree(before, after));
+    if (reliance !== 'tool') return true;
+    return now?.source !== undefined && (!used?.source || this.doubtsOf(outcome).has(slotKey(owner, variable)));
+  }
+
+  /** The very value that the outcome holds for. */
+  private usedBy(outcome: OutcomeRecord, owner: string, variable: string): RecordedChange | undefined {
+    const { target, baseRevision, revision = 0 } = outcome;
+    const isOwn = owner === target && outcome.status === 'accepted' && Object.hasOwn(outcome.values, variable);
+    return this.changeAt(owner, variable, isOwn ? Math.max(baseRevision, revision) : baseRevision);
+  }
+
+  /** The value as the outcome's run left it, since the graph's author chose to refine it afterwards. */
+  private leftBy({ freshRun, freshRevision }: OutcomeRecord, owner: string, variable: string) {
+    const own = this.slots.get(slotKey(owner, variable));
+    const isUntouched = !own || own.revision <= freshRevision || (own.run === freshRun && own.kind === 'measurement');
+    const left = isUntouched ? own : this.store.revisions.leftBy(owner, variable, freshRun, freshRevision);
+    return left?.entry ? left : this.changeAt(WHOLE_CHIP, variable, freshRevision);
+  }
+
+  /** The change that gave a target its value at a revision, be it the whole chip's. */
+  private changeAt(target: string, variable: string, revision: number): RecordedChange | undefined {
+    for (const owner of [target, WHOLE_CHIP]) {
+      const last = this.slots.get(slotKey(owner, variable));
+      const isCurrent = !last || (last.revision <= revision && revision <= this.revision);
+      const change = isCurrent ? last : this.store.revisions.lastChange(owner, variable, revision);
+      if (change?.entry) return change;
+    }
+    return undefined;
+  }
+
+  private moved(owner: string, variable: string, by: 'little' | 'far', ...entries: (Entry | undefined)[]): boolean {
+    const linewidth = this.slots.get(slotKey(owner, 'resonator_linewidths'))?.entry?.value ?? ASSUMED_LINEWIDTH;
+    return hasMoved(variable, by, entries, Number(linewidth));
+  }
+
+  private defaultOf(name: string): Entry | undefined {
+    this.declarations ??= CalibrationSet.fromData({ structure: this.structureAt(this.revision).structure, values: {} });
+    const value = this.declarations.isDeclared(name) ? this.declarations.variable(name).default : undefined;
+    return typeof value === 'number' ? { value } : undefined;
+  }
+
+  private outcomeBehind(change: RecordedChange | undefined): OutcomeRecord | undefined {
+    const source = change?.source;
+    if (!source) return undefined;
+    const find = () => new Map(this.store.outcomes.ofStep(source).map((outcome) => [outcome.target, outcome]));
+    return remembered(this.outcomesByStep, stepId(source), find).get(change.target);
+  }
+
+  private doubtsOf(step: StepKey): ReadonlySet<string> {
+    return remembered(this.doubtsByStep, stepId(step), () => new Set(this.store.steps.staleSlots(step, () => [])));
+  }
+
+  private structureAt(revision: number): { readonly structure: Structure; readonly text: string } {
+    return remembered(this.structures, revision, () => {
+      const structure = this.store.revisions.structure(revision);
+      return { structure, text: JSON.stringify({ ...structure, variables: [] }) };
     });
-  }
-
-  private disturbs(outcome: OutcomeRecord, owner: string, variable: string): boolean {
-    const change = this.changeSince(outcome, owner, variable);
-    if (!change || isSameValue(change.before, change.now.entry)) return false;
-    return !(change.now.kind === 'measurement' && agree(change.before, change.now.entry));
-  }
-
-  private changeSince({ upheldRun, upheldRevision }: OutcomeRecord, owner: string, variable: string) {
-    const now = this.slots.get(slotKey(owner, variable));
-    if (!now || now.revision <= upheldRevision || now.run === upheldRun) return undefined;
-    return { now, before: this.store.revisions.leftBy(owner, variable, upheldRun, upheldRevision, this.revision) };
   }
 
   private namesOf({ run, target }: OutcomeRecord): readonly string[] {
+    if (!target.includes('-')) return [target];
     const find = () => new Map(planOf(this.store, run).pairs.map((names) => [names[0], names]));
     return remembered(this.pairsByRun, run, find).get(target) ?? [target];
-  }
-
-  private linkersChangedSince(revision: number): boolean {
-    const { revisions } = this.store;
-    const find = () => linksDiffer(revisions.structure(revision), revisions.structure(this.revision));
-    return remembered(this.linkerChanges, revision, find);
   }
 }

@@ -1,3 +1,5 @@
+import { CHECKED } from './dependencies.js';
+import { Refusals } from './refusals.js';
 import { createHash } from 'node:crypto';
 import type { Entry } from '../../calibration/calibration-set.js';
 import type { Accuracy } from '../../experiments/accuracy.js';
@@ -23,18 +25,23 @@ export function recipeOf(node: PlanNode, target: string): string {
 
 /** Freshness as one node of one run sees it, its maximum age included. */
 export class NodeFreshness {
+  private readonly refusals: Refusals;
+
   constructor(
     private readonly store: Store,
     private readonly plan: RunPlan,
     private readonly node: PlanNode,
     private readonly now: { readonly id?: number; readonly clock?: number },
-    readonly general = new Freshness(store),
-  ) {}
+    readonly general = new Freshness(store, undefined, now.id),
+  ) {
+    this.refusals = new Refusals(store, general);
+  }
 
-  /** The maximum age holds for the variables that the node writes. */
+  /** The maximum age, and a check that has failed, hold for the variables that the node writes. */
   fresh(target: string, variable: string): Entry | undefined {
     const origin = this.node.writes.includes(variable) ? this.general.originOf(target, variable) : undefined;
-    return origin && this.isTooOld(origin) ? undefined : this.general.fresh(target, variable);
+    const isDue = origin && (this.isTooOld(origin) || this.hasFailedCheck(target, variable));
+    return isDue ? undefined : this.general.fresh(target, variable);
   }
 
   /** The earlier outcome that spares a target this node, if there is one. */
@@ -42,11 +49,19 @@ export class NodeFreshness {
     const { node, plan } = this;
     const last = node.forced ? undefined : this.store.outcomes.latest(target, recipeOf(node, target));
     if (!last || last.again || this.isTooOld(last) || !this.general.stands(last)) return undefined;
+    const isRefused = this.refusals.of(target).some(({ experiment }) => experiment === node.experiment);
+    const isDoubted = isRefused || node.writes.some((variable) => this.hasFailedCheck(target, variable));
+    if (isDoubted && last.status === 'accepted') return undefined;
     // A refusal that blocks the target is worth another try; one that the graph provides for is not.
     if (last.status === 'refused') return node.blocksWithin === '' ? undefined : last;
     const isKnown = (variable: string): boolean =>
       isAccurate(plan.accuracy, variable, this.general.fresh(target, variable));
     return node.optional || !plan.mustReachAccuracy || Object.keys(last.values).every(isKnown) ? last : undefined;
+  }
+
+  /** A check itself goes on holding the chip against the stored values. */
+  private hasFailedCheck(target: string, variable: string): boolean {
+    return !CHECKED.has(this.node.experiment) && this.refusals.failedCheck(target, variable) !== undefined;
   }
 
   private isTooOld({ run, clock }: OutcomeRecord): boolean {

@@ -48,7 +48,8 @@ function settle(
   write: boolean,
 ): void {
   const plan = planOf(store, step.run);
-  const freshness = new NodeFreshness(store, plan, nodeNamed(plan, step.node), store.runs.get(step.run));
+  const node = nodeNamed(plan, step.node);
+  const freshness = new NodeFreshness(store, plan, node, store.runs.get(step.run));
   const outcomes = found.map((outcome): TargetOutcome => {
     if (outcome.status === 'refused') return outcome;
     const confirmed = confirmedBy(
@@ -60,10 +61,16 @@ function settle(
   });
   store.outcomes.save(step, outcomes);
   if (!write) return;
-  const upheld = outcomes.flatMap(({ target, confirmed = [] }) =>
+  const reaffirmed = outcomes.flatMap(({ target, confirmed = [] }) =>
     confirmed.flatMap((variable) => freshness.general.originOf(target, variable) ?? []),
   );
-  store.outcomes.markFresh(upheld, step.run, store.revisions.head());
+  store.outcomes.markFresh(reaffirmed, step.run, store.revisions.head());
+  const targets = (status: Outcome['status']): string[] =>
+    outcomes.flatMap((outcome) => (outcome.status === status ? outcome.target : []));
+  store.outcomes.liftRefusals(step.experiment, targets('accepted'));
+  if (node.blocksWithin === '') store.outcomes.letRefusalsStand(step, step.experiment, targets('refused'));
+  // A dry run's step measured under the proposals of those before it, which have only now been written.
+  if (plan.dryRun) store.outcomes.rebase(store.outcomes.ofStep(step), store.revisions.head());
   const changes = outcomes.flatMap((outcome) => changesOf(store, step, outcome));
   const cause = { kind: 'measurement', note: step.node, run: step.run, step: step.step } as const;
   const revision = changes.length ? store.revisions.commit(cause, changes, structureFor(store, experiment)) : undefined;
@@ -107,7 +114,7 @@ function checkApplicable(store: Store, run: number, steps: readonly StepRecord[]
   const freshness = new Freshness(store);
   const overtaken = steps
     .flatMap((step) => store.outcomes.ofStep(step))
-    .find((outcome) => outcome.status === 'accepted' && !freshness.stands(outcome));
+    .find((outcome) => freshness.isOvertaken(outcome));
   if (overtaken) {
     throw new InputError(
       `the values of ${overtaken.target} have changed since ${runId(run)} measured it; run it again`,

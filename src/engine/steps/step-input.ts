@@ -45,7 +45,7 @@ export function stepInput(store: Store, step: PlannedStep): StepInput {
   const plan = planOf(store, step.run);
   const node = nodeNamed(plan, step.node);
   const doubted = store.steps.staleSlots(step, () => {
-    const general = new Freshness(store, step.snapshot);
+    const general = new Freshness(store, step.snapshot, step.run);
     return doubtedSlots(store, step.snapshot, new NodeFreshness(store, plan, node, store.runs.get(step.run), general));
   });
   const proposed = plan.dryRun ? proposalsOf(store, step.run, step.wave) : [];

@@ -21,8 +21,7 @@ const CHANGES_LISTED = 200;
 function summary(lab: LabDocument, values: ValuesDocument, states: States): Child {
   const calibrated = lab.qubits.filter(({ name }) => states[name]?.status === 'calibrated').length;
   const medians = Object.entries(MEDIANS).map(([variable, label]): [string, string] => {
-    const measured = Object.entries(values.targets).filter(([target]) => variable in values.errors[target]);
-    const numbers = numbersOf({ ...values, targets: Object.fromEntries(measured) }, variable);
+    const numbers = numbersOf(values, variable);
     const median = (numbers[numbers.length >> 1] + numbers[(numbers.length - 1) >> 1]) / 2;
     if (numbers.length === 0) return [label, '–'];
     return [
@@ -40,12 +39,12 @@ function valueTable(lab: LabDocument, { values }: TargetDocument, chosen: string
     LISTED_FIRST.includes(variable) ? LISTED_FIRST.indexOf(variable) : LISTED_FIRST.length + Number(!fit);
   const rows = values
     .toSorted((a, b) => rank(a) - rank(b))
-    .map(({ variable, text, fit, kind, stale }) => ({
+    .map(({ variable, text, origin, stale }) => ({
       isCurrent: variable === chosen,
       cells: [
         h('a', { href: linkWith({ variable, fit: undefined }), title: lab.descriptions[variable] }, variable),
         text,
-        stale ? h('span', { title: stale }, pill('stale')) : h('span', { class: 'muted' }, fit ? 'measured' : kind),
+        stale ? h('span', { title: stale }, pill('stale')) : h('span', { class: 'muted' }, origin),
       ],
     }));
   return rows.length ? table(['Variable', 'Value', 'Source'], rows) : empty('It has no values yet.');
@@ -53,8 +52,8 @@ function valueTable(lab: LabDocument, { values }: TargetDocument, chosen: string
 
 function historyOf(title: string, changes: readonly ChangeDocument[], fit: string | undefined): Child {
   const numeric = changes.filter(({ value }) => typeof value === 'number').toReversed();
-  // A design value is often so far off that it would flatten the measured ones.
-  const points = numeric.some(({ kind }) => kind !== 'init') ? numeric.filter(({ kind }) => kind !== 'init') : [];
+  // Only measurements are drawn; the table below lists the other changes too.
+  const points = numeric.filter((change) => change.fit !== undefined);
   const x = points.map(({ at }) => Date.parse(at) / 1000);
   const data = { x, y: points.map(({ value }) => value as number) };
   const chart = {

@@ -16,8 +16,9 @@ export interface Colouring {
 const SCALE = ['#440154', '#3b528b', '#21918c', '#5ec962', '#fde725'];
 const STATUSES = ['calibrated', 'stale', 'refused', 'uncalibrated'] as const;
 
+/** The measured values of a variable, in rising order. */
 export function numbersOf(values: ValuesDocument, variable: string): number[] {
-  const all = Object.values(values.targets).map((named) => named[variable]);
+  const all = Object.entries(values.targets).map(([target, named]) => values.origins[target][variable] === 'measured' && named[variable]);
   return all.filter((value) => typeof value === 'number').sort((a, b) => a - b);
 }
 
@@ -52,10 +53,14 @@ export function byValue(values: ValuesDocument, states: States, variable: string
       const value = values.targets[target]?.[variable];
       const isRefused = states[target]?.status === 'refused';
       if (typeof value !== 'number') return { text: 'no value', isRefused };
+      const origin = values.origins[target][variable];
+      if (origin !== 'measured') return { text: `${formatQuantity(value, unit)} (${origin}), not measured`, isRefused };
       const share = high > low ? (value - low) / (high - low) : 0.5;
       const text = formatMeasured(value, values.errors[target]?.[variable], unit) + (isRefused ? ', refused' : '');
       return { fill: colourAt(share), ink: share > 0.6 ? '#111' : '#fff', text, isRefused };
     },
-    legend: [formatQuantity(low, unit), bar, formatQuantity(high, unit), h('span', { class: 'ring' }), 'refused'],
+    legend: [
+numbers.length ? [formatQuantity(low, unit), bar, formatQuantity(high, unit)] : 'None has been measured.',
+ h('span', { class: 'ring' }), 'refused'],
   };
 }

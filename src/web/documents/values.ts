@@ -1,11 +1,12 @@
 // The calibration set as the JSON that commands print and the API serves.
+import { changeBehind, originOf } from '../../engine/status/origins.js';
 import { type CalibrationSet, type Entry, WHOLE_CHIP } from '../../calibration/calibration-set.js';
 import { valueToJson } from '../../calibration/files/json-values.js';
 import { entryText } from '../../calibration/files/value-text.js';
 import type { Lab } from '../../engine/lab/lab.js';
 import { runId, stepId } from '../../store/ids.js';
 import type { RecordedChange, Revision } from '../../store/revisions.js';
-import type { ChangeDocument, DiffDocument, EntryDocument, RevisionDocument, ValuesDocument } from '../api-types.js';
+import type { ChangeDocument, DiffDocument, EntryDocument, RevisionDocument, TargetState, ValuesDocument } from '../api-types.js';
 
 export interface ValueFilter {
   readonly targets?: readonly string[];
@@ -36,21 +37,28 @@ export function entriesByTarget(
   ]);
 }
 
-export function valuesDocument(lab: Lab, revision: number, filter: ValueFilter = {}): ValuesDocument {
+export function valuesDocument(lab: Lab, revision: number, states: ReadonlyMap<string, TargetState>, filter: ValueFilter = {}): ValuesDocument {
   const set = lab.store.revisions.read(revision);
   const entries = entriesByTarget(lab, set, filter);
-  const mapped = <Item>(pick: (entry: Entry) => Item | undefined): Record<string, Record<string, Item>> =>
+  const mapped = <Item>(pick: (entry: Entry, target: string, name: string) => Item | undefined): Record<string, Record<string, Item>> =>
     Object.fromEntries(
       entries.map(([target, named]) => {
-        const items = named.map(([name, entry]) => [name, pick(entry)]);
+        const items = named.map(([name, entry]) => [name, pick(entry, target, name)]);
         return [target, Object.fromEntries(items.filter(([, item]) => item !== undefined))];
       }),
     );
+  const shown = [...states].filter(([target]) => filter.targets?.includes(target) ?? true);
   const constants = set.variables.filter((variable) => typeof variable.default === 'number');
   return {
     revision,
     targets: mapped(({ value }) => valueToJson(value)),
     errors: mapped(({ error }) => error),
+    origins: mapped((_, target, name) => {
+      const change = changeBehind(lab.store, revision, target, name);
+      return change && originOf(lab.store, change);
+    }),
+    status: Object.fromEntries(shown.map(([target, { status }]) => [target, status])),
+    reasons: Object.fromEntries(shown.flatMap(([target, { reason }]) => (reason ? [[target, reason]] : []))),
     defaults: Object.fromEntries(constants.map((variable) => [variable.name, variable.default as number])),
     units: Object.fromEntries(set.variables.flatMap(({ name, unit }) => (unit === 'none' ? [] : [[name, unit]]))),
   };
