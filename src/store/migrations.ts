@@ -1,7 +1,7 @@
-import { STATUS_3 } from './format-3/status.js';
 import { InputError } from '../common/errors.js';
 import type { Database } from './database.js';
 import { DATASETS_3 } from './format-3/datasets.js';
+import { STATUS_3 } from './format-3/status.js';
 
 const appendOnly = (table: string): string =>
   ['UPDATE', 'DELETE']

@@ -10,7 +10,6 @@ import { driftStatus } from '../engine/drift/status.js';
 import { requestSchema } from '../engine/graphs/request.js';
 import { loadCatalog } from '../engine/lab/catalog.js';
 import type { Lab } from '../engine/lab/lab.js';
-import { planOf } from '../engine/runs/plan.js';
 import { DriftLog } from '../store/drift-log.js';
 import { parseRunId } from '../store/ids.js';
 import type { CheckDocument, DriftDocument, LabDocument, TargetState } from './api-types.js';

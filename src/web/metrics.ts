@@ -1,7 +1,7 @@
-import { originOf } from '../engine/status/origins.js';
 import { Gauge, Registry } from 'prom-client';
 import { driftStatus } from '../engine/drift/status.js';
 import type { Lab } from '../engine/lab/lab.js';
+import { originOf } from '../engine/status/origins.js';
 import { DriftLog } from '../store/drift-log.js';
 import type { TargetState } from './api-types.js';
 
@@ -34,8 +34,15 @@ export function metricsOf(lab: Lab, states: ReadonlyMap<string, TargetState>): R
   const sheet: [string, string, Sample[]][] = [
     ['revision', 'The latest revision of the calibration set', [[revisions.head()]]],
     ['value', 'A real calibration value, in SI units', ofSlots(({ entry }) => entry?.value)],
-    ['value_origin', '1 for where a value came from: measured, design, imported or hand', slots.flatMap((slot): Sample[] =>
-      typeof slot.entry?.value === 'number' ? [[1, { target: slot.target, variable: slot.variable, origin: originOf(lab.store, slot) }]] : [])],
+    [
+      'value_origin',
+      '1 for where a value came from: measured, design, imported or hand',
+      slots.flatMap((slot): Sample[] =>
+        typeof slot.entry?.value === 'number'
+          ? [[1, { target: slot.target, variable: slot.variable, origin: originOf(lab.store, slot) }]]
+          : [],
+      ),
+    ],
     ['value_error', 'The standard error of a measured value', ofSlots(({ entry }) => entry?.error)],
     ['value_timestamp_seconds', 'When a value last changed', ofSlots(({ entry, at }) => entry && Date.parse(at) / 1e3)],
     [

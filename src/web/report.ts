@@ -1,6 +1,5 @@
 // A run as one HTML file that needs no script and no network. `html` escapes whatever is put into it.
 
-import { changeBehind, labelledText } from '../engine/status/origins.js';
 import { readFileSync } from 'node:fs';
 import { html, raw } from 'hono/html';
 import type { CalibrationSet } from '../calibration/calibration-set.js';
@@ -9,6 +8,7 @@ import { packagePath } from '../common/paths.js';
 import { formatQuantity } from '../common/units.js';
 import type { Lab } from '../engine/lab/lab.js';
 import { planOf } from '../engine/runs/plan.js';
+import { changeBehind, labelledText } from '../engine/status/origins.js';
 import { proposalsOf } from '../engine/steps/proposals.js';
 import { plotToSvg } from '../plots/fit-picture.js';
 import type { FitSummary, RunDocument } from './api-types.js';
@@ -50,7 +50,11 @@ function summary(run: RunDocument): Markup {
   return html`<div class="tiles">${figures}</div>`;
 }
 
-function valueTable(run: RunDocument, textOf: (target: string, variable: string) => string, targets: readonly string[]): Markup {
+function valueTable(
+  run: RunDocument,
+  textOf: (target: string, variable: string) => string,
+  targets: readonly string[],
+): Markup {
   const rows = targets.map((target) => [
     html`<a href="#target-${target}">${target}</a>`,
     Object.hasOwn(run.targets, target) ? pill(run.targets[target].status) : '',

@@ -13,11 +13,11 @@ import { openClient } from '../../workers/client.js';
 import { InputError, messageOf } from '../common/errors.js';
 import { packagePath } from '../common/paths.js';
 import { Lab } from '../engine/lab/lab.js';
+import { loadRequirements } from '../engine/status/requirements.js';
+import { targetStates } from '../engine/status/target-status.js';
 import { createApi, type Services } from './api.js';
 import { statusDocument } from './documents/runs.js';
 import { recordedLayout } from './documents/targets.js';
-import { targetStates } from '../engine/status/target-status.js';
-import { loadRequirements } from '../engine/status/requirements.js';
 import { guard } from './guard.js';
 import { metricsOf } from './metrics.js';
 

@@ -71,7 +71,7 @@ describe('running again', () => {
     );
     expect(whyStale('q2', 't1')).toBeUndefined();
     lab.store.revisions.update({ kind: 'edit', note: '' }, (set) => (set.activeLinkers = ['x']));
-    expect(whyStale('q2', 't1')).toBe('the linkers have changed');
+    expect(whyStale('q2', 't1')).toBe('the gate rxy has been defined anew');
   });
 
   test('measures what is older than its maximum age', () => {

@@ -8,8 +8,9 @@ import { packAnalysis } from '../../src/store/analyses.js';
 import { Store } from '../../src/store/store.js';
 import { walkRun } from '../support/walk-run.js';
 
-export const FREQUENCY = 'xy_pulse_frequencies';
-export const AMPLITUDE = 'x180_pulse_amplitudes';
+// A lab's own variables, of whose physics the engine knows nothing.
+export const FREQUENCY = 'line_frequency';
+export const AMPLITUDE = 'line_amplitude';
 
 const experiment = (name, reads, writes, more = {}) =>
   defineExperiment({
@@ -49,8 +50,15 @@ export const CHAIN = {
   ],
 };
 
+function emptySet() {
+  const set = new CalibrationSet();
+  set.declare({ name: FREQUENCY, unit: 'Hz' });
+  set.declare({ name: AMPLITUDE });
+  return set;
+}
+
 export class PaperLab {
-  readonly store = Store.inMemory(CalibrationSet.of({}));
+  readonly store = Store.inMemory(emptySet());
   readonly catalog = {
     experiments: new Map(EXPERIMENTS.map((each) => [each.name, each])),
     graphs: new Map([['chain', CHAIN]]),

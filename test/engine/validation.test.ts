@@ -15,7 +15,7 @@ describe('before anything is measured', () => {
     [{ graph: 'chain', from: 'fin' }, '--from: unknown node "fin" (did you mean "fine"?)'],
     [{ graph: 'chain', options: { shots: 5 } }, 'name one, as in coarse.shots'],
     [{ graph: 'coarse', options: { shot: 5 } }, 'coarse: options: unknown option "shot" (did you mean "shots"?)'],
-    [{ graph: 'power' }, 'power reads xy_pulse_frequencies, which has no value on q0, q1, q2'],
+    [{ graph: 'power' }, 'power reads line_frequency, which has no value on q0, q1, q2'],
     [{ graph: 'gate', targets: ['q0', 'q2'] }, 'nothing to measure: it runs on pairs'],
     [graphOf({ experiment: 'coarse' }, { experiment: 'power' }), 'nodes[1].experiment: power reads'],
     [

@@ -1,4 +1,5 @@
 // A lab on the virtual chip, in this process: the real planner, step runner, store and commit, with no server.
+
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,10 +13,14 @@ import type { Program } from '../../src/compiler/program.js';
 import type { RunRequest } from '../../src/engine/graphs/request.js';
 import { catalogOf } from '../../src/engine/lab/catalog.js';
 import { buildPlan } from '../../src/engine/runs/build-plan.js';
-import { findingsOf, jobOf, jobRequest, saveJob } from '../../src/engine/steps/jobs.js';
+import { requirementsOf } from '../../src/engine/status/requirements.js';
+import { targetStates } from '../../src/engine/status/target-status.js';
+import { findingsOf, type JobRequest, jobOf, jobRequest, saveJob } from '../../src/engine/steps/jobs.js';
 import { runStep } from '../../src/engine/steps/run-step.js';
+import type { Value } from '../../src/operations/value.js';
 import type { Analysis } from '../../src/store/analyses.js';
 import type { Outcome } from '../../src/store/outcomes.js';
+import type { PlannedStep } from '../../src/store/steps.js';
 import { Store } from '../../src/store/store.js';
 import { walkRun } from './walk-run.js';
 
@@ -68,11 +73,15 @@ export class BenchTop {
     return score(this.truth, this.set);
   }
 
+  states() {
+    return Object.fromEntries(targetStates(this.store, this.layout, requirementsOf(this.catalog)));
+  }
+
   number(target: string, name: string) {
     return this.set.get(target, name) as number;
   }
 
-  edit(target: string, name: string, value) {
+  edit(target: string, name: string, value: Value) {
     this.store.revisions.update({ kind: 'edit', note: '' }, (set) => set.set(target, name, value));
   }
 
@@ -109,7 +118,7 @@ export class BenchTop {
     return this;
   }
 
-  private play(step, request) {
+  private play(step: PlannedStep, request: JobRequest) {
     const { program, place } = jobOf(step, request);
     const { instrumentSeconds } = request.facts;
     const data = simulate(this.truth, program, place);

@@ -1,9 +1,8 @@
-import { changeBehind, labelledText } from '../../engine/status/origins.js';
-import { CalibrationSet } from '../../calibration/calibration-set.js';
 import { entryText } from '../../calibration/files/value-text.js';
 import type { RunPlan } from '../../engine/runs/plan.js';
 import { planOf } from '../../engine/runs/plan.js';
 import type { Proposal, RunReport } from '../../engine/runs/run-report.js';
+import { changeBehind, labelledText } from '../../engine/status/origins.js';
 import type { Store } from '../../store/store.js';
 import { table } from '../table.js';
 
@@ -31,7 +30,8 @@ export function valueTables(store: Store, { run, targets }: RunReport): string[]
   return (['qubit', 'pair'] as const).flatMap((kind) => {
     const names = kinds[kind].filter((name) => Object.hasOwn(targets, name));
     const columns = columnsFor(plan, kind).filter((variable) => names.some((name) => set.entry(name, variable)));
-    const cell = (name: string, variable: string): string => labelledText(store, changeBehind(store, revision, name, variable), set.variable(variable).unit);
+    const cell = (name: string, variable: string): string =>
+      labelledText(store, changeBehind(store, revision, name, variable), set.variable(variable).unit);
     const rows = names.map((name) => [name, targets[name].status, ...columns.map((variable) => cell(name, variable))]);
     return rows.length ? table([kind, 'status', ...columns], rows) : [];
   });

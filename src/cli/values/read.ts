@@ -1,18 +1,17 @@
 // The commands that only read the calibration set.
-import { changeBehind, labelledText } from '../../engine/status/origins.js';
-import { targetStates } from '../../engine/status/target-status.js';
-import { loadRequirements } from '../../engine/status/requirements.js';
-import { recordedLayout } from '../../web/documents/targets.js';
-import { WHOLE_CHIP } from '../../calibration/calibration-set.js';
+
 import { exportQcs } from '../../calibration/files/qcs-file.js';
 import { exportSet } from '../../calibration/files/set-file.js';
 import { entryText } from '../../calibration/files/value-text.js';
 import { toCsv } from '../../common/csv.js';
 import type { Lab } from '../../engine/lab/lab.js';
 import { Freshness } from '../../engine/status/freshness.js';
-import { slotKey } from '../../store/revisions.js';
+import { changeBehind, labelledText } from '../../engine/status/origins.js';
+import { loadRequirements } from '../../engine/status/requirements.js';
+import { targetStates } from '../../engine/status/target-status.js';
 import type { ChangeDocument, DiffDocument, ValuesDocument } from '../../web/api-types.js';
 import { checkedTargets, checkedVariable } from '../../web/documents/names.js';
+import { recordedLayout } from '../../web/documents/targets.js';
 import {
   changeDocument,
   diffDocument,
@@ -78,7 +77,9 @@ function details(lab: Lab, { revision, origins }: ValuesDocument, filter: ValueF
 function reasonLines({ reasons, status }: ValuesDocument): string[] {
   const tried = Object.entries(reasons).filter(([target]) => status[target] !== 'uncalibrated');
   const lines = tried.slice(0, REASONS_SHOWN).map(([target, reason]) => `${target} is ${status[target]}: ${reason}`);
-  return tried.length > lines.length ? [...lines, `… and ${tried.length - lines.length} more, which --json lists.`] : lines;
+  return tried.length > lines.length
+    ? [...lines, `… and ${tried.length - lines.length} more, which --json lists.`]
+    : lines;
 }
 
 export async function show(

@@ -1,9 +1,8 @@
 // What a firing does last, while it still holds the chip. Doing it twice changes nothing.
 import { STANDARD_VARIABLES } from '../../calibration/standard-variables.js';
-import { gateCheck } from '../../experiments/qubit/gate-check.js';
 import { DRIFT_RUN, DriftLog, type NewAlert } from '../../store/drift-log.js';
 import { runId } from '../../store/ids.js';
-import { type RecordedChange, slotKey } from '../../store/revisions.js';
+import { slotKey } from '../../store/revisions.js';
 import type { Ending, TargetStatus } from '../../store/runs.js';
 import type { Store } from '../../store/store.js';
 import { judgeTargets } from '../runs/judge.js';
@@ -36,7 +35,8 @@ function keepFresh(store: Store, start: number, passed: readonly string[]): void
 /** The search for a lost qubit leaves refusals, which its passing the checks has answered. */
 function liftSearchRefusals(store: Store, passed: readonly string[]): void {
   for (const { run, experiment, target } of store.outcomes.standingRefusals()) {
-    if (passed.includes(target) && store.runs.get(run).kind === DRIFT_RUN) store.outcomes.liftRefusals(experiment, [target]);
+    if (passed.includes(target) && store.runs.get(run).kind === DRIFT_RUN)
+      store.outcomes.liftRefusals(experiment, [target]);
   }
 }
 

@@ -1,5 +1,5 @@
 // What can be known to be wrong with a graph's nodes before anything is measured.
-import type { Needs } from './needs.js';
+
 import type { z } from 'zod';
 import type { CalibrationSet } from '../../calibration/calibration-set.js';
 import type { ChipLayout } from '../../calibration/layout.js';
@@ -9,9 +9,9 @@ import type { Experiment } from '../../experiments/experiment.js';
 import { pairName } from '../../operations/names.js';
 import { type Catalog, experimentNamed } from '../lab/catalog.js';
 import { optionsFor, type Route } from '../runs/plan.js';
-import { ancestorsOf, candidatesOf } from '../runs/walk.js';
 import { slotOfRead } from '../status/inputs.js';
 import type { FlatGraph } from './flatten.js';
+import type { Needs } from './needs.js';
 
 type Node = FlatGraph['nodes'][number];
 
@@ -61,7 +61,10 @@ export function problemsWithNodes(
       ...problemsWithOptions(node, experiment),
       ...problemsWithTargets(node, known),
       ...node.writes.filter((name) => !set.isDeclared(name)).map((name) => `writes: ${unknownVariable(name, set)}`),
-      ...experiment.reads.map((read) => slotOfRead(read, [])[1]).filter((name) => !set.isDeclared(name)).map((name) => `reads: ${unknownVariable(name, set)}`),
+      ...experiment.reads
+        .map((read) => slotOfRead(read, [])[1])
+        .filter((name) => !set.isDeclared(name))
+        .map((name) => `reads: ${unknownVariable(name, set)}`),
       // A node that could not be placed may be the very one that writes what is missing.
       ...(flat.problems.length ? [] : needs.unmet(node)),
     ];

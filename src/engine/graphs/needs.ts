@@ -50,7 +50,8 @@ export class Needs {
       }
     }
     return [...lacking].map(([variable, owners]) => {
-      const listed = [...owners].slice(0, MOST_TARGETS_LISTED).join(', ') + (owners.size > MOST_TARGETS_LISTED ? ', …' : '');
+      const listed =
+        [...owners].slice(0, MOST_TARGETS_LISTED).join(', ') + (owners.size > MOST_TARGETS_LISTED ? ', …' : '');
       return (
         `experiment: ${name} reads ${variable}, which has no value on ${listed} and which no earlier node ` +
         'writes; measure it first, or give it with "tuneup values import"'
@@ -93,7 +94,8 @@ export class Needs {
         const options = optionsFor(node, names[0]);
         const held = names.map((name) => Object.keys(this.set.entriesOf(name)).sort());
         const kind = JSON.stringify([node.experiment, Object.keys(options), held]);
-        const rehearsal = this.rehearsals.get(kind) ?? rehearse(experiment, options, names, this.set, this.capabilities);
+        const rehearsal =
+          this.rehearsals.get(kind) ?? rehearse(experiment, options, names, this.set, this.capabilities);
         this.rehearsals.set(kind, rehearsal);
         return { ...rehearsal, names };
       });

@@ -64,9 +64,12 @@ export function rehearse(
 
   // Linking stops at the first variable without a value, so each is given a stand-in until all have been seen.
   const missing = new Set<string>();
-  while (!succeeds(() => link(experiment.schedule(target, values, experiment.options.parse(options), context), set, usage))) {
+  while (
+    !succeeds(() => link(experiment.schedule(target, values, experiment.options.parse(options), context), set, usage))
+  ) {
     const lacking = slots().find(
-      (slot) => !set.has(slot.owner, slot.name) && set.variable(slot.name).default === undefined && !missing.has(asRead(slot)),
+      (slot) =>
+        !set.has(slot.owner, slot.name) && set.variable(slot.name).default === undefined && !missing.has(asRead(slot)),
     );
     if (!lacking) break;
     missing.add(asRead(lacking));

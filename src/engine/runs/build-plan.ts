@@ -1,5 +1,5 @@
 // Checks a request against the chip, and freezes it as a plan. No instrument is touched.
-import { Needs } from '../graphs/needs.js';
+
 import type { CalibrationSet } from '../../calibration/calibration-set.js';
 import type { ChipLayout } from '../../calibration/layout.js';
 import { InputError } from '../../common/errors.js';
@@ -9,6 +9,7 @@ import { pairName } from '../../operations/names.js';
 import { problemsWithNodes } from '../graphs/check-nodes.js';
 import { type FlatGraph, flatten } from '../graphs/flatten.js';
 import type { Graph, Options } from '../graphs/graph.js';
+import { Needs } from '../graphs/needs.js';
 import { DEFAULT_GRAPH, type RunRequest, requestSchema } from '../graphs/request.js';
 import type { Catalog } from '../lab/catalog.js';
 import type { NodeOrder, Route, RunPlan } from './plan.js';
@@ -84,7 +85,10 @@ export function buildPlan(unchecked: RunRequest, catalog: Catalog, { set, ...chi
     for (const variable of variables) if (!declared.isDeclared(variable.name)) declared.declare(variable);
   }
   const needs = new Needs(route, catalog.experiments, declared, chip.capabilities);
-  const problems = [...flat.problems, ...problemsWithNodes(route, flat, catalog, declared, needs, chip.layout, isAlone)];
+  const problems = [
+    ...flat.problems,
+    ...problemsWithNodes(route, flat, catalog, declared, needs, chip.layout, isAlone),
+  ];
   if (problems.length) throw problemsIn(source, problems);
   if (nodes.every((node) => candidatesOf(route, node).length === 0)) {
     throw new InputError(
@@ -96,9 +100,9 @@ export function buildPlan(unchecked: RunRequest, catalog: Catalog, { set, ...chi
     name,
     ...route,
     nodes: nodes.map((node) => {
- const { path: _, ...rest } = node;
- return { ...rest, forced, drives: needs.drives(node) };
-}),
+      const { path: _, ...rest } = node;
+      return { ...rest, forced, drives: needs.drives(node) };
+    }),
     accuracy: flat.accuracy ?? catalog.graphs.get(DEFAULT_GRAPH)?.accuracy ?? {},
     mustReachAccuracy: flat.accuracy !== undefined,
     dryRun: request.dryRun ?? false,

@@ -32,7 +32,10 @@ export function planWave(
       if (!plan.dryRun) store.outcomes.markFresh(standing, run, snapshot);
       const spared = new Set(standing.map(({ target }) => target));
       const due = targets.filter((target) => !spared.has(target));
-      const steps = planBatches(due, { ...experiment, drives: planNode.drives }, plan, set).map((batch) => ({ step: ++count, targets: batch }));
+      const steps = planBatches(due, { ...experiment, drives: planNode.drives }, plan, set).map((batch) => ({
+        step: ++count,
+        targets: batch,
+      }));
       const shared = { run, node, experiment: experiment.name, reads: experiment.reads, iteration, wave, snapshot };
       planned.push(...steps.map((step, batch) => ({ ...shared, ...step, batch })));
       const stillRefused = standing.filter(({ status }) => status === 'refused').map(({ target }) => target);

@@ -1,11 +1,12 @@
 // What a run would do, without touching the instrument or the store.
-import { relianceOf } from '../status/dependencies.js';
+
 import { CalibrationSet } from '../../calibration/calibration-set.js';
 import { sum } from '../../common/numbers.js';
 import { instrumentSeconds } from '../../compiler/points.js';
 import { type Experiment, refuse } from '../../experiments/experiment.js';
 import type { Store } from '../../store/store.js';
 import { type Catalog, experimentNamed } from '../lab/catalog.js';
+import { relianceOf } from '../status/dependencies.js';
 import { Freshness } from '../status/freshness.js';
 import { NodeFreshness } from '../status/node-freshness.js';
 import { channelLengths } from '../steps/job-facts.js';
@@ -71,7 +72,12 @@ export async function previewRun(store: Store, catalog: Catalog, plan: RunPlan, 
     dueAt.set(node.name, due);
     const set = snapshotOf(store, revision, doubtedSlots(store, revision, freshness));
     const batches: BatchPreview[] = [];
-    for (const targets of planBatches(due, { ...experiment, drives: node.drives }, plan, CalibrationSet.fromData(set))) {
+    for (const targets of planBatches(
+      due,
+      { ...experiment, drives: node.drives },
+      plan,
+      CalibrationSet.fromData(set),
+    )) {
       batches.push({
         targets,
         instrumentSeconds: await firstScanSeconds(experiment, stepOf(plan, node, targets, set)),

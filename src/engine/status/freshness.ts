@@ -166,7 +166,7 @@ export class Freshness {
     const [before, after] = [used?.entry, now?.entry].map((entry) => entry ?? this.defaultOf(variable));
     const by = reliance === 'near' || reliance === 'tool' ? 'far' : 'little';
     if (!this.moved(owner, variable, by, before, after)) return false;
-    if (reliance === 'unknown') return !(now?.source && agree(before, after));
+    if (reliance === 'unknown') return !(now?.kind === 'measurement' && agree(before, after));
     if (reliance !== 'tool') return true;
     return now?.source !== undefined && (!used?.source || this.doubtsOf(outcome).has(slotKey(owner, variable)));
   }

@@ -1,5 +1,3 @@
-import { CHECKED } from './dependencies.js';
-import { Refusals } from './refusals.js';
 import { createHash } from 'node:crypto';
 import type { Entry } from '../../calibration/calibration-set.js';
 import type { Accuracy } from '../../experiments/accuracy.js';
@@ -7,7 +5,9 @@ import { allowedError } from '../../experiments/accuracy.js';
 import type { OutcomeRecord } from '../../store/outcomes.js';
 import type { Store } from '../../store/store.js';
 import { optionsFor, type PlanNode, type RunPlan } from '../runs/plan.js';
+import { CHECKED } from './dependencies.js';
 import { Freshness } from './freshness.js';
+import { Refusals } from './refusals.js';
 
 export function errorAllowedOn(accuracy: Accuracy, variable: string, { value }: Entry): number {
   return allowedError(accuracy, variable, typeof value === 'number' ? value : Infinity);

@@ -21,7 +21,12 @@ export function originOf(store: Store, change: RecordedChange): Origin {
 }
 
 /** The change that gave a target its value, be it the whole chip's. */
-export function changeBehind(store: Store, revision: number, target: string, variable: string): RecordedChange | undefined {
+export function changeBehind(
+  store: Store,
+  revision: number,
+  target: string,
+  variable: string,
+): RecordedChange | undefined {
   const slots = store.revisions.slots(revision);
   return [target, WHOLE_CHIP].map((owner) => slots.get(slotKey(owner, variable))).find((change) => change?.entry);
 }

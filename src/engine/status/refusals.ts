@@ -30,7 +30,8 @@ export class Refusals {
   /** The drift check that a value has failed since it was measured. */
   failedCheck(target: string, variable: string): OutcomeRecord | undefined {
     return this.of(target).find(({ experiment, run, step }) => {
-      const source = CHECKED.get(experiment)?.includes(variable) && this.freshness.measurementOf(target, variable)?.source;
+      const source =
+        CHECKED.get(experiment)?.includes(variable) && this.freshness.measurementOf(target, variable)?.source;
       return source && (source.run - run || source.step - step) < 0;
     });
   }

@@ -66,7 +66,9 @@ class Assessor {
   private assess(target: string, requirement: Requirement): TargetState {
     const refusal = this.refusal(target, requirement);
     if (refusal) return refusal;
-    const runs = variablesOf(requirement).flatMap((name) => this.freshness.measurementOf(target, name)?.source?.run ?? []);
+    const runs = variablesOf(requirement).flatMap(
+      (name) => this.freshness.measurementOf(target, name)?.source?.run ?? [],
+    );
     if (runs.length === 0) return { status: 'uncalibrated', reason: 'nothing that it needs has been measured' };
     const shortfalls = this.shortfalls(target, requirement);
     const worst = shortfalls.find(({ status }) => status === 'uncalibrated') ?? shortfalls[0];
@@ -85,12 +87,16 @@ class Assessor {
 
   private shortfalls(target: string, requirement: Requirement): Shortfall[] {
     return variablesOf(requirement).flatMap((variable): Shortfall[] => {
-      const short = (status: Shortfall['status'], reason: string) => [{ variable, status, reason: `${variable} ${reason}` }];
+      const short = (status: Shortfall['status'], reason: string) => [
+        { variable, status, reason: `${variable} ${reason}` },
+      ];
       const measured = this.freshness.measurementOf(target, variable);
       if (measured) {
         const cause = this.freshness.whyStale(target, variable);
         if (cause) return short('stale', `is stale: ${cause}`);
-        return isAccurate(requirement.accuracy, variable, measured.entry) ? [] : short('stale', 'is known only roughly');
+        return isAccurate(requirement.accuracy, variable, measured.entry)
+          ? []
+          : short('stale', 'is known only roughly');
       }
       if (this.wasLeftAlone(target, variable, requirement)) return [];
       const change = this.slots.get(slotKey(target, variable));
@@ -106,7 +112,9 @@ class Assessor {
     return [...experiments].every(([experiment, writes]) => {
       if (!writes.includes(variable)) return true;
       const origins = writes.map((sibling) => this.freshness.originOf(target, sibling));
-      const last = origins.find((origin) => origin?.experiment === experiment) ?? this.store.outcomes.lastAccepted(target, experiment);
+      const last =
+        origins.find((origin) => origin?.experiment === experiment) ??
+        this.store.outcomes.lastAccepted(target, experiment);
       return last !== undefined && this.freshness.leftAlone(last, variable);
     });
   }

@@ -18,7 +18,9 @@ const STATUSES = ['calibrated', 'stale', 'refused', 'uncalibrated'] as const;
 
 /** The measured values of a variable, in rising order. */
 export function numbersOf(values: ValuesDocument, variable: string): number[] {
-  const all = Object.entries(values.targets).map(([target, named]) => values.origins[target][variable] === 'measured' && named[variable]);
+  const all = Object.entries(values.targets).map(
+    ([target, named]) => values.origins[target][variable] === 'measured' && named[variable],
+  );
   return all.filter((value) => typeof value === 'number').sort((a, b) => a - b);
 }
 
@@ -60,7 +62,9 @@ export function byValue(values: ValuesDocument, states: States, variable: string
       return { fill: colourAt(share), ink: share > 0.6 ? '#111' : '#fff', text, isRefused };
     },
     legend: [
-numbers.length ? [formatQuantity(low, unit), bar, formatQuantity(high, unit)] : 'None has been measured.',
- h('span', { class: 'ring' }), 'refused'],
+      numbers.length ? [formatQuantity(low, unit), bar, formatQuantity(high, unit)] : 'None has been measured.',
+      h('span', { class: 'ring' }),
+      'refused',
+    ],
   };
 }

@@ -22,7 +22,9 @@ export function targetDocument(lab: Lab, target: string, state: TargetState | un
   const values = set.variables.flatMap(({ name }) => {
     const change = changeBehind(store, revision, target, name);
     if (!change || (change.target === WHOLE_CHIP && !isQubit && target !== WHOLE_CHIP)) return [];
-    return [{ ...changeDocument(set, change), origin: originOf(store, change), stale: freshness.whyStale(target, name) }];
+    return [
+      { ...changeDocument(set, change), origin: originOf(store, change), stale: freshness.whyStale(target, name) },
+    ];
   });
   return { target, status: 'uncalibrated', ...state, values };
 }

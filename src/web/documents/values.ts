@@ -1,12 +1,20 @@
 // The calibration set as the JSON that commands print and the API serves.
-import { changeBehind, originOf } from '../../engine/status/origins.js';
+
 import { type CalibrationSet, type Entry, WHOLE_CHIP } from '../../calibration/calibration-set.js';
 import { valueToJson } from '../../calibration/files/json-values.js';
 import { entryText } from '../../calibration/files/value-text.js';
 import type { Lab } from '../../engine/lab/lab.js';
+import { changeBehind, originOf } from '../../engine/status/origins.js';
 import { runId, stepId } from '../../store/ids.js';
 import type { RecordedChange, Revision } from '../../store/revisions.js';
-import type { ChangeDocument, DiffDocument, EntryDocument, RevisionDocument, TargetState, ValuesDocument } from '../api-types.js';
+import type {
+  ChangeDocument,
+  DiffDocument,
+  EntryDocument,
+  RevisionDocument,
+  TargetState,
+  ValuesDocument,
+} from '../api-types.js';
 
 export interface ValueFilter {
   readonly targets?: readonly string[];
@@ -37,10 +45,17 @@ export function entriesByTarget(
   ]);
 }
 
-export function valuesDocument(lab: Lab, revision: number, states: ReadonlyMap<string, TargetState>, filter: ValueFilter = {}): ValuesDocument {
+export function valuesDocument(
+  lab: Lab,
+  revision: number,
+  states: ReadonlyMap<string, TargetState>,
+  filter: ValueFilter = {},
+): ValuesDocument {
   const set = lab.store.revisions.read(revision);
   const entries = entriesByTarget(lab, set, filter);
-  const mapped = <Item>(pick: (entry: Entry, target: string, name: string) => Item | undefined): Record<string, Record<string, Item>> =>
+  const mapped = <Item>(
+    pick: (entry: Entry, target: string, name: string) => Item | undefined,
+  ): Record<string, Record<string, Item>> =>
     Object.fromEntries(
       entries.map(([target, named]) => {
         const items = named.map(([name, entry]) => [name, pick(entry, target, name)]);
