@@ -77,8 +77,8 @@ export function mapPlot(readings: Readings, options: MapOptions = {}): MapPlot {
   };
 }
 
-/** For an analysis that drew nothing: a map of each section and channel with two axes or more and one bin a point. */
-export function defaultMaps(readings: Readings): Plot[] {
+/** A map of each section and channel with two axes or more, and one bin a point. */
+function defaultMaps(readings: Readings): Plot[] {
   const { sections, channels } = readings;
   return sections.flatMap(({ name = 'Scan', axes, bins }, section) => {
     if (axes.filter((axis) => lengthOf(axis) > 1).length < 2) return [];
@@ -88,4 +88,12 @@ export function defaultMaps(readings: Readings): Plot[] {
         mapPlot(readings, { section, channel, title: channels.length > 1 ? `${name}, ${channel}` : name }),
       );
   });
+}
+
+/** A verdict that has no plot is given the maps of its scan. */
+export function withDefaultMaps<Verdict extends { readonly plots: readonly Plot[] }>(
+  verdict: Verdict,
+  readings: Readings,
+): Verdict {
+  return verdict.plots.length > 0 ? verdict : { ...verdict, plots: defaultMaps(readings) };
 }

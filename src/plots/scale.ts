@@ -50,7 +50,8 @@ export function ticksOf(axis: PlotAxis, [low, high]: Interval, most: number): nu
     .flatMap((decade) => [1, 2, 5].map((factor) => factor * 10 ** (floor(first) + decade)))
     .filter((tick) => tick >= low && tick <= high);
   if (ticks.length < 3) return roundTicks(low, high, most);
-  if (last - first < 3 && ticks.length <= most + 1) return ticks;
+  const holdsTwoPowers = floor(last) > ceil(first);
+  if (!holdsTwoPowers || (last - first < 3 && ticks.length <= most + 1)) return ticks;
   return roundTicks(first, last, most)
     .filter(Number.isInteger)
     .map((power) => 10 ** power);

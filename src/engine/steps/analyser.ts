@@ -11,6 +11,7 @@ import { type Context, type Experiment, type Round, refuse, type Verdict } from 
 import { isBuiltIn } from '../../experiments/index.js';
 import { TargetValues } from '../../experiments/target-values.js';
 import type { Value } from '../../operations/value.js';
+import { withDefaultMaps } from '../../plots/map-plot.js';
 import type { Outcome } from '../../store/outcomes.js';
 import type { StepInput } from './step.js';
 
@@ -108,7 +109,7 @@ export class Analyser {
   /** Holds every experiment to the bound on rescans, and to the ranges of the variables. */
   verdictOf(dataset: Dataset): Verdict<Options> {
     const { name, mostRounds, writes } = this.experiment;
-    const verdict = this.analyse(dataset);
+    const verdict = withDefaultMaps(this.analyse(dataset), this.roundOf(dataset).readings);
     if (verdict.kind === 'rescan' && dataset.round + 1 >= mostRounds) {
       return refuse(`${verdict.reason} (after ${dataset.round + 1} scans)`, verdict);
     }

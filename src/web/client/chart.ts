@@ -68,7 +68,7 @@ function axisOf(described: PlotAxis, values: readonly number[], isVertical: bool
   if (log) {
     // uPlot's own are multiples of powers of ten, of which a map's axis or a zoomed one may hold none.
     axis.splits = ({ width }, _, low, high) =>
-      ticksOf(described, [low, high], isVertical ? 6 : Math.max(3, width / 90));
+      ticksOf(described, [low, high], isVertical ? 6 : Math.max(4, width / 90));
     axis.filter = (_, ticks) => ticks;
   }
   const value = (_: UPlot, at: number | null): string =>
