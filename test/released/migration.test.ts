@@ -6,7 +6,7 @@ import { expect, test } from '@jest/globals';
 import Database from 'libsql';
 import { scratchFolder } from '../support/shared.js';
 import { commandOf, TODAY } from './command.js';
-import { RELEASES, unpackLab } from './labs.js';
+import { unpackLab } from './labs.js';
 
 const scratch = scratchFolder();
 const { json, start } = commandOf(TODAY);
@@ -43,12 +43,15 @@ function contentOf(lab: string) {
 const open = (lab: string, killAfter = 0) =>
   start(lab, ['values', 'show'], { NODE_OPTIONS: `--require ${JSON.stringify(HOOK)}`, KILL_AFTER: `${killAfter}` });
 
-async function expectKillsToLoseNothing(old: string) {
+// The oldest release's store passes through every migration since.
+test('a kill at any moment of a migration loses nothing', async () => {
+  const old = unpackLab('finished', scratch);
   const undisturbed = copyOf(old);
   const { exitCode, stderr } = await open(undisturbed);
   const [before, after] = [contentOf(old), contentOf(undisturbed)];
   expect([exitCode, after.integrity]).toEqual([0, ['ok']]);
   expect(after.format).toBeGreaterThan(before.format as number);
+  expect(after.schema).not.toEqual(before.schema);
 
   // Kills are spread from the first write of the transaction to its last, and one more follows the commit.
   const writes = stderr.match(/(?<=^written )\w+/gm) ?? [];
@@ -62,17 +65,4 @@ async function expectKillsToLoseNothing(old: string) {
     await json(lab, ['values', 'show']);
     expect({ moment, ...contentOf(lab) }).toEqual({ moment, ...after });
   }
-}
-
-test.each(RELEASES)('a kill at any moment of migrating a store of %s loses nothing', async (release) => {
-  const lab = unpackLab('finished', scratch, release);
-  const opened = copyOf(lab);
-  await json(opened, ['values', 'show']);
-  // While format 2 is the newest, the store is taken back to format 1, so that there is something to migrate.
-  if (contentOf(opened).format === 2) {
-    const database = new Database(join(lab, 'tuneup.db'));
-    database.exec('DROP TABLE alerts; DROP TABLE drift_schedule; PRAGMA user_version = 1');
-    database.close();
-  }
-  await expectKillsToLoseNothing(lab);
 });
