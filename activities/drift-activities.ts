@@ -6,7 +6,6 @@ import { type Lab, readLabConfig } from '../src/engine/lab/lab.js';
 import { DRIFT_RUN, DriftLog } from '../src/store/drift-log.js';
 import { deliverAlerts } from './alerts.js';
 import { enqueueDriftRun } from './enqueue-drift-run.js';
-import { withoutRetryingBadInput } from './failures.js';
 import type { RunActivities } from './run-activities.js';
 import type { LabControl } from './run-control.js';
 import { reconcile } from './run-workflow.js';
@@ -34,7 +33,7 @@ export function driftActivities({ lab, instrument }: Services, control: LabContr
       raiseFailure(log, 'it was terminated in Temporal, as happens after drift.timeout', last.id);
   }
 
-  return withoutRetryingBadInput<DriftActivities>({
+  return {
     async beginFiring(workflowId, dueAt) {
       const schedule = store.transaction(() => {
         const present = log.schedule();
@@ -52,7 +51,7 @@ export function driftActivities({ lab, instrument }: Services, control: LabContr
       if (failure) raiseFailure(log, failure);
       await deliverAlerts(lab, settings);
     },
-  });
+  };
 }
 
 /** A drift run rolls back and raises its alerts before it frees the chip, however it was started or resumed. */

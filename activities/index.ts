@@ -1,7 +1,7 @@
 import { Context } from '@temporalio/activity';
 import { InputError } from '../src/common/errors.js';
 import { concludingDriftRuns, driftActivities } from './drift-activities.js';
-import { withoutRetryingBadInput } from './failures.js';
+import { failingFast } from './failures.js';
 import { runActivities } from './run-activities.js';
 import { LabControl, type RunControl } from './run-control.js';
 import type { Services } from './services.js';
@@ -34,15 +34,12 @@ export function createActivities(services: Services): object {
   const own = {
     ...concludingDriftRuns(services.lab, runActivities(services)),
     ...driftActivities(services, control),
-    ...withoutRetryingBadInput<ControlActivities>({
-      async answerRequest(method, [argument]) {
-        if (!CONTROL_METHODS.includes(method))
-          throw new InputError(`this worker does not know the request "${method}"`);
-        return control[method]((argument ?? undefined) as never);
-      },
-    }),
+    async answerRequest(method: keyof RunControl, [argument]: readonly unknown[]) {
+      if (!CONTROL_METHODS.includes(method)) throw new InputError(`this worker does not know the request "${method}"`);
+      return control[method]((argument ?? undefined) as never);
+    },
   };
-  const taken = Object.keys(own).find((name) => services.catalog.experiments.has(name));
+  const taken = Object.keys(own).find((name) => services.code.catalog.experiments.has(name));
   if (taken) throw new InputError(`an experiment cannot be named "${taken}"; rename it`);
-  return { ...own, default: stepActivity(services) };
+  return failingFast(services.log, { ...own, default: stepActivity(services) });
 }

@@ -14,7 +14,8 @@ import { type RunReport, runReport } from '../src/engine/runs/run-report.js';
 import { isLocked, waitUntilFree } from '../src/store/file-lock.js';
 import { runId } from '../src/store/ids.js';
 import type { Run } from '../src/store/runs.js';
-import { ensureWorkflow } from './run-workflow.js';
+import { ensureWorkflow, signalPause } from './run-workflow.js';
+import { isSameRequest, withRequest } from './same-request.js';
 
 const STOP_MILLISECONDS = 10_000;
 /** A run this new may belong to a command that is still starting its worker. */
@@ -57,12 +58,12 @@ export class LabControl implements RunControl {
   }
 
   async start(request: RunRequest): Promise<RunReport> {
-    const { plan } = await this.check(request);
+    const plan = withRequest((await this.check(request)).plan, request);
     const { store, config, folder } = this.lab;
     const isServed = isLocked(folder, 'worker');
     const run = store.transaction(() => {
       const open = store.runs.open().filter(({ kind }) => kind === 'manual');
-      const same = open.find(({ id }) => JSON.stringify(planOf(store, id)) === JSON.stringify(plan));
+      const same = open.find(({ id }) => isSameRequest(planOf(store, id), plan));
       if (same) return same;
       const isInterrupted = ({ kind, requestedAt }: Run): boolean =>
         kind === 'manual' && !isServed && Date.now() - Date.parse(requestedAt) > START_MILLISECONDS;
@@ -114,7 +115,10 @@ export class LabControl implements RunControl {
         .catch(() => {});
     store.runs.reopen(id);
     store.runs.setPaused(id, false);
-    await ensureWorkflow(client, config.chip, store.runs.get(id));
+    const opened = store.runs.get(id);
+    // Even a run that the store has as running may have a signal to pause on its way.
+    if (status === 'paused' || status === 'running') await signalPause(client, opened, false);
+    await ensureWorkflow(client, config.chip, opened);
     return this.report(id);
   }
 

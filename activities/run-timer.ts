@@ -37,7 +37,7 @@ export class RunTimer {
       return await work();
     } finally {
       this.tick(run);
-      this.working--;
+      if (--this.working === 0 && this.store.runs.get(run).status === 'paused') this.skip(run);
     }
   }
 

@@ -1,8 +1,9 @@
 // Keeps a run's record and its Temporal workflow in agreement.
-import type { Client } from '@temporalio/client';
+import type { Client, WorkflowExecutionDescription } from '@temporalio/client';
 import { Lab } from '../src/engine/lab/lab.js';
 import type { Run } from '../src/store/runs.js';
 import type { Store } from '../src/store/store.js';
+import { isShownPaused, PAUSE_SIGNAL, RECORDED, RESUME_SIGNAL } from '../workflows/messages.js';
 
 /** A task that a killed worker held comes back after this. */
 export const WORKFLOW_TASK_TIMEOUT = '2s';
@@ -24,20 +25,39 @@ export async function ensureWorkflow(client: Client, chip: string, run: Run): Pr
   });
 }
 
-/** Ends an open run whose workflow was closed from outside, and restarts one whose workflow is missing. */
+/** For a workflow that has closed, or has not begun. */
+export function ignoreIfNotFound(error: Error): undefined {
+  if (error.name !== 'WorkflowNotFoundError') throw error;
+}
+
+export async function signalPause(client: Client, { workflowId }: Run, paused: boolean): Promise<void> {
+  const handle = client.workflow.getHandle(workflowId);
+  await handle.signal(paused ? PAUSE_SIGNAL : RESUME_SIGNAL, RECORDED).catch(ignoreIfNotFound);
+}
+
+/** Tells a workflow what a command has written to the store, unless it knows. Returns how the workflow stood. */
+export async function tellWorkflow(client: Client, run: Run): Promise<WorkflowExecutionDescription | undefined> {
+  const handle = client.workflow.getHandle(run.workflowId);
+  const description = await handle.describe().catch(ignoreIfNotFound);
+  if (description?.status.name !== 'RUNNING') return description;
+  const paused = run.status === 'paused';
+  if (run.status === 'cancelled') await handle.cancel().catch(ignoreIfNotFound);
+  else if (paused !== isShownPaused(description.memo)) await signalPause(client, run, paused);
+  return description;
+}
+
+/** Besides that, it ends an open run whose workflow was closed from outside, and restarts one that is missing. */
 export async function reconcile(client: Client, store: Store, chip: string, id: number): Promise<void> {
   const run = store.runs.get(id);
   if (run.endedAt) return;
-  const handle = client.workflow.getHandle(run.workflowId);
-  const description = await handle.describe().catch((error: Error) => {
-    if (error.name !== 'WorkflowNotFoundError') throw error;
-  });
-  const status = description?.status.name;
+  const status = (await tellWorkflow(client, run))?.status.name;
   if (status === undefined) await ensureWorkflow(client, chip, run);
   else if (status === 'TERMINATED' || status === 'CANCELLED') {
     store.runs.end(id, { status: 'cancelled', reason: `its workflow was ${status.toLowerCase()} in Temporal` });
   } else if (status === 'FAILED' || status === 'TIMED_OUT') {
-    const reason = await handle.result().then(String, (error: Error) => ((error.cause ?? error) as Error).message);
+    const reason = await client.workflow
+      .result(run.workflowId)
+      .then(String, (error: Error) => ((error.cause ?? error) as Error).message);
     store.runs.end(id, { status: 'failed', reason });
   }
 }

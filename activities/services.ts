@@ -1,15 +1,15 @@
-import type { Catalog } from '../src/engine/lab/catalog.js';
+import type { Logger } from 'pino';
 import type { Lab } from '../src/engine/lab/lab.js';
-import type { LabModules } from '../src/engine/lab/lab-modules.js';
 import type { Instrument } from './instrument.js';
+import type { LabCode } from './lab-code.js';
 import type { RunTimer } from './run-timer.js';
 import type { StepPool } from './step-pool.js';
 
 /** What a worker gives its activities. */
 export interface Services {
   readonly lab: Lab;
-  readonly modules: LabModules;
-  readonly catalog: Catalog;
+  readonly code: LabCode;
+  readonly log: Logger;
   readonly instrument: Instrument;
   readonly pool: StepPool;
   readonly timer: RunTimer;

@@ -1,20 +1,23 @@
 // The activity behind every experiment's name: heartbeats, cancellation and the count of faults.
 
 import { ApplicationFailure, CancelledFailure, Context } from '@temporalio/activity';
-import { messageOf } from '../src/common/errors.js';
 import { nodeNamed, planOf, type StepVerdicts } from '../src/engine/runs/plan.js';
 import { verdictsOf } from '../src/engine/steps/commit.js';
 import { runId, type StepKey, stepId } from '../src/store/ids.js';
 import type { StepRecord } from '../src/store/steps.js';
 import type { Store } from '../src/store/store.js';
-import { fatal, isBadInput, withoutRetryingBadInput } from './failures.js';
+import { fatal, isFinal } from './failures.js';
+import { type Counted, countsOf } from './run-progress.js';
 import { reconcile } from './run-workflow.js';
 import type { Services } from './services.js';
-import { StepAttempt, Superseded } from './step-attempt.js';
+import { Paused, StepAttempt, Superseded } from './step-attempt.js';
+import { StepLog } from './step-log.js';
 
 const HEARTBEAT_MILLISECONDS = 200;
 const FIRST_BACKOFF_SECONDS = 0.5;
 const LONGEST_BACKOFF_SECONDS = 60;
+
+export type StepAnswer = Counted<StepVerdicts | { readonly paused: true }>;
 
 /** Faults are counted here, not by Temporal's attempts, so that restarting a worker uses up no retry. */
 class FaultCounter {
@@ -23,19 +26,21 @@ class FaultCounter {
 
   constructor(private readonly services: Services) {}
 
-  failureFor(step: StepRecord, error: unknown): ApplicationFailure {
+  failureFor(step: StepRecord, error: unknown, message: string): ApplicationFailure {
     const { store } = this.services.lab;
-    const [id, message] = [stepId(step), messageOf(error)];
+    const id = stepId(step);
     const faults = step.faults + (this.unsaved.get(id) ?? 0) + 1;
     try {
       store.steps.recordFault(step, message);
     } catch {
       this.unsaved.set(id, faults - step.faults);
     }
-    const isFinal = isBadInput(error) || (error as { retryable?: boolean } | undefined)?.retryable === false;
-    if (isFinal || faults > nodeNamed(planOf(store, step.run), step.node).retries) {
+    if (isFinal(error) || faults > nodeNamed(planOf(store, step.run), step.node).retries) {
       this.unsaved.delete(id);
-      return fatal(`${step.node}: ${message}${isFinal || faults === 1 ? '' : ` (tried ${faults} times)`}`, error);
+      return fatal(
+        `${step.node}: ${message}${isFinal(error) || faults === 1 ? '' : ` (tried ${faults} times)`}`,
+        error,
+      );
     }
     const backoff = Math.min(FIRST_BACKOFF_SECONDS * 2 ** (faults - 1), LONGEST_BACKOFF_SECONDS);
     return ApplicationFailure.create({ message, type: 'Fault', nextRetryDelay: backoff * 1000 });
@@ -44,8 +49,9 @@ class FaultCounter {
 
 /** A step at work in this worker. It outlives an attempt that times out, and the next attempt joins it. */
 interface Work {
-  readonly done: Promise<void>;
+  readonly done: Promise<'committed' | 'paused'>;
   readonly stop: AbortController;
+  job(): string | undefined;
 }
 
 class StepActivity {
@@ -58,25 +64,35 @@ class StepActivity {
     this.store = services.lab.store;
   }
 
-  async run(key: StepKey): Promise<StepVerdicts> {
-    const step = this.store.steps.get(key);
-    if (this.store.runs.get(key.run).endedAt) throw fatal(`${runId(key.run)} has ended`);
-    if (step.status !== 'done') await this.attend(step, this.atWork.get(stepId(key)) ?? this.begin(step));
-    return verdictsOf(this.store, key);
+  async run(key: StepKey): Promise<StepAnswer> {
+    const { store } = this;
+    const step = store.steps.get(key);
+    if (store.runs.get(key.run).endedAt) throw fatal(`${runId(key.run)} has ended`);
+    const isPaused =
+      step.status !== 'done' &&
+      (await this.attend(step, this.atWork.get(stepId(key)) ?? this.begin(step))) === 'paused';
+    return { ...(isPaused ? { paused: true } : verdictsOf(store, key)), counts: countsOf(store, key.run, [step.node]) };
   }
 
   private begin(step: StepRecord): Work {
-    const stop = new AbortController();
-    const done = this.services.timer
-      .during(step.run, async () => new StepAttempt(this.services, step, stop.signal).run())
-      .catch((error) => Promise.reject(this.failureFor(step, error)))
+    const { services } = this;
+    const [stop, log] = [new AbortController(), new StepLog(services.log, step)];
+    let attempt: StepAttempt | undefined;
+    const done = services.timer
+      .during(step.run, async () => {
+        attempt = new StepAttempt(services, step, stop.signal, log);
+        await attempt.run();
+        return 'committed' as const;
+      })
+      .catch((error) => this.afterStopping(step, error, log))
       .finally(() => this.atWork.delete(stepId(step)));
-    this.atWork.set(stepId(step), { done, stop });
-    return { done, stop };
+    const work = { done, stop, job: () => attempt?.job };
+    this.atWork.set(stepId(step), work);
+    return work;
   }
 
   /** Sends heartbeats until the work is done, and stops it when asked to. */
-  private async attend(step: StepRecord, { done, stop }: Work): Promise<void> {
+  private async attend(step: StepRecord, { done, stop, job }: Work): Work['done'] {
     const { store, services } = this;
     const context = Context.current();
     const check = (): void => {
@@ -84,7 +100,7 @@ class StepActivity {
         if (services.closing.aborted) throw new Superseded('the worker is stopping');
         if (context.cancellationDetails?.cancelRequested) throw new CancelledFailure('cancelled');
         if (store.runs.get(step.run).endedAt) throw new Superseded('the run has ended');
-        if (!context.cancellationSignal.aborted) context.heartbeat();
+        if (!context.cancellationSignal.aborted) context.heartbeat({ step: stepId(step), node: step.node, job: job() });
       } catch (error) {
         stop.abort(error);
       }
@@ -94,21 +110,28 @@ class StepActivity {
     const heartbeat = setInterval(check, HEARTBEAT_MILLISECONDS);
     services.closing.addEventListener('abort', check);
     check();
-    await done.finally(() => {
+    return done.finally(() => {
       clearInterval(heartbeat);
       services.closing.removeEventListener('abort', check);
     });
   }
 
-  private failureFor(step: StepRecord, error: unknown): unknown {
-    if (error instanceof CancelledFailure) return error;
-    if (this.store.runs.get(step.run).endedAt) return fatal(`${runId(step.run)} has ended`);
-    if (error instanceof Superseded) return ApplicationFailure.retryable(error.message, 'Interrupted');
-    return this.faults.failureFor(step, error);
+  /** Throws the failure that Temporal is to see, unless the step only has to wait for the end of a pause. */
+  private afterStopping(step: StepRecord, error: unknown, log: StepLog): 'paused' {
+    if (error instanceof CancelledFailure) throw error;
+    const { endedAt, status } = this.store.runs.get(step.run);
+    if (endedAt) throw fatal(`${runId(step.run)} has ended`);
+    // Ctrl-C pauses the run, and then stops its worker.
+    if (error instanceof Paused || (error instanceof Superseded && status === 'paused')) {
+      log.event('paused');
+      return 'paused';
+    }
+    if (error instanceof Superseded) throw ApplicationFailure.retryable(error.message, 'Interrupted');
+    throw this.faults.failureFor(step, error, log.failed(error));
   }
 }
 
-export function stepActivity(services: Services): (key: StepKey) => Promise<StepVerdicts> {
+export function stepActivity(services: Services): (key: StepKey) => Promise<StepAnswer> {
   const activity = new StepActivity(services);
-  return withoutRetryingBadInput({ run: (key: StepKey) => activity.run(key) }).run;
+  return (key) => activity.run(key);
 }

@@ -8,17 +8,23 @@ import { commitStep } from '../src/engine/steps/commit.js';
 import type { JobRequest } from '../src/engine/steps/jobs.js';
 import { jobOf, savedData, saveJob } from '../src/engine/steps/jobs.js';
 import { stepInput } from '../src/engine/steps/step-input.js';
+import { datasetId } from '../src/store/ids.js';
 import type { PlannedStep } from '../src/store/steps.js';
 import type { Store } from '../src/store/store.js';
 import type { Services } from './services.js';
+import type { StepLog } from './step-log.js';
 
 const TURN_POLL_MILLISECONDS = 5;
-const PAUSE_POLL_MILLISECONDS = 100;
 
 /** A later attempt has taken the step over, or its run has ended. */
 export class Superseded extends Error {}
 
+/** The step stops short of its next job. After the pause it begins again, from the data that it has saved. */
+export class Paused extends Error {}
+
 export class StepAttempt {
+  /** The job that is playing, by the id that its dataset will have. */
+  job?: string;
   private readonly store: Store;
   private readonly fence: number;
   private storeSeconds = 0;
@@ -27,6 +33,7 @@ export class StepAttempt {
     private readonly services: Services,
     private readonly step: PlannedStep,
     private readonly stop: AbortSignal,
+    private readonly log: StepLog,
   ) {
     this.store = services.lab.store;
     this.fence = this.store.steps.begin(step);
@@ -34,7 +41,9 @@ export class StepAttempt {
 
   async run(): Promise<void> {
     const { store, step, services } = this;
-    const experiment = experimentNamed(services.catalog, step.experiment);
+    if (this.isPaused()) throw new Paused();
+    this.log.event('started');
+    const experiment = experimentNamed(services.code.catalog, step.experiment);
     const input = this.timed(() => stepInput(store, step));
     const measure = async (request: JobRequest, stop: AbortSignal): Promise<JobData> =>
       this.saved(request) ?? services.instrument.inTurn(() => this.play(request, stop));
@@ -42,6 +51,7 @@ export class StepAttempt {
     // Steps overlap, but commit in the order planned, so that revisions are numbered alike in every replay.
     while (!store.steps.isNextToCommit(step)) {
       this.checkFence();
+      if (this.isPaused()) throw new Paused();
       await sleep(TURN_POLL_MILLISECONDS);
     }
     store.transaction(() => {
@@ -50,24 +60,31 @@ export class StepAttempt {
       store.steps.finish(step, { ...result.hostSeconds, store: this.storeSeconds });
       services.timer.save(step.run);
     });
+    this.log.committed(store, result);
   }
 
   private async play(request: JobRequest, stop: AbortSignal): Promise<JobData> {
     stop.throwIfAborted();
     const job = jobOf(this.step, request);
     const { instrument } = this.services;
-    await instrument.prepare(job, stop);
-    for (;;) {
-      await this.whilePaused(stop);
-      const data = await instrument.exclusively(stop, async () => {
-        this.checkFence();
-        // An earlier attempt may have been playing this very job.
-        const savedMeanwhile = this.saved(request);
-        if (savedMeanwhile || this.isPaused()) return savedMeanwhile;
-        return this.save(request, await instrument.play(job, request.facts.instrumentSeconds, stop));
+    const wasPaused = this.isPaused();
+    if (!wasPaused) await instrument.prepare(job, stop);
+    return instrument.exclusively(stop, async () => {
+      this.checkFence();
+      // An earlier attempt may have been playing this very job.
+      const savedMeanwhile = this.saved(request);
+      if (savedMeanwhile) return savedMeanwhile;
+      // Only here is no other job of the step playing, which the throw would cut short.
+      if (wasPaused || this.isPaused()) throw new Paused();
+      this.job = datasetId(this.step, request.index);
+      this.log.jobStarted(request);
+      const result = await instrument.play(job, request.facts.instrumentSeconds, stop).finally(() => {
+        this.job = undefined;
       });
-      if (data) return data;
-    }
+      const data = this.save(request, result);
+      this.log.jobSaved(request, result);
+      return data;
+    });
   }
 
   private saved(request: JobRequest): JobData | undefined {
@@ -86,14 +103,6 @@ export class StepAttempt {
 
   private isPaused(): boolean {
     return this.store.runs.get(this.step.run).status === 'paused';
-  }
-
-  private async whilePaused(stop: AbortSignal): Promise<void> {
-    while (this.isPaused()) {
-      stop.throwIfAborted();
-      await sleep(PAUSE_POLL_MILLISECONDS);
-      this.services.timer.skip(this.step.run);
-    }
   }
 
   private checkFence(): void {

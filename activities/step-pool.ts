@@ -4,7 +4,6 @@ import { pathToFileURL } from 'node:url';
 import { MessageChannel } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { secondsOf } from '../src/common/duration.js';
-import { InputError } from '../src/common/errors.js';
 import { clamp } from '../src/common/numbers.js';
 import { packagePath } from '../src/common/paths.js';
 import type { JobData } from '../src/compiler/slice.js';
@@ -16,25 +15,31 @@ import type { StepTask, ThreadAnswer, ThreadResult } from './step-thread.js';
 const DEFAULT_ANALYSIS_TIMEOUT = '10m';
 export const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
 
+type LabSettings = Pick<Lab, 'folder' | 'config'>;
+
+function startThreads({ folder, config }: LabSettings): Piscina<StepTask, ThreadAnswer> {
+  const threads = clamp(availableParallelism(), 2, 4);
+  const pool = new Piscina<StepTask, ThreadAnswer>({
+    filename: pathToFileURL(packagePath('dist', 'activities', 'step-thread.js')).href,
+    workerData: { folder, config },
+    minThreads: threads,
+    maxThreads: threads,
+    atomics: 'disabled',
+    recordTiming: false,
+    execArgv: [],
+  });
+  // A thread that dies with no task is replaced, and one with a task rejects it.
+  return pool.on('error', () => {});
+}
+
 /** Threads on which steps compile and fit, so that neither holds up a heartbeat or the next job. */
 export class StepPool {
-  private readonly pool: Piscina<StepTask, ThreadAnswer>;
+  private pool: Piscina<StepTask, ThreadAnswer>;
   private readonly timeoutSeconds: number;
 
-  constructor({ folder, config }: Pick<Lab, 'folder' | 'config'>) {
-    const threads = clamp(availableParallelism(), 2, 4);
-    this.timeoutSeconds = secondsOf(config.timeouts?.analysis ?? DEFAULT_ANALYSIS_TIMEOUT);
-    this.pool = new Piscina({
-      filename: pathToFileURL(packagePath('dist', 'activities', 'step-thread.js')).href,
-      workerData: { folder, config },
-      minThreads: threads,
-      maxThreads: threads,
-      atomics: 'disabled',
-      recordTiming: false,
-      execArgv: [],
-    });
-    // A thread that dies with no task is replaced, and one with a task rejects it.
-    this.pool.on('error', () => {});
+  constructor(private readonly lab: LabSettings) {
+    this.timeoutSeconds = secondsOf(lab.config.timeouts?.analysis ?? DEFAULT_ANALYSIS_TIMEOUT);
+    this.pool = startThreads(lab);
   }
 
   /** However it ends, it does so only when no call of `measure` is still under way. */
@@ -68,7 +73,7 @@ export class StepPool {
     });
     try {
       const answer = await this.pool.run({ experiment, step, port: theirs }, { transferList: [theirs], signal: stop });
-      if ('error' in answer) throw answer.isBadInput ? new InputError(answer.error) : new Error(answer.error);
+      if ('error' in answer) throw Object.assign(new Error(), answer.error);
       return answer;
     } catch (error) {
       throw stop.aborted ? stop.reason : error;
@@ -78,6 +83,13 @@ export class StepPool {
       await Promise.all(measuring);
       clearTimeout(deadline);
     }
+  }
+
+  /** New threads, which load the lab's modules anew. */
+  async restart(): Promise<void> {
+    const old = this.pool;
+    this.pool = startThreads(this.lab);
+    await old.destroy();
   }
 
   close(): Promise<void> {

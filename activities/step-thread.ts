@@ -20,7 +20,7 @@ export interface StepTask {
 
 export type ThreadResult = StepFindings & Pick<StepResult, 'hostSeconds'>;
 /** An error loses its class between threads. */
-export type ThreadAnswer = ThreadResult | { readonly error: string; readonly isBadInput: boolean };
+export type ThreadAnswer = ThreadResult | { readonly error: Pick<Error, 'name' | 'message' | 'stack'> };
 
 // Standard output is kept for a command's result, whatever a lab's experiment prints.
 globalThis.console = new Console(process.stderr);
@@ -48,7 +48,8 @@ export default async function ({ experiment, step, port }: StepTask): Promise<Th
     const result = await runStep(definition, step, measureThrough(port));
     return findingsOf(result);
   } catch (error) {
-    return { error: messageOf(error), isBadInput: (error as Error | undefined)?.name === 'InputError' };
+    const { name = 'Error', stack } = Object(error);
+    return { error: { name, message: messageOf(error), stack } };
   } finally {
     port.close();
   }

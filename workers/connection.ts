@@ -54,7 +54,8 @@ export async function connectClient({ connection: options, namespace, isEmbedded
   });
   try {
     await connection.ensureConnected();
-    if (!isEmbedded) await connection.workflowService.describeNamespace({ namespace });
+    const describe = () => connection.workflowService.describeNamespace({ namespace });
+    if (!isEmbedded) await connection.withDeadline(Date.now() + CONNECT_MILLISECONDS, describe);
     return new Client({ connection, namespace });
   } catch (error) {
     await connection.close();

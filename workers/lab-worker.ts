@@ -1,16 +1,19 @@
 import { setMaxListeners } from 'node:events';
+import type { Client } from '@temporalio/client';
 import { NativeConnection, Runtime, Worker } from '@temporalio/worker';
+import type { Logger } from 'pino';
 import { createActivities } from '../activities/index.js';
 import { Instrument } from '../activities/instrument.js';
+import { LabCode } from '../activities/lab-code.js';
 import { RunTimer } from '../activities/run-timer.js';
 import { taskQueueOf } from '../activities/run-workflow.js';
 import { StepPool } from '../activities/step-pool.js';
 import { packagePath } from '../src/common/paths.js';
-import { catalogOf } from '../src/engine/lab/catalog.js';
 import { Lab } from '../src/engine/lab/lab.js';
 import { loadLabModules } from '../src/engine/lab/lab-modules.js';
 import type { ServerSettings } from './connection.js';
 import { forTemporal, openLog } from './log.js';
+import { Relay } from './relay.js';
 
 export interface LabWorker {
   /** Settles when the worker has stopped, and rejects if it did so by itself. */
@@ -19,14 +22,19 @@ export interface LabWorker {
   stop(): Promise<void>;
 }
 
+export interface Server {
+  readonly settings: ServerSettings;
+  readonly client: Client;
+}
+
 let isRuntimeInstalled = false;
 
-function installRuntime(labFolder: string): void {
+function installRuntime(log: Logger): void {
   if (isRuntimeInstalled) return;
   isRuntimeInstalled = true;
   const logging = { filter: { core: 'WARN', other: 'ERROR' }, forward: {} } as const;
   try {
-    Runtime.install({ logger: forTemporal(openLog(labFolder)), shutdownSignals: [], telemetryOptions: { logging } });
+    Runtime.install({ logger: forTemporal(log), shutdownSignals: [], telemetryOptions: { logging } });
   } catch (error) {
     // A program that embeds Tuneup may have set Temporal up in its own way.
     if ((error as Error).name !== 'IllegalStateError') throw error;
@@ -34,22 +42,24 @@ function installRuntime(labFolder: string): void {
 }
 
 /** Its threads load while `server` is still starting. `since` is when the command that needs it began. */
-export async function startWorker(folder: string, server: Promise<ServerSettings>, since?: number): Promise<LabWorker> {
+export async function startWorker(folder: string, server: Promise<Server>, since?: number): Promise<LabWorker> {
   const lab = Lab.open(folder);
   const [pool, instrument, closing] = [new StepPool(lab), new Instrument(lab), new AbortController()];
   setMaxListeners(0, closing.signal);
   let connection: NativeConnection | undefined;
+  let relay: Relay | undefined;
   const cleanUp = async (): Promise<void> => {
-    await Promise.allSettled([pool.close(), instrument.close(), connection?.close()]);
+    await Promise.allSettled([pool.close(), instrument.close(), connection?.close(), relay?.stop()]);
     lab.close();
   };
   try {
-    installRuntime(folder);
-    const modules = await loadLabModules(lab);
+    const log = openLog(folder);
+    installRuntime(log);
+    const code = new LabCode(await loadLabModules(lab), { lab, pool, instrument });
     const timer = new RunTimer(lab.store, since);
-    const services = { lab, modules, catalog: catalogOf(modules), instrument, pool, timer, closing: closing.signal };
+    const services = { lab, code, log, instrument, pool, timer, closing: closing.signal };
     const activities = createActivities(services);
-    const settings = await server;
+    const { settings, client } = await server;
     connection = await NativeConnection.connect(settings.connection);
     const worker = await Worker.create({
       connection,
@@ -64,9 +74,11 @@ export async function startWorker(folder: string, server: Promise<ServerSettings
       maxCachedWorkflows: 20,
       maxConcurrentWorkflowTaskExecutions: 10,
     });
+    relay = new Relay(lab, client);
     const done = worker.run().finally(cleanUp);
     const stop = async (): Promise<void> => {
       closing.abort();
+      await relay?.showPause();
       if (worker.getState() === 'RUNNING') worker.shutdown();
       await done.catch(() => {});
     };

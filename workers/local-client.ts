@@ -106,12 +106,14 @@ export class LocalClient extends LabControl implements TuneupClient {
 
   /** Says, once each, what keeps the run from moving. */
   private async checkOn(client: Client, run: number, signal: AbortSignal): Promise<void> {
-    const began = Date.now();
+    // Work that waited while the server was out of reach says nothing of the worker.
+    let answeringSince = Date.now();
     let said: string | undefined;
     while (await sleep(RECONCILE_MILLISECONDS, true, { signal }).catch(() => false)) {
-      const ask = () => this.obstacle(client, run, Date.now() - began);
+      const ask = () => this.obstacle(client, run, Date.now() - answeringSince);
       const obstacle = await client.withDeadline(Date.now() + CALL_MILLISECONDS, ask).catch((error) => {
         if (/^SQLITE_/.test(error?.code)) throw new Error(`cannot write to the lab's store: ${error.message}`);
+        answeringSince = Date.now();
         return 'the Temporal server does not answer; the run goes on when it does';
       });
       if (obstacle && obstacle !== said) this.notify(`Waiting: ${obstacle}.`);
@@ -136,7 +138,7 @@ export class LocalClient extends LabControl implements TuneupClient {
       (task && !task.startedTime && isOld(task.scheduledTime)) ||
       pendingActivities?.some((activity) => !activity.lastStartedTime && isOld(activity.scheduledTime));
     return isUnserved
-      ? "the lab's worker takes no work; it is frozen, or connected to another Temporal server"
+      ? "the lab's worker takes no work; it is frozen, cut off by the network, or connected to another Temporal server"
       : undefined;
   }
 }

@@ -1,19 +1,34 @@
-import { renameSync, statSync } from 'node:fs';
+import { appendFileSync, renameSync, statSync } from 'node:fs';
 import type { Logger as TemporalLogger } from '@temporalio/worker';
-import { destination, type Logger, pino } from 'pino';
+import { type DestinationStream, type Logger, pino } from 'pino';
 import { runtimePath } from '../src/store/runtime-folder.js';
 
 const LARGEST_LOG_BYTES = 16 * 2 ** 20;
 
+/**
+ * Lines that come together, as the verdicts of a large batch do, are written at once. The file is opened for each write,
+ * because any worker of the lab may have moved it aside.
+ */
+function boundedFile(labFolder: string, largestBytes: number): DestinationStream {
+  const lines: string[] = [];
+  const flush = (): void => {
+    const text = lines.splice(0).join('');
+    try {
+      const path = runtimePath(labFolder, 'worker.log');
+      if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) > largestBytes) renameSync(path, `${path}.old`);
+      appendFileSync(path, text);
+    } catch {
+      // A full disk must not end the worker through its log.
+    }
+  };
+  return { write: (line) => lines.push(line) === 1 && queueMicrotask(flush) };
+}
+
 /** JSON lines in the lab's `.tuneup/worker.log`, at the level that `TUNEUP_LOG` names. */
-export function openLog(labFolder: string): Logger {
-  const path = runtimePath(labFolder, 'worker.log');
-  if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) > LARGEST_LOG_BYTES) renameSync(path, `${path}.old`);
-  const stream = destination({ dest: path, sync: true });
-  // A full disk must not end the worker through its log.
-  stream.on('error', () => {});
+export function openLog(labFolder: string, largestBytes = LARGEST_LOG_BYTES): Logger {
   const level = process.env.TUNEUP_LOG ?? '';
-  return pino({ level: Object.hasOwn(pino.levels.values, level) ? level : 'info' }, stream);
+  const options = { level: Object.hasOwn(pino.levels.values, level) ? level : 'info' };
+  return pino(options, boundedFile(labFolder, largestBytes));
 }
 
 export function forTemporal(logger: Logger): TemporalLogger {

@@ -3,7 +3,7 @@ import type { Client } from '@temporalio/client';
 import { isLocked, lock, type Release } from '../src/store/file-lock.js';
 import { configuredCluster, connectClient, embeddedSettings, type ServerSettings } from './connection.js';
 import { EmbeddedServer } from './embedded-server.js';
-import type { LabWorker } from './lab-worker.js';
+import type { LabWorker, Server } from './lab-worker.js';
 
 const CHECK_MILLISECONDS = 250;
 
@@ -34,12 +34,10 @@ export class Session {
     const shared = this.shareServer();
     this.settings = shared.then(async (cluster) => cluster ?? embeddedSettings(await this.embeddedAddress()));
     const connected = this.settings.then(connectClient);
-    const served = this.serveIfNeeded(
-      connected.then(() => this.settings),
-      options.since,
-    );
+    const server = connected.then(async (client) => ({ client, settings: await this.settings }));
+    const served = this.serveIfNeeded(server, options.since);
     const opened = Promise.allSettled([connected, served]).then(() => served.then(() => connected));
-    this.done = opened.then(() => this.supervise()).finally(() => this.cleanUp(connected));
+    this.done = opened.then(() => this.supervise(server)).finally(() => this.cleanUp(connected));
     this.client = opened.catch(() => this.done.then(() => opened));
     for (const promise of [this.done, this.client]) promise.catch(() => {});
   }
@@ -59,8 +57,8 @@ export class Session {
     return (await (this.server as EmbeddedServer).ensureRunning(this.closing.signal)).address;
   }
 
-  private async serveIfNeeded(settings: Promise<ServerSettings>, since?: number): Promise<void> {
-    settings.catch(() => {});
+  private async serveIfNeeded(server: Promise<Server>, since?: number): Promise<void> {
+    server.catch(() => {});
     const release = await lock(this.folder, 'worker-start', 'exclusive', this.closing.signal);
     try {
       if (this.options.worker === 'if-needed' && isLocked(this.folder, 'worker')) return;
@@ -69,11 +67,11 @@ export class Session {
       release();
     }
     const { startWorker } = await import('./lab-worker.js');
-    this.worker = await startWorker(this.folder, settings, since);
+    this.worker = await startWorker(this.folder, server, since);
     this.worker.done.catch((error) => this.closing.abort(error));
   }
 
-  private async supervise(): Promise<void> {
+  private async supervise(server: Promise<Server>): Promise<void> {
     const { signal } = this.closing;
     const { address } = (await this.settings).connection;
     try {
@@ -83,7 +81,7 @@ export class Session {
         if (isServerDown && (await this.embeddedAddress()) !== address) {
           throw new Error('the embedded server had to restart on another port; go on with "tuneup resume"');
         }
-        if (!this.worker && !isLocked(this.folder, 'worker', 1)) await this.serveIfNeeded(this.settings);
+        if (!this.worker && !isLocked(this.folder, 'worker', 1)) await this.serveIfNeeded(server);
       }
     } catch (error) {
       if (!signal.aborted) throw error;

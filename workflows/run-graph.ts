@@ -2,9 +2,12 @@
 import {
   ActivityCancellationType,
   ApplicationFailure,
+  allHandlersFinished,
   CancellationScope,
+  condition,
   continueAsNew,
   isCancellation,
+  log,
   proxyActivities,
   proxyLocalActivities,
   rootCause,
@@ -13,7 +16,8 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { RunActivities } from '../activities/run-activities.js';
-import type { Route, StepVerdicts } from '../src/engine/runs/plan.js';
+import type { StepAnswer } from '../activities/step-activity.js';
+import type { Route } from '../src/engine/runs/plan.js';
 import {
   enterWave,
   type QueuedStep,
@@ -23,6 +27,8 @@ import {
   type Walk,
 } from '../src/engine/runs/walk.js';
 import type { Ending } from '../src/store/runs.js';
+import { Pause } from './pause.js';
+import { Progress } from './progress.js';
 
 /** Enough that one step compiles or fits while another plays. */
 const STEPS_IN_FLIGHT = 4;
@@ -36,16 +42,22 @@ export interface RunInput {
   readonly walk?: Walk;
 }
 
+interface OpenRun {
+  readonly run: number;
+  readonly pause: Pause;
+  readonly progress: Progress;
+}
+
 // These only touch the store and can run twice, so they are spared a round trip to the server.
-const { takeChip, planWave, endRun } = proxyLocalActivities<RunActivities>({
+const { takeChip, planWave, syncPause, endRun } = proxyLocalActivities<RunActivities>({
   startToCloseTimeout: '2m',
   retry: { initialInterval: '500ms', maximumAttempts: 5 },
 });
 
-function runStep(run: number, route: Route, step: QueuedStep): Promise<StepVerdicts> {
+function runStep(run: number, route: Route, step: QueuedStep): Promise<StepAnswer> {
   const experiment = route.nodes.find(({ name }) => name === step.node)?.experiment as string;
-  const activities = proxyActivities<Record<string, (input: QueuedStep & { run: number }) => Promise<StepVerdicts>>>({
-    // A step may wait out a pause. Each of its jobs and fits has a deadline, and it counts its own retries.
+  const activities = proxyActivities<Record<string, (input: QueuedStep & { run: number }) => Promise<StepAnswer>>>({
+    // Each of a step's jobs and fits has its own deadline, and the step counts its own retries.
     startToCloseTimeout: '365 days',
     heartbeatTimeout: '2s',
     retry: { initialInterval: '100ms', backoffCoefficient: 1.1, maximumInterval: '2s' },
@@ -56,13 +68,27 @@ function runStep(run: number, route: Route, step: QueuedStep): Promise<StepVerdi
 }
 
 /** Starts the steps in order. When one fails, the others are stopped before its failure is thrown. */
-async function runSteps(run: number, route: Route, walk: Walk, steps: QueuedStep[]): Promise<void> {
+async function runSteps(
+  { run, pause, progress }: OpenRun,
+  route: Route,
+  walk: Walk,
+  steps: QueuedStep[],
+): Promise<void> {
   const scope = new CancellationScope();
   const failures: unknown[] = [];
   const work = async (): Promise<void> => {
     try {
       for (let step = steps.shift(); step && !failures.length; step = steps.shift()) {
-        recordVerdicts(route, walk, step.node, await runStep(run, route, step));
+        progress.running.add(step);
+        let answer = await runStep(run, route, step);
+        // Later steps wait for this one to commit, so it goes on as soon as the pause is over, whatever they do.
+        for (; 'paused' in answer; answer = await runStep(run, route, step)) {
+          progress.note(answer);
+          await pause.over();
+        }
+        progress.running.delete(step);
+        progress.note(answer);
+        recordVerdicts(route, walk, step.node, answer);
       }
     } catch (error) {
       failures.push(error);
@@ -73,7 +99,7 @@ async function runSteps(run: number, route: Route, walk: Walk, steps: QueuedStep
   if (failures.length) throw failures[0];
 }
 
-async function waitForChip(run: number): Promise<Route | undefined> {
+async function waitForChip({ run, pause }: OpenRun): Promise<Route | undefined> {
   for (
     let wait = 0.25;
     !workflowInfo().continueAsNewSuggested;
@@ -81,7 +107,7 @@ async function waitForChip(run: number): Promise<Route | undefined> {
   ) {
     const route = await takeChip(run);
     if (route) return route;
-    await sleep(wait * 1000);
+    await (pause.isOn ? pause.over() : sleep(wait * 1000));
   }
   return undefined;
 }
@@ -89,18 +115,26 @@ async function waitForChip(run: number): Promise<Route | undefined> {
 /** Returns the input of the next history, if this one has grown long before the graph is done. */
 async function advance(input: RunInput): Promise<RunInput | undefined> {
   const { run } = input;
-  const route = await waitForChip(run);
+  const pause = new Pause(run, syncPause);
+  const progress = new Progress(run, pause);
+  const open = { run, pause, progress };
+  const route = await waitForChip(open);
   if (!route) return input;
+  progress.hasChip = true;
   const walk = input.walk ?? startWalk(route);
   for (let room = STEPS_PER_HISTORY; room > 0 && !workflowInfo().continueAsNewSuggested; ) {
     if (walk.queue.length === 0) {
       const ready = takeReadyNodes(route, walk);
       if (ready.length === 0) return undefined;
-      enterWave(route, walk, await planWave(run, walk.waves, ready));
+      const wave = await planWave(run, walk.waves, ready);
+      const nodes = wave.nodes.map(({ node, fresh, steps }) => ({ node, fresh, steps: steps.length }));
+      log.info('wave planned', { run, nodes });
+      progress.note(wave);
+      enterWave(route, walk, wave);
     }
     const steps = walk.queue.splice(0, room);
     room -= steps.length;
-    await runSteps(run, route, walk, steps);
+    await runSteps(open, route, walk, steps);
   }
   return { run, walk };
 }
@@ -117,6 +151,8 @@ export async function runGraph(input: RunInput): Promise<void> {
   let ending: Ending = { status: 'completed' };
   try {
     const next = await advance(input);
+    // A signal from outside is kept only once its handler has written it to the store.
+    if (!allHandlersFinished()) await condition(allHandlersFinished);
     if (next) await continueAsNew<typeof runGraph>(next);
   } catch (error) {
     if (!(error instanceof TemporalFailure)) throw error;

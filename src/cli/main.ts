@@ -1,9 +1,7 @@
 import { CommanderError } from 'commander';
-import { messageOf } from '../common/errors.js';
+import { isBug, messageOf } from '../common/errors.js';
 import { EXIT, note, openOutput, respond } from './output.js';
 import { buildProgram, runProgram } from './program.js';
-
-const BUGS = [TypeError, ReferenceError, RangeError];
 
 function usageMessage(error: CommanderError): string {
   // Commander has just printed the help of a command that needs a subcommand.
@@ -17,15 +15,19 @@ function fail(message: string, exitStatus: number): void {
   process.exitCode = exitStatus;
 }
 
-function reportFailure(error: unknown): void {
+async function reportFailure(error: unknown): Promise<void> {
   if (error instanceof CommanderError) {
     if (error.exitCode !== 0) fail(usageMessage(error), EXIT.badInput);
     return;
   }
+  if (isBug(error)) {
+    const { explain, stackOf } = await import('../engine/lab/bugs.js');
+    fail(explain(error), EXIT.fault);
+    return note(process.env.TUNEUP_DEBUG ? stackOf(error) : 'Set TUNEUP_DEBUG=1 to see its stack.');
+  }
   // By name, since an error that crossed a thread keeps its name but not its class.
   fail(messageOf(error), (error as Error | undefined)?.name === 'InputError' ? EXIT.badInput : EXIT.fault);
   if (process.env.TUNEUP_DEBUG) console.error(error);
-  else if (BUGS.some((bug) => error instanceof bug)) note('Set TUNEUP_DEBUG=1 to see where this happened.');
 }
 
 /** Runs one command line, and leaves its status in `process.exitCode`. */
@@ -35,6 +37,6 @@ export async function main(args: readonly string[]): Promise<void> {
   try {
     await runProgram(await buildProgram(args), args);
   } catch (error) {
-    reportFailure(error);
+    await reportFailure(error);
   }
 }

@@ -20,5 +20,9 @@ export function messageOf(error: unknown): string {
 
 const BUGS = ['TypeError', 'ReferenceError', 'RangeError'];
 
-/** Whether the language itself objected, which says nothing about a qubit or an instrument. */
-export const isBug = (error: unknown): error is Error => BUGS.includes(Object(error).name);
+/**
+ * Whether the language itself objected, which says nothing about a qubit or an instrument. `fetch` reports a network
+ * fault as a TypeError too, but with the fault as its cause.
+ */
+export const isBug = (error: unknown): error is Error =>
+  BUGS.includes(Object(error).name) && Object(error).cause?.code === undefined;

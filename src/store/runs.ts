@@ -77,6 +77,11 @@ export class Runs {
     return this.select('ended_at IS NULL ORDER BY id');
   }
 
+  /** The runs that were cancelled last. */
+  lastCancelled(limit: number): Run[] {
+    return this.select(`status = 'cancelled' ORDER BY ended_at DESC LIMIT ?`, limit);
+  }
+
   plan(id: number): StoredPlan {
     this.get(id);
     return this.database.documents<StoredPlan>('SELECT plan AS json FROM runs WHERE id = ?', id)[0];

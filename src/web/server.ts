@@ -12,6 +12,7 @@ import { HTTPException } from 'hono/http-exception';
 import { openClient } from '../../workers/client.js';
 import { InputError, messageOf } from '../common/errors.js';
 import { packagePath } from '../common/paths.js';
+import { explain } from '../engine/lab/bugs.js';
 import { Lab } from '../engine/lab/lab.js';
 import { loadRequirements } from '../engine/status/requirements.js';
 import { targetStates } from '../engine/status/target-status.js';
@@ -80,7 +81,7 @@ function createApp(services: Services, token: string): Hono {
   app.notFound((context) => context.json({ error: 'there is nothing at this address' }, 404));
   app.onError((error, context) => {
     const status = error instanceof HTTPException ? error.status : error.name === 'InputError' ? 400 : 500;
-    return context.json({ error: error.message }, status);
+    return context.json({ error: explain(error) }, status);
   });
   return app;
 }

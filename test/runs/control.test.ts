@@ -18,6 +18,15 @@ test('a run reports its targets, leaves no server, and is not measured twice', a
   expect(stdout).toMatch(/^q1 +calibrated +\d+\.\d ± 1\.0 µs +\d+\.\d ± 1\.0 µs$/m);
   expect(stderr).toMatch(/✓ second +3 accepted/);
   undisturbed = toy.record();
+  const targets = ['q0', 'q1', 'q2'];
+  const job = (job) => ['job started', 'job saved'].map((msg) => ({ msg, job, targets }));
+  expect(toy.workerLog().filter(({ run, step }) => run === 1 && step === 1)).toMatchObject([
+    { msg: 'step started', node: 'first', targets },
+    ...job('1.1.0'),
+    ...job('1.1.1'),
+    ...['rescan', 'accept'].flatMap((verdict) => targets.map((target) => ({ msg: 'verdict', target, verdict }))),
+    { msg: 'step committed', targets, revision: 2 },
+  ]);
 
   const last = await toy.json(['resume']);
   expect(last).toMatchObject({

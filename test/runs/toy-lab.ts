@@ -63,6 +63,11 @@ export function toyLabs() {
       folder,
       write,
       log,
+      workerLog: () =>
+        readFileSync(join(folder, '.tuneup', 'worker.log'), 'utf8')
+          .trim()
+          .split('\n')
+          .map((line) => JSON.parse(line)),
       start(...args) {
         const child = tuneup([...args, '--lab', folder], options);
         started.push(child);

@@ -3,8 +3,8 @@ import { execa } from 'execa';
 import { configuredCluster, connectClient } from '../../../workers/connection.js';
 import { findTemporalCli } from '../../../workers/temporal-cli.js';
 import type { Finding } from '../../backends/backend.js';
-import { messageOf } from '../../common/errors.js';
 import { backendKindOf, openBackend } from '../../engine/lab/backends.js';
+import { explain } from '../../engine/lab/bugs.js';
 import { Lab, readLabConfig } from '../../engine/lab/lab.js';
 import { loadLabModules } from '../../engine/lab/lab-modules.js';
 import { isLocked, tryLock } from '../../store/file-lock.js';
@@ -17,7 +17,7 @@ type Outcome = Omit<Finding, 'check'>;
 const LEAST_FREE_BYTES = 2 ** 30;
 
 const outcome = (status: Finding['status'], detail: string): Outcome => ({ status, detail });
-const failure = (error: unknown): Outcome => outcome('failed', messageOf(error));
+const failure = (error: unknown): Outcome => outcome('failed', explain(error));
 
 async function finding(check: string, look: () => Outcome | Promise<Outcome>): Promise<Finding> {
   return { check, ...(await Promise.resolve().then(look).catch(failure)) };
