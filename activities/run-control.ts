@@ -40,6 +40,12 @@ export interface ControlAccess {
   describeBackend(): Promise<BackendDescription>;
   /** A client of the server, on which a worker serves this lab. */
   temporal(): Promise<Client>;
+  /** Hears a plan's warnings before its run begins. */
+  notify?(text: string): void;
+}
+
+export function tellWarnings({ warnings = [] }: Pick<RunPlan, 'warnings'>, notify?: (text: string) => void): void {
+  for (const warning of warnings) notify?.(`warning: ${warning}`);
 }
 
 export class LabControl implements RunControl {
@@ -54,6 +60,7 @@ export class LabControl implements RunControl {
       import('../src/engine/lab/catalog.js'),
     ]);
     const { plan, clock } = await this.check(request);
+    tellWarnings(plan, this.access.notify);
     return previewRun(this.lab.store, await loadCatalog(this.lab), plan, clock);
   }
 
@@ -73,6 +80,7 @@ export class LabControl implements RunControl {
         `${runId(stuck.id)} (${stuck.graph}) is still open. Go on with "tuneup resume", or end it with "tuneup cancel".`,
       );
     });
+    tellWarnings(plan, this.access.notify);
     return this.resume(run.id);
   }
 

@@ -10,7 +10,7 @@ export type ClientOptions = (
       readonly chip: string;
     }
 ) & {
-  /** Hears what a user should know while waiting, such as that a worker is missing. */
+  /** Hears what a user should know, such as a graph's warnings, or that a worker is missing. */
   readonly onNotice?: (text: string) => void;
 };
 

@@ -58,7 +58,11 @@ export class LocalClient extends LabControl implements TuneupClient {
   ) {
     const lab = Lab.open(folder);
     const host = new Host(lab.folder, notify);
-    super(lab, { describeBackend: () => describeBackend(lab), temporal: async () => (await host.open()).client });
+    super(lab, {
+      describeBackend: () => describeBackend(lab),
+      temporal: async () => (await host.open()).client,
+      notify,
+    });
     this.host = host;
   }
 

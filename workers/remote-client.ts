@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
+import { tellWarnings } from '../activities/run-control.js';
 import { InputError, messageOf } from '../src/common/errors.js';
 import { validate } from '../src/common/validate.js';
 import type { RunRequest } from '../src/engine/graphs/request.js';
@@ -41,8 +42,8 @@ export class RemoteClient implements TuneupClient {
     return new RemoteClient(client, new RemoteChip(client, chip), notify);
   }
 
-  plan = (request: RunRequest): Promise<Preview> => this.chip.ask('plan', request, SLOW_ANSWER_SECONDS);
-  start = (request: RunRequest): Promise<RunReport> => this.chip.ask('start', request, SLOW_ANSWER_SECONDS);
+  plan = (request: RunRequest): Promise<Preview> => this.submit('plan', request);
+  start = (request: RunRequest): Promise<RunReport> => this.submit('start', request);
   report = (run?: number): Promise<RunReport> => this.chip.ask('report', run);
   pause = (run?: number): Promise<RunReport> => this.chip.ask('pause', run);
   resume = (run?: number): Promise<RunReport> => this.chip.ask('resume', run);
@@ -74,5 +75,14 @@ export class RemoteClient implements TuneupClient {
 
   close(): Promise<void> {
     return this.client.connection.close();
+  }
+
+  private async submit<Answer extends Preview | RunReport>(
+    method: 'plan' | 'start',
+    request: RunRequest,
+  ): Promise<Answer> {
+    const answer = await this.chip.ask<Answer>(method, request, SLOW_ANSWER_SECONDS);
+    tellWarnings(answer, this.notify);
+    return answer;
   }
 }

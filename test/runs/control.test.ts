@@ -138,6 +138,14 @@ test('an analysis that never ends fails its step', async () => {
   expect(toy.lab.store.datasets.list({ run: 1 })).toHaveLength(1);
 });
 
+test("a graph's warnings come before its run begins, and with its plan", async () => {
+  const toy = await newLab({ env: { TUNEUP_TEMPORAL_CLI: process.execPath } });
+  const graph = toy.write('unordered.yaml', 'nodes: [{experiment: together}, {experiment: resonator-spectroscopy}]');
+  for (const flags of [['--plan'], []]) {
+    expect((await toy.start('run', graph, ...flags)).stderr).toMatch(/^warning: .*readout_frequencies/);
+  }
+});
+
 test('bad input changes nothing and starts no server', async () => {
   const toy = await newLab();
   for (const args of [['tyo'], ['together', '--option', 'scans=many'], ['toy', '--option', 'scans'], ['absent.yaml']]) {
