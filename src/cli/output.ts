@@ -6,6 +6,7 @@ const CONTROLS = /(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
 
 let jsonWanted = false;
 let responded = false;
+let isTaken = false;
 
 function escaped(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -35,10 +36,16 @@ export function wantsJson(): boolean {
 
 /** A command's one result: `data` with `--json`, otherwise the text. Later calls add no second JSON document. */
 export function respond(data: unknown, text: string | (() => string)): void {
-  if (jsonWanted && responded) return;
+  if (isTaken || (jsonWanted && responded)) return;
   responded = true;
   const content = jsonWanted ? JSON.stringify(data, null, 2) : typeof text === 'string' ? text : text();
   if (content !== '') process.stdout.write(`${printable(content)}\n`);
+}
+
+/** For a file that goes to standard output. The command's result is then not printed. */
+export function takeStandardOutput(): NodeJS.WriteStream {
+  isTaken = true;
+  return process.stdout;
 }
 
 /** Progress, a warning or a hint. */

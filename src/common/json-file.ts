@@ -1,4 +1,4 @@
-import { closeSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import JSON5 from 'json5';
 import { InputError, messageOf } from './errors.js';
 import { readText } from './text-file.js';
@@ -51,20 +51,25 @@ export function readJson(path: string): unknown {
   return parseJson(readText(path, LARGEST_JSON_BYTES), path);
 }
 
+/** Puts a finished file in another's place, once it is safely on the disk. */
+export function replaceFile(path: string, finished: string): void {
+  const descriptor = openSync(finished, 'r+');
+  try {
+    fsyncSync(descriptor);
+  } finally {
+    closeSync(descriptor);
+  }
+  renameSync(finished, path);
+}
+
 /** A crash leaves the old file or the new one, never a part. */
 export function writeAtomically(path: string, content: string | Uint8Array): void {
   const temporary = `${path}.${process.pid}.tmp`;
-  const descriptor = openSync(temporary, 'w');
   try {
-    try {
-      writeFileSync(descriptor, content);
-      fsyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
-    renameSync(temporary, path);
+    writeFileSync(temporary, content);
+    replaceFile(path, temporary);
   } catch (error) {
-    rmSync(temporary, { force: true });
+    if (existsSync(temporary)) rmSync(temporary);
     throw error;
   }
 }

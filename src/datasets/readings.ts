@@ -67,8 +67,12 @@ export class Readings {
   /** A sweep parameter's value at each point of a section. */
   swept(parameter: string, selection: Selection = {}): number[] {
     const { name } = this.coordinate(parameter, selection);
-    const { columns } = sweepGrid(sweepOf(this.sections[this.sectionIndex(selection.section)]));
-    return Array.from(columns.get(name) as Float64Array);
+    return Array.from(this.columns(selection).get(name) as Float64Array);
+  }
+
+  /** Every sweep parameter's value at each point of a section. */
+  columns({ section }: Selection = {}): Map<string, Float64Array> {
+    return sweepGrid(sweepOf(this.sections[this.sectionIndex(section)])).columns;
   }
 
   /** The mean over shots of each bin. */

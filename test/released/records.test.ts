@@ -22,11 +22,18 @@ describe.each(RELEASES.flatMap((release) => LABS.map((name) => [release, name] a
   (release, name) => {
     const printed = printedByRelease(name, release);
 
+    /** Of sections that share a name, the release wrote the first over and over. test/datasets covers these files. */
+    const wereWrong = printed.documents.datasets.fits
+      .filter(({ experiment }) => experiment === 'zx90-benchmarking')
+      .map(({ id }) => `${id} --section all`);
+
     /** The labs begin with the same bring-up, whose records are compared once, in `finished`. */
     function own(kind: 'exports' | 'fits') {
       const shared = name === 'finished' ? {} : printedByRelease('finished', release)[kind];
       return Object.fromEntries(
-        Object.entries(printed[kind]).filter(([key, was]) => !isDeepStrictEqual(was, shared[key])),
+        Object.entries(printed[kind]).filter(
+          ([key, was]) => !isDeepStrictEqual(was, shared[key]) && !wereWrong.includes(key),
+        ),
       );
     }
 

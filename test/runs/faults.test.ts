@@ -2,10 +2,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
-import { refitStep } from '../../activities/refit.js';
 import { faultRun } from '../../bench/faults/fault-run.js';
+import { refitStep } from '../../src/engine/datasets/refit.js';
 import { backUp } from '../../src/engine/lab/backup.js';
 import { Lab } from '../../src/engine/lab/lab.js';
+import { EXPERIMENTS } from '../../src/experiments/index.js';
 import { prune } from '../../src/store/prune.js';
 import { scratchFolder } from '../support/shared.js';
 
@@ -52,10 +53,10 @@ test('a backup refits to the same values, and pruning spares the data behind pre
   const copy = join(scratch, 'copy');
   await backUp(Lab.open(join(scratch, 'undisturbed')), copy);
   const lab = Lab.open(copy);
-  const plain = Object.assign(Object.create(lab), { config: { ...lab.config, modules: [] } });
+  const builtIn = async (name) => EXPERIMENTS.find((experiment) => experiment.name === name)!;
   const { store } = lab;
   const [spectroscopy, rabi] = [2, 3].map((step) => ({ run: 1, step }));
-  const { outcomes } = await refitStep(plain, rabi);
+  const { outcomes } = await refitStep(store, rabi, builtIn);
   expect(outcomes.q0).toMatchObject({
     values: { x180_pulse_amplitudes: store.revisions.read().entry('q0', 'x180_pulse_amplitudes') },
   });
@@ -65,7 +66,7 @@ test('a backup refits to the same values, and pruning spares the data behind pre
   expect(forecast.datasets).toBe(store.datasets.list(spectroscopy).length);
   expect(prune(store, new Date())).toEqual(forecast);
   expect(store.database.get('PRAGMA freelist_count')).toMatchObject({ freelist_count: 0 });
-  await expect(refitStep(plain, spectroscopy)).rejects.toThrow('dataset 1.2.0 has been pruned');
+  await expect(refitStep(store, spectroscopy, builtIn)).rejects.toThrow('dataset 1.2.0 has been pruned');
   const plotsOf = (key) => store.analyses.plots(store.analyses.list(key)[0]).length;
   expect([plotsOf(spectroscopy), plotsOf(rabi) > 0]).toEqual([0, true]);
   await expect(backUp(lab, join(copy, 'inner'))).rejects.toThrow('inside the lab');

@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { examples, wholeNumber } from '../options.js';
 import { withLab } from '../with-lab.js';
 
@@ -25,21 +25,29 @@ export function register(program: Command): void {
 
   datasets
     .command('export')
-    .description('write I/Q data with its sweep as CSV, which "tuneup fit" and spreadsheets read')
-    .argument('<id>', `${FIT}; or a whole dataset, as RUN.STEP.JOB`)
-    .argument('<file>', 'the CSV file to write')
-    .option('--section <name>', 'of a scan with several sweeps, which to write, or "all" (default: the first)')
-    .option('--plotted', 'write the points of the plot instead: the signal that was fitted')
-    .addHelpText('after', examples('tuneup datasets export 1.3.q0 rabi.csv', 'tuneup fit rabi rabi.csv'))
+    .description('write I/Q data with its sweep, as netCDF for xarray or as CSV; "tuneup fit" reads both')
+    .argument('<id>', `${FIT}; one job's data, as RUN.STEP.JOB; or, for netCDF, a step or a run`)
+    .argument('<file>', 'FILE.nc, FILE.csv, or - for standard output')
+    .addOption(new Option('--format <format>', 'what to write, whatever the name').choices(['csv', 'netcdf']))
+    .option('--section <name>', 'for CSV: which of several sweeps to write, or "all" (default: the first)')
+    .option('--plotted', 'for CSV: write the points of the plot instead, the signal that was fitted')
+    .addHelpText(
+      'after',
+      examples(
+        'tuneup datasets export 1.3.q0 rabi.nc',
+        'tuneup fit rabi rabi.nc',
+        'tuneup datasets export run-1 run.nc',
+      ),
+    )
     .action((id, file, options, command) =>
-      withLab(command, async (lab) => (await actions()).exportData(lab, id, file, options)),
+      withLab(command, async (lab) => (await import('../datasets/export.js')).exportData(lab, id, file, options)),
     );
 
   datasets
     .command('plot')
     .description('draw the data, the fit and its residuals as SVG')
     .argument('<id>', FIT)
-    .argument('<file>', 'the SVG file to write; further plots go to FILE-2.svg and so on')
+    .argument('<file>', 'the SVG file to write, or -; further plots go to FILE-2.svg and so on')
     .addHelpText('after', examples('tuneup datasets plot 1.3.q0 rabi.svg'))
     .action((id, file, _, command) => withLab(command, async (lab) => (await actions()).plot(lab, id, file)));
 

@@ -2,8 +2,9 @@ import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { InputError } from '../../common/errors.js';
 import { formatMeasured } from '../../common/units.js';
+import { isHdf5File } from '../../datasets/files/hdf5.js';
 import type { Fit } from '../../fitting/fit.js';
-import { examples } from '../options.js';
+import { examples, labFolder } from '../options.js';
 import { EXIT, note, respond } from '../output.js';
 
 interface FitCommandOptions {
@@ -12,12 +13,14 @@ interface FitCommandOptions {
   readonly sweep?: string;
   readonly signal?: string;
   readonly unit?: string;
+  readonly select?: string;
 }
 
 const KINDS_HELP = `
 Kinds:
   resonator-spectroscopy, qubit-spectroscopy, rabi, ramsey, t1, echo, drag,
-  error-amplification, iq-distribution, randomized-benchmarking`;
+  error-amplification, iq-distribution, randomized-benchmarking
+A netCDF file from "tuneup datasets export" takes the name of any experiment.`;
 
 const UNITS: Readonly<Record<string, string>> = {
   frequency: 'Hz',
@@ -54,14 +57,23 @@ function isSameFile(a: string, b: string): boolean {
   }
 }
 
-async function fitFile(kindName: string, file: string, options: FitCommandOptions): Promise<void> {
+async function fitFile(kindName: string, file: string, options: FitCommandOptions, command: Command): Promise<void> {
+  if (options.plot !== undefined && isSameFile(options.plot, file))
+    throw new InputError(`--plot would overwrite the trace, ${file}`);
+  if (isHdf5File(file)) {
+    const { fitOwnFile } = await import('../datasets/fit-file.js');
+    if (await fitOwnFile(kindName, file, options, labFolder(command))) return;
+  }
+  if (options.select !== undefined) throw new InputError('--select is for a netCDF file from "tuneup datasets export"');
+  await fitTrace(kindName, file, options);
+}
+
+async function fitTrace(kindName: string, file: string, options: FitCommandOptions): Promise<void> {
   const [{ traceKind }, { readTraceFile }] = await Promise.all([
     import('../../fitting/kinds.js'),
     import('../../datasets/files/read-trace.js'),
   ]);
   const kind = traceKind(kindName, options.variant);
-  if (options.plot !== undefined && isSameFile(options.plot, file))
-    throw new InputError(`--plot would overwrite the trace, ${file}`);
   const { trace, columns, notes } = await readTraceFile(file, kind, {
     ...options,
     signal: options.signal?.split(','),
@@ -75,7 +87,7 @@ async function fitFile(kindName: string, file: string, options: FitCommandOption
       import('../../plots/fit-picture.js'),
       import('../write-file.js'),
     ]);
-    writeOutputFile(options.plot, plotToSvg(plot, lines));
+    writeOutputFile(options.plot, plotToSvg(plot, lines), 'SVG');
   }
   respond({ kind: kindName, values: {}, ...result, points: trace.x.length, columns }, lines.join('\n'));
   if (fit.status === 'refused') process.exitCode = EXIT.refused;
@@ -86,9 +98,10 @@ export function register(program: Command): void {
     .command('fit')
     .description('analyse one trace, with the fits and checks that runs use; needs no lab')
     .argument('<kind>', 'the experiment that made the trace')
-    .argument('<file>', 'a table, a numpy file or a Quantify dataset.hdf5 (docs/trace-files.md)')
+    .argument('<file>', 'a netCDF export, a table, a numpy file or a Quantify dataset.hdf5 (docs/trace-files.md)')
     .option('--variant <name>', 'for drag: extremum (default), minimum or zero-crossing')
     .option('--plot <file>', 'draw the data, the fit and its residuals as SVG')
+    .option('--select <name>', 'of a netCDF file with several scans, a target or a fit (default: all)')
     .option('--sweep <column>', 'the swept column, by name or place, if the file leaves it open')
     .option('--signal <columns>', 'likewise the signal: one column, or two with a comma between')
     .option('--unit <unit>', 'the unit of the sweep, if the file gives none')

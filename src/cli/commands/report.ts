@@ -14,16 +14,16 @@ interface Options {
 }
 
 async function report(lab: Lab, name: string | undefined, { out, targets, plots }: Options): Promise<void> {
-  const [{ reportOf }, { checkedTargets }, { writeOutputFile }] = await Promise.all([
+  const [{ reportOf }, { checkedTargets }, { STANDARD_OUTPUT, writeOutputFile }] = await Promise.all([
     import('../../web/report.js'),
     import('../../web/documents/names.js'),
     import('../write-file.js'),
   ]);
   const run = name === undefined ? lab.store.runs.list({ limit: 1 })[0]?.id : parseRunId(name);
   if (run === undefined) throw new InputError('this lab has had no run yet; start one with "tuneup run"');
-  const file = resolve(out ?? join(lab.folder, `${runId(run)}.html`));
+  const file = out === STANDARD_OUTPUT ? out : resolve(out ?? join(lab.folder, `${runId(run)}.html`));
   const chosen = targets && checkedTargets(lab, lab.store.revisions.read(), targets);
-  writeOutputFile(file, await reportOf(lab, run, { targets: chosen, plots }));
+  writeOutputFile(file, await reportOf(lab, run, { targets: chosen, plots }), 'HTML');
   respond({ runId: runId(run), file }, `Wrote ${file}`);
 }
 

@@ -22,7 +22,7 @@ function registerReading(values: Command): void {
     .command('export')
     .description('write the values as QCS per-qudit JSON, or the whole set with its linkers')
     .argument('<file>', 'the file to write, or - for standard output')
-    .addOption(new Option('--format <format>', 'what to write').choices(['qcs', 'set']).default('qcs'))
+    .addOption(new Option('--format <format>', 'what to write (default: qcs)').choices(['qcs', 'set']))
     .option('--revision <number>', 'an earlier revision', wholeNumber())
     .addHelpText('after', examples('tuneup values export values.qcs', 'tuneup values export set.json --format set'))
     .action((file, options, command) =>

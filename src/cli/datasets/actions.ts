@@ -1,10 +1,8 @@
-import { refitStep } from '../../../activities/refit.js';
-import { toCsv } from '../../common/csv.js';
 import { InputError } from '../../common/errors.js';
 import { unknownName } from '../../common/suggest.js';
+import { refitStep } from '../../engine/datasets/refit.js';
 import type { Lab } from '../../engine/lab/lab.js';
 import { planOf } from '../../engine/runs/plan.js';
-import { plotToSvg } from '../../plots/fit-picture.js';
 import { parseRunId, parseStepId, stepId } from '../../store/ids.js';
 import type { Outcome } from '../../store/outcomes.js';
 import type { FitDocument } from '../../web/api-types.js';
@@ -13,8 +11,8 @@ import { checkedTargets } from '../../web/documents/names.js';
 import { entryDocument, unitOf } from '../../web/documents/values.js';
 import { EXIT, note, respond, wantsJson } from '../output.js';
 import { table } from '../table.js';
-import { writeOutputFile } from '../write-file.js';
-import { binTable, plotTable, readingsOf, readingsTable, sectionNames, type Table } from './tables.js';
+import { experimentFinder } from './experiments.js';
+import { writePlots } from './plot-files.js';
 
 interface ListOptions {
   readonly run?: string;
@@ -26,7 +24,7 @@ interface ListOptions {
 
 const ROWS_SHOWN = 200;
 
-const isDatasetId = (id: string): boolean => /^\d+\.\d+\.\d+$/.test(id);
+export const isJobId = (id: string): boolean => /^\d+\.\d+\.\d+$/.test(id);
 
 export function list(lab: Lab, options: ListOptions): void {
   const { runs, revisions } = lab.store;
@@ -46,71 +44,25 @@ export function list(lab: Lab, options: ListOptions): void {
   if (found.total > rows.length) note(`That is ${rows.length} of ${found.total}: raise --limit.`);
 }
 
-function plottedFit(lab: Lab, id: string): FitDocument {
+export function plottedFit(lab: Lab, id: string): FitDocument {
   const fit = fitDocument(lab, findFit(lab, id));
   if (fit.plots.length === 0) throw new InputError(`no plot is stored for the fit ${fit.id}`);
   return fit;
 }
 
-/** `tuneup fit` reads one trace at a time, so one section is the default. */
-function chosenSections(names: readonly string[], asked: string | undefined): readonly string[] {
-  if (asked === 'all') return names;
-  if (asked !== undefined && !names.includes(asked)) throw new InputError(unknownName('section', asked, names));
-  if (asked === undefined && names.length > 1) {
-    note(
-      `This is the first of the scan's sections (${names.join(', ')}). Choose with --section NAME, or --section all.`,
-    );
-  }
-  return [asked ?? names[0]];
-}
-
-async function tableOf(lab: Lab, id: string, section: string | undefined): Promise<Table> {
-  const stored = (name: string) => lab.store.datasets.data(lab.store.datasets.get(name));
-  if (isDatasetId(id)) return binTable([stored(id)]);
-  const key = findFit(lab, id);
-  const jobs = fitDocument(lab, key).datasets.map(stored);
-  const readings = await readingsOf(lab, key);
-  if (readings) return readingsTable(readings, chosenSections(sectionNames(readings), section));
-  note(
-    'warning: the experiment has changed since, so these are bare bins without their sweep. --plotted has its axis.',
-  );
-  return binTable(jobs);
-}
-
-export async function exportData(
-  lab: Lab,
-  id: string,
-  file: string,
-  options: { plotted?: true; section?: string },
-): Promise<void> {
-  const { header, rows } = options.plotted
-    ? plotTable(plottedFit(lab, id).plots[0])
-    : await tableOf(lab, id, options.section);
-  writeOutputFile(file, toCsv(header, rows));
-  respond(
-    { file, columns: header, rows: rows.length },
-    `Wrote ${rows.length} rows of ${header.join(', ')} to ${file}.`,
-  );
-}
-
 export function plot(lab: Lab, id: string, file: string): void {
   const fit = plottedFit(lab, id);
-  const files = fit.plots.map((picture, index) => {
-    const name = index === 0 ? file : file.replace(/(\.svg)?$/i, `-${index + 1}$1`);
-    writeOutputFile(name, plotToSvg({ ...picture, title: `${fit.target}: ${picture.title}` }, captionOf(fit)));
-    return name;
-  });
+  const files = writePlots(file, fit.target, fit.plots, captionOf(fit));
   respond({ fit: fit.id, files }, `Wrote ${files.join(', ')}.`);
 }
 
 export async function refit(lab: Lab, id: string): Promise<void> {
   const key = parseStepId(id);
-  const only = id.split('.').length > 2 && !isDatasetId(id) ? findFit(lab, id).target : undefined;
+  const only = id.split('.').length > 2 && !isJobId(id) ? findFit(lab, id).target : undefined;
   const set = lab.store.revisions.read();
   const before = new Map(lab.store.outcomes.ofStep(key).map((outcome) => [outcome.target, outcome]));
-  const outcomes = Object.entries((await refitStep(lab, key)).outcomes).filter(
-    ([target]) => target === (only ?? target),
-  );
+  const refitted = await refitStep(lab.store, key, experimentFinder(lab), only);
+  const outcomes = Object.entries(refitted.outcomes);
   const textOf = (outcome: Outcome | undefined, name: string): string =>
     outcome?.status === 'refused' ? 'refused' : entryDocument(outcome?.values[name], unitOf(set, name)).text;
   const rows = outcomes.flatMap(([target, now]) =>
@@ -118,7 +70,7 @@ export async function refit(lab: Lab, id: string): Promise<void> {
       ? [[target, '', before.get(target)?.status, `refused: ${now.reason}`]]
       : Object.keys(now.values).map((name) => [target, name, textOf(before.get(target), name), textOf(now, name)]),
   );
-  const document = { step: stepId(key), targets: Object.fromEntries(outcomes) };
+  const document = { step: stepId(key), targets: refitted.outcomes, fits: refitted.fits };
   respond(document, table(['target', 'variable', 'as stored', 'refitted'], rows));
   if (outcomes.some(([, { status }]) => status === 'refused')) process.exitCode = EXIT.refused;
 }

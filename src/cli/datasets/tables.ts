@@ -1,13 +1,9 @@
 // Stored data as tables.
-import { refitStep } from '../../../activities/refit.js';
 import type { CsvCell } from '../../common/csv.js';
 import type { JobData } from '../../compiler/slice.js';
-import { sweepGrid } from '../../compiler/sweep-grid.js';
 import type { Readings } from '../../datasets/readings.js';
-import type { Lab } from '../../engine/lab/lab.js';
 import { cellOf } from '../../plots/heat-map.js';
 import type { Plot, PlotAxis } from '../../plots/plot.js';
-import type { FitKey } from '../../web/documents/fits.js';
 
 export interface Table {
   readonly header: readonly string[];
@@ -29,29 +25,11 @@ export function binTable(jobs: readonly JobData[]): Table {
   return { header: ['channel', 'bin', 'i', 'q'], rows };
 }
 
-/** Sweeps are not stored, so the step is replayed on its data until the round comes by. It fails if the experiment has changed. */
-export async function readingsOf(lab: Lab, key: FitKey): Promise<Readings | undefined> {
-  const rounds: Readings[] = [];
-  await refitStep(lab, key, (experiment) => ({
-    ...experiment,
-    analyse(readings, values, ...rest) {
-      if (values.target === key.target) rounds.push(readings);
-      return experiment.analyse(readings, values, ...rest);
-    },
-  })).catch((error) => {
-    if (error.name !== 'InputError') throw error;
-  });
-  return rounds[key.round];
-}
-
-export function sectionNames({ schedule }: Readings): string[] {
-  return schedule.sections.map(({ name }, index) => name ?? `${index}`);
-}
-
-export function readingsTable(readings: Readings, sections: readonly string[]): Table {
-  const names = sectionNames(readings);
-  const grids = sections.map((name) => sweepGrid(readings.schedule.sections[names.indexOf(name)].sweep ?? []).columns);
+/** The sections of these numbers, in the first channel. */
+export function readingsTable(readings: Readings, sections: readonly number[]): Table {
+  const grids = sections.map((section) => readings.columns({ section }));
   const parameters = [...new Set(grids.flatMap((columns) => [...columns.keys()]))];
+  const names = readings.sectionNames;
   const rows = grids.flatMap((columns, index) => {
     const section = sections[index];
     const points = [...columns.values()][0]?.length ?? 1;
@@ -59,7 +37,14 @@ export function readingsTable(readings: Readings, sections: readonly string[]): 
     const binsAPoint = bins.length % points === 0 ? bins.length / points : undefined;
     return bins.flatMap(({ i, q }, bin) => {
       const swept = parameters.map((parameter) => binsAPoint && columns.get(parameter)?.[Math.floor(bin / binsAPoint)]);
-      return Array.from(i, (value, shot) => [...swept, value, q[shot], section, bin % (binsAPoint ?? Infinity), shot]);
+      return Array.from(i, (value, shot) => [
+        ...swept,
+        value,
+        q[shot],
+        names[section],
+        bin % (binsAPoint ?? Infinity),
+        shot,
+      ]);
     });
   });
   const labels = ['section', 'bin', 'shot'];

@@ -49,7 +49,7 @@ export function showHistory(lab: Lab, { targets: names, last, csv }: Flags): voi
   const checks = new DriftLog(lab.store.database).checks({ targets, firings: runs });
   if (csv === undefined) respond({ checks }, () => checkTable(checks));
   else {
-    writeOutputFile(csv, checkCsv(checks));
+    writeOutputFile(csv, checkCsv(checks), 'CSV');
     respond({ file: csv, rows: checks.length }, `Wrote ${checks.length} rows to ${csv}.`);
   }
 }

@@ -105,14 +105,14 @@ export async function show(
   });
 }
 
-export function exportValues(lab: Lab, file: string, options: { revision?: number; format: 'qcs' | 'set' }): void {
-  const { format, revision = lab.store.revisions.head() } = options;
+export function exportValues(lab: Lab, file: string, options: { revision?: number; format?: 'qcs' | 'set' }): void {
+  const { format = 'qcs', revision = lab.store.revisions.head() } = options;
   const set = lab.store.revisions.read(revision);
   const data = format === 'set' ? exportSet(set, lab.config.layout) : exportQcs(set, lab.layout().qubits);
   const text = JSON.stringify(data, null, 2);
   if (file === '-') respond(data, text);
   else {
-    writeOutputFile(file, `${text}\n`);
+    writeOutputFile(file, `${text}\n`, options.format ? undefined : 'JSON');
     respond({ file, format, revision }, `Wrote revision ${revision} to ${file}.`);
   }
 }
@@ -157,7 +157,7 @@ export function history(lab: Lab, name: string | undefined, options: { limit?: n
   const variable = second === undefined ? undefined : checkedVariable(set, second);
   const changes = lab.store.revisions.history({ target, variable, limit }).map((change) => changeDocument(set, change));
   if (options.csv !== undefined) {
-    writeOutputFile(options.csv, historyCsv(changes));
+    writeOutputFile(options.csv, historyCsv(changes), 'CSV');
     respond({ file: options.csv, rows: changes.length }, `Wrote ${changes.length} rows to ${options.csv}.`);
     return;
   }

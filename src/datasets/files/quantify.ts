@@ -6,6 +6,7 @@ import { spread } from '../../common/statistics.js';
 import { principalAxis } from '../signal.js';
 import type { Trace } from '../trace.js';
 import { type Column, checkCells, checkSize } from './column.js';
+import { loadHdf5 } from './hdf5.js';
 
 /** Quantify stores some attributes as JSON. */
 function attribute(dataset: Dataset, ...names: string[]): string {
@@ -31,9 +32,7 @@ function columnOf(key: string, dataset: Dataset): Column {
 
 /** Any other HDF5 file is read as a table of the arrays at its top. */
 export async function readHdf5(path: string): Promise<Column[]> {
-  const h5wasm = await import('h5wasm/node');
-  const library = await h5wasm.ready;
-  library.activate_throwing_error_handler();
+  const h5wasm = await loadHdf5();
   const file = new h5wasm.File(path, 'r');
   try {
     const keys = file.keys();

@@ -5,6 +5,7 @@ import { decodeText, readBytes } from '../../common/text-file.js';
 import type { Axis, Trace, TraceShape } from '../trace.js';
 import { type Column, LIMITS } from './column.js';
 import { countDistinct, type Field, fieldNamed, fieldsOf, labelOf } from './field.js';
+import { HDF5_SIGNATURE } from './hdf5.js';
 import { isCounter } from './headings.js';
 import { readJsonTable } from './json-table.js';
 import { readNpy, readNpz } from './numpy.js';
@@ -47,7 +48,7 @@ function jsonIn(text: string): unknown {
 async function readColumns(path: string, bytes: Buffer): Promise<Column[]> {
   const startsWith = (magic: string) => bytes.toString('latin1', 0, magic.length) === magic;
   const binary: [magic: string, what: string, read: () => Column[] | Promise<Column[]>][] = [
-    ['\x89HDF', 'HDF5', () => readHdf5(path)],
+    [HDF5_SIGNATURE, 'HDF5', () => readHdf5(path)],
     ['\x93NUMPY', 'numpy', () => readNpy(bytes)],
     ['PK\x03\x04', 'zip', () => readNpz(bytes)],
     ['\x1f\x8b', 'gzip', () => readText(path, gunzipSync(bytes, { maxOutputLength: LIMITS.bytes }))],

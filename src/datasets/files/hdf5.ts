@@ -1,0 +1,23 @@
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+
+export const HDF5_SIGNATURE = '\x89HDF';
+
+/** Loaded only when needed, since it is slow to start. Its errors are thrown, not printed. */
+export async function loadHdf5(): Promise<typeof import('h5wasm/node')> {
+  const h5wasm = await import('h5wasm/node');
+  (await h5wasm.ready).activate_throwing_error_handler();
+  return h5wasm;
+}
+
+/** False for a pipe, of which nothing may be read in advance, and for a file that cannot be opened. */
+export function isHdf5File(path: string): boolean {
+  try {
+    if (!statSync(path).isFile()) return false;
+    const [descriptor, start] = [openSync(path, 'r'), Buffer.alloc(HDF5_SIGNATURE.length)];
+    readSync(descriptor, start);
+    closeSync(descriptor);
+    return start.toString('latin1') === HDF5_SIGNATURE;
+  } catch {
+    return false;
+  }
+}
