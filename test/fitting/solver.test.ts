@@ -171,3 +171,56 @@ test('complexLorentzian has the gradient of its curve, and finds its own start',
   const { values } = leastSquares({ ...stacked(points), model, starts: complexLorentzianStarts(points) });
   for (const name of model.parameters) expect(values[name]).toBeCloseTo(CIRCLE[name], 4);
 });
+
+describe('the descent', () => {
+  const wave = {
+    parameters: ['size', 'rate'],
+    curve:
+      ({ size, rate }) =>
+      (at) =>
+        size * Math.sin(rate * at),
+  };
+  const y = x.map(wave.curve({ size: 2, rate: 5 }));
+
+  test('never ends above its start or outside its bounds, however few steps it may take', () => {
+    const within = fc.double({ min: 0.5, max: 30, noNaN: true });
+    const property = fc.property(within, within, fc.integer({ min: 1, max: 8 }), (size, rate, steps) => {
+      const problem = { x, y, model: wave, starts: [{ size, rate }], bounds: { size: [0.5, 30], rate: [0.5, 30] } };
+      const [before, after] = [steps - 1, steps].map((mostIterations) => leastSquares({ ...problem, mostIterations }));
+      expect(after.chiSquared).toBeLessThanOrEqual(before.chiSquared);
+      expect(Object.values(after.values).filter((value) => !(value >= 0.5 && value <= 30))).toEqual([]);
+    });
+    fc.assert(property, { seed: 1, numRuns: 60 });
+  });
+
+  test('stops when it has arrived', () => {
+    const random = new Random('arrived');
+    let curves = 0;
+    const model = { ...line, curve: (values) => ++curves && line.curve(values), gradient: () => (at) => [1, at] };
+    leastSquares({ x, y: x.map((at) => at + 0.1 * random.normal()), model, starts: [{ a: 5, b: 5 }] });
+    expect(curves).toBeLessThan(7);
+  });
+
+  test('scales a parameter that does nothing until another has moved', () => {
+    const hertz = { ...wave, curve: ({ size, rate }) => wave.curve({ size, rate: rate * 1e-9 }) };
+    const { values } = leastSquares({ x, y, model: hertz, starts: [{ size: 0, rate: 4.5e9 }] });
+    expect(values.rate / 5e9).toBeCloseTo(1, 6);
+  });
+
+  test('backs away from where the model is not a number', () => {
+    const root = {
+      parameters: ['a'],
+      curve:
+        ({ a }) =>
+        () =>
+          Math.sqrt(a),
+    };
+    expect(leastSquares({ x: [0], y: [0.1], model: root, starts: [{ a: 4 }] }).values.a).toBeCloseTo(0.01, 6);
+  });
+
+  test('separates parameters that nearly stand in for each other', () => {
+    const far = x.map((at) => 5e3 + at);
+    const { values } = leastSquares({ x: far, y: x, model: line, starts: [{ a: 0, b: 0 }] });
+    expect(values.b).toBeCloseTo(1, 6);
+  });
+});

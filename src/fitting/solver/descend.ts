@@ -1,9 +1,10 @@
+// Levenberg–Marquardt by the library, on parameters that are scaled to move the curve equally.
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { clamp } from '../../common/numbers.js';
+import { clamp, range } from '../../common/numbers.js';
 import { dot } from '../../common/statistics.js';
 import type { Parameters, WeightedProblem } from './problem.js';
 
-const { max, sqrt } = Math;
+const { abs, log10, max, sqrt } = Math;
 
 export interface Optimum<Name extends string> {
   readonly values: Parameters<Name>;
@@ -14,7 +15,14 @@ export interface Optimum<Name extends string> {
 
 /** A step that gains less than this share of one point's variance ends the descent. */
 const NEGLIGIBLE_GAIN = 2e-3;
-const LARGEST_DAMPING = 1e4;
+/** Residuals under this share of the data's range are rounding errors. */
+const ROUNDING = 1e-12;
+/**
+ * The length of each scaled column of the Jacobian. The library's damping never falls under 1e-7, which must be tiny
+ * beside this length's square, or parameters that nearly stand in for each other would only creep.
+ */
+const COLUMN_LENGTH = 100;
+const DAMPING = { least: 1e-7, first: 1, most: 1e8, factor: 10 };
 
 function evaluate<Name extends string>(problem: WeightedProblem<Name>, values: Parameters<Name>): Optimum<Name> {
   const residuals = problem.residuals(values);
@@ -25,101 +33,121 @@ function evaluate<Name extends string>(problem: WeightedProblem<Name>, values: P
 interface Direction<Name> {
   readonly name: Name;
   readonly column: readonly number[];
-  readonly length: number;
+  /** The change of the parameter that the library sees as 1. */
+  readonly unit: number;
 }
 
 /** The parameters that move the curve and are not pressed against a bound. */
 function openDirections<Name extends string>(problem: WeightedProblem<Name>, at: Optimum<Name>): Direction<Name>[] {
+  if (at.chiSquared === Infinity || at.chiSquared <= problem.count * (ROUNDING * problem.range) ** 2) return [];
   return problem.jacobian(at.values).flatMap((column, index) => {
     const name = problem.free[index];
-    const length = sqrt(dot(column, column));
+    const unit = COLUMN_LENGTH / sqrt(dot(column, column));
     const [low, high] = problem.boundsOf(name);
     const isPressed = dot(column, at.residuals) > 0 ? at.values[name] >= high : at.values[name] <= low;
-    return length > 0 && length < Infinity && !isPressed ? [{ name, column, length }] : [];
+    return unit > 0 && unit < Infinity && !isPressed ? [{ name, column, unit }] : [];
   });
 }
 
-/** The problem near one place, with a row for each direction in place of one for each point. */
-interface Linearised<Name> {
-  readonly directions: readonly Direction<Name>[];
-  readonly rows: number[][];
-  readonly targets: number[];
+/** The same parameters, each with a unit within a factor of ten. */
+function areAlike<Name>(these: readonly Direction<Name>[], those: readonly Direction<Name>[]): boolean {
+  const isAlike = ({ name, unit }: Direction<Name>, a: number) =>
+    name === those[a].name && abs(log10(unit / those[a].unit)) < 1;
+  return these.length === those.length && these.every(isAlike);
 }
 
-/**
- * R and Qᵀr of the scaled Jacobian's QR factors, which have the same least-squares steps as the whole. The library
- * allocates an array for every row that it is given, and for a trace that costs more than the arithmetic.
- */
-function linearise<Name extends string>(problem: WeightedProblem<Name>, at: Optimum<Name>): Linearised<Name> {
-  const directions = openDirections(problem, at);
-  const rows: number[][] = [];
-  const targets: number[] = [];
-  directions.forEach(({ column, length }, a) => {
-    const above = rows.map((row) => row[a]);
-    const row = directions.map((other, b) =>
-      b < a
-        ? 0
-        : dot(column, other.column) / length / other.length -
-          dot(
-            above,
-            rows.map((earlier) => earlier[b]),
-          ),
-    );
-    const scale = row[a] > 1e-14 ? 1 / sqrt(row[a]) : 0;
-    targets.push(scale * (dot(column, at.residuals) / length - dot(above, targets)));
-    rows.push(row.map((entry) => scale * entry));
-  });
-  // The library wants two rows at least.
-  return { directions, rows: [...rows, directions.map(() => 0)], targets: [...targets, 0] };
+interface Descent<Name extends string> {
+  best: Optimum<Name>;
+  /** At `best`. There are none once the descent has arrived. */
+  directions: readonly Direction<Name>[];
+  damping: number;
+  stepsLeft: number;
 }
 
-/**
- * One step of the library, in coordinates where every parameter moves the curve equally. Left to run by itself it
- * damps all parameters alike whatever their units, keeps uphill steps, and never notices that it has arrived.
- */
-function step<Name extends string>(
+/** Notes where a step led, and says whether that was downhill. */
+function noteStep<Name extends string>(
   problem: WeightedProblem<Name>,
-  from: Optimum<Name>,
-  { directions, rows, targets }: Linearised<Name>,
-  damping: number,
-): Optimum<Name> {
-  const { parameterValues: moves } = levenbergMarquardt(
-    { x: rows.map((_, row) => row), y: targets },
-    (trial) => (row) => dot(rows[row], trial),
-    {
-      initialValues: directions.map(() => 0),
-      minValues: directions.map(() => -Infinity),
-      maxValues: directions.map(() => Infinity),
-      jacobianFunction: () => (row) => rows[row],
-      damping,
-      maxIterations: 1,
-      errorTolerance: 0,
-    },
+  descent: Descent<Name>,
+  trial: Optimum<Name>,
+): boolean {
+  const { best, damping } = descent;
+  const gain = (problem.count * (best.chiSquared - trial.chiSquared)) / best.chiSquared;
+  const isDownhill = gain > 0;
+  descent.stepsLeft--;
+  descent.damping = isDownhill
+    ? max(damping / DAMPING.factor, DAMPING.least)
+    : max(damping * DAMPING.factor, DAMPING.first);
+  if (isDownhill) descent.best = trial;
+  if (abs(gain) < NEGLIGIBLE_GAIN || descent.stepsLeft <= 0 || descent.damping > DAMPING.most) descent.directions = [];
+  else if (isDownhill) descent.directions = openDirections(problem, trial);
+  return isDownhill;
+}
+
+/**
+ * Lets the library iterate for as long as it goes downhill and its scaling holds. By itself it would go on from an
+ * uphill step, and never notice that it has arrived. It does stop at a curve of NaN, so that is how it is told to.
+ */
+function iterate<Name extends string>(problem: WeightedProblem<Name>, descent: Descent<Name>): void {
+  const { best: origin, directions: scaled } = descent;
+  const [minValues, maxValues] = [0, 1].map((end) =>
+    scaled.map(({ name, unit }) => (problem.boundsOf(name)[end] - origin.values[name]) / unit),
   );
-  const values: Record<Name, number> = { ...from.values };
-  directions.forEach(({ name, length }, index) => {
-    values[name] = clamp(values[name] + moves[index] / length, ...problem.boundsOf(name));
+  const valuesAt = (moves: readonly number[]): Parameters<Name> => {
+    const values: Record<Name, number> = { ...origin.values };
+    scaled.forEach(({ name, unit }, a) => {
+      const [low, high] = problem.boundsOf(name);
+      // Rounding must not leave a parameter just short of its bound, where it would not count as pressed.
+      values[name] =
+        moves[a] <= minValues[a]
+          ? low
+          : moves[a] >= maxValues[a]
+            ? high
+            : clamp(values[name] + moves[a] * unit, low, high);
+    });
+    return values;
+  };
+
+  let place = scaled.map(() => 0);
+  let isStopped = false;
+  // The library fits the negated residuals to zeros, which spares a second weighting. It asks twice for each place.
+  const curve = (moves: number[]) => {
+    if (moves.some((move, a) => move !== place[a])) {
+      place = [...moves];
+      isStopped =
+        !noteStep(problem, descent, evaluate(problem, valuesAt(moves))) || !areAlike(scaled, descent.directions);
+    }
+    const { residuals } = descent.best;
+    return (k: number) => (isStopped ? Number.NaN : -(residuals[k] ?? 0));
+  };
+  const row = [...place];
+  const gradient = (k: number): number[] => {
+    for (let a = 0; a < row.length; a++) row[a] = (descent.directions[a].column[k] ?? 0) * scaled[a].unit;
+    return row;
+  };
+
+  // It wants two points at least.
+  const points = range(max(2, origin.residuals.length));
+  levenbergMarquardt({ x: points, y: points.map(() => 0) }, curve, {
+    initialValues: place,
+    minValues,
+    maxValues,
+    jacobianFunction: () => gradient,
+    damping: descent.damping,
+    dampingStepDown: DAMPING.factor,
+    improvementThreshold: 0,
+    maxIterations: descent.stepsLeft,
+    errorTolerance: 0,
   });
-  return evaluate(problem, values);
+  if (!isStopped) descent.directions = [];
 }
 
 /** The nearest optimum downhill of a start. */
 export function descend<Name extends string>(problem: WeightedProblem<Name>, start: Parameters<Name>): Optimum<Name> {
   const inside: Record<Name, number> = { ...start };
   for (const name of problem.free) inside[name] = clamp(start[name], ...problem.boundsOf(name));
-  let best = evaluate(problem, inside);
-  if (best.chiSquared === Infinity) return best;
-  const exact = problem.count * (1e-12 * problem.range) ** 2;
-  let damping = 1e-4;
-  let local: Linearised<Name> | undefined;
-  for (let left = problem.problem.mostIterations ?? 40; left > 0; left--) {
-    local ??= linearise(problem, best);
-    if (local.directions.length === 0 || best.chiSquared <= exact || damping > LARGEST_DAMPING) break;
-    const trial = step(problem, best, local, damping);
-    const gain = (problem.count * (best.chiSquared - trial.chiSquared)) / best.chiSquared;
-    if (gain > 0) [best, local] = [trial, undefined];
-    if (gain > -NEGLIGIBLE_GAIN && gain < NEGLIGIBLE_GAIN) break;
-    damping = gain > 0 ? max(damping / 10, 1e-11) : max(damping * 10, 1e-4);
-  }
-  return best;
+  const best = evaluate(problem, inside);
+  const stepsLeft = problem.problem.mostIterations ?? 40;
+  const descent = { best, directions: openDirections(problem, best), damping: DAMPING.first, stepsLeft };
+  while (descent.directions.length > 0) iterate(problem, descent);
+  return descent.best;
 }
