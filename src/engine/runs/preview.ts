@@ -70,7 +70,7 @@ export async function previewRun(store: Store, catalog: Catalog, plan: RunPlan, 
     const fresh = new Set(candidates.filter(isFresh).map(([name]) => name));
     const due = candidates.map(([name]) => name).filter((name) => !fresh.has(name));
     dueAt.set(node.name, due);
-    const set = snapshotOf(store, revision, doubtedSlots(store, revision, freshness));
+    const set = snapshotOf(store, revision, doubtedSlots(store, revision, freshness, plan, due));
     const batches: BatchPreview[] = [];
     for (const targets of planBatches(
       due,

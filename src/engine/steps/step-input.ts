@@ -8,11 +8,29 @@ import { NodeFreshness } from '../status/node-freshness.js';
 import { proposalsOf } from './proposals.js';
 import type { StepInput } from './step.js';
 
-/** The `slotKey` of each value whose error no longer holds. */
-export function doubtedSlots(store: Store, revision: number, freshness: NodeFreshness): string[] {
-  return [...store.revisions.slots(revision)]
-    .filter(([, { target, variable, entry }]) => entry?.error !== undefined && !freshness.fresh(target, variable))
-    .map(([key]) => key);
+/** The targets with their qubits, and the neighbours and feedline mates of those. */
+function surroundingsOf({ pairs, layout }: RunPlan, targets: readonly string[]): Set<string> {
+  const own = new Set(targets);
+  for (const [pair, ...qubits] of pairs) if (own.has(pair)) for (const qubit of qubits) own.add(qubit);
+  const groups = [...layout.couplings, ...layout.feedlines].filter((group) => group.some((qubit) => own.has(qubit)));
+  return new Set([...own, ...groups.flat()]);
+}
+
+/**
+ * The `slotKey` of each value whose error no longer holds. On a large chip most are far from the targets, and the
+ * staleness of those is not worked out.
+ */
+export function doubtedSlots(
+  store: Store,
+  revision: number,
+  freshness: NodeFreshness,
+  plan: RunPlan,
+  targets: readonly string[],
+): string[] {
+  const near = surroundingsOf(plan, targets);
+  const isDoubted = ({ target, variable, entry, source }: Change): boolean =>
+    entry?.error !== undefined && (!source || (near.has(target) && !freshness.fresh(target, variable)));
+  return [...store.revisions.slots(revision)].filter(([, change]) => isDoubted(change)).map(([key]) => key);
 }
 
 export function snapshotOf(
@@ -46,7 +64,8 @@ export function stepInput(store: Store, step: PlannedStep): StepInput {
   const node = nodeNamed(plan, step.node);
   const doubted = store.steps.staleSlots(step, () => {
     const general = new Freshness(store, step.snapshot, step.run);
-    return doubtedSlots(store, step.snapshot, new NodeFreshness(store, plan, node, store.runs.get(step.run), general));
+    const freshness = new NodeFreshness(store, plan, node, store.runs.get(step.run), general);
+    return doubtedSlots(store, step.snapshot, freshness, plan, step.targets);
   });
   const proposed = plan.dryRun ? proposalsOf(store, step.run, step.wave) : [];
   return stepOf(plan, node, step.targets, snapshotOf(store, step.snapshot, doubted, proposed));
