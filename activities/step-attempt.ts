@@ -8,7 +8,7 @@ import { commitStep } from '../src/engine/steps/commit.js';
 import type { JobRequest } from '../src/engine/steps/jobs.js';
 import { jobOf, savedData, saveJob } from '../src/engine/steps/jobs.js';
 import { stepInput } from '../src/engine/steps/step-input.js';
-import { datasetId } from '../src/store/ids.js';
+import { jobId } from '../src/store/ids.js';
 import type { PlannedStep } from '../src/store/steps.js';
 import type { Store } from '../src/store/store.js';
 import type { Services } from './services.js';
@@ -76,7 +76,7 @@ export class StepAttempt {
       if (savedMeanwhile) return savedMeanwhile;
       // Only here is no other job of the step playing, which the throw would cut short.
       if (wasPaused || this.isPaused()) throw new Paused();
-      this.job = datasetId(this.step, request.index);
+      this.job = jobId(this.step, request.index);
       this.log.jobStarted(request);
       const result = await instrument.play(job, request.facts.instrumentSeconds, stop).finally(() => {
         this.job = undefined;

@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import type { JobResult } from '../src/backends/backend.js';
 import type { StepFindings } from '../src/engine/steps/commit.js';
 import type { JobRequest } from '../src/engine/steps/jobs.js';
-import { datasetId } from '../src/store/ids.js';
+import { jobId } from '../src/store/ids.js';
 import type { PlannedStep } from '../src/store/steps.js';
 import type { Store } from '../src/store/store.js';
 import { logFailure } from './failures.js';
@@ -24,11 +24,11 @@ export class StepLog {
   }
 
   jobStarted({ index, targets, shots }: JobRequest): void {
-    this.log.info({ job: datasetId(this.step, index), targets, shots }, 'job started');
+    this.log.info({ job: jobId(this.step, index), targets, shots }, 'job started');
   }
 
   jobSaved({ index, targets }: JobRequest, { instrumentSeconds }: JobResult): void {
-    this.log.info({ job: datasetId(this.step, index), targets, instrumentSeconds }, 'job saved');
+    this.log.info({ job: jobId(this.step, index), targets, instrumentSeconds }, 'job saved');
   }
 
   /** The verdicts are the stored ones, since a node's `repeat` may overrule an analysis. */

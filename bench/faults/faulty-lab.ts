@@ -74,8 +74,8 @@ class Saboteur {
 }
 
 async function watchCheckpoints(saboteur: Saboteur): Promise<void> {
-  const [{ Store }, { Datasets }, { Steps }] = await Promise.all(
-    ['store', 'datasets', 'steps'].map((name) => built(`src/store/${name}`)),
+  const [{ Store }, { Jobs }, { Steps }] = await Promise.all(
+    ['store', 'jobs', 'steps'].map((name) => built(`src/store/${name}`)),
   );
   let reached: Point | undefined;
   const after = (
@@ -92,7 +92,7 @@ async function watchCheckpoints(saboteur: Saboteur): Promise<void> {
     };
   };
   after(Steps.prototype, 'begin', () => {});
-  after(Datasets.prototype, 'save', () => (reached = 'after-dataset'));
+  after(Jobs.prototype, 'save', () => (reached = 'after-dataset'));
   after(Steps.prototype, 'finish', () => {
     saboteur.pass('before-commit');
     reached = 'after-commit';

@@ -8,7 +8,7 @@ export interface StepKey {
 
 export const runId = (run: number): string => `run-${run}`;
 export const stepId = ({ run, step }: StepKey): string => `${run}.${step}`;
-export const datasetId = (key: StepKey, job: number): string => `${stepId(key)}.${job}`;
+export const jobId = (key: StepKey, job: number): string => `${stepId(key)}.${job}`;
 
 /** Reads `run-3` or `3`. */
 export function parseRunId(text: string): number {

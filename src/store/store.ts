@@ -3,7 +3,7 @@ import type { CalibrationSet } from '../calibration/calibration-set.js';
 import { InputError, messageOf } from '../common/errors.js';
 import { Analyses } from './analyses.js';
 import { Database } from './database.js';
-import { Datasets } from './datasets.js';
+import { Jobs } from './jobs.js';
 import { migrate } from './migrations.js';
 import { Outcomes } from './outcomes.js';
 import { changesOf, Revisions } from './revisions.js';
@@ -16,7 +16,7 @@ export class Store {
   readonly runs: Runs;
   readonly steps: Steps;
   readonly outcomes: Outcomes;
-  readonly datasets: Datasets;
+  readonly jobs: Jobs;
   readonly analyses: Analyses;
 
   private constructor(readonly database: Database) {
@@ -24,7 +24,7 @@ export class Store {
     this.runs = new Runs(database);
     this.steps = new Steps(database);
     this.outcomes = new Outcomes(database);
-    this.datasets = new Datasets(database);
+    this.jobs = new Jobs(database);
     this.analyses = new Analyses(database);
   }
 

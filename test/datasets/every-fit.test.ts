@@ -113,3 +113,14 @@ test('xarray opens each with its coordinates and units, and what it saves again 
     await expect(refit('transposed')).rejects.toThrow('no longer has all its values along');
   }
 }, 120_000);
+
+test('a search that looked at one line many times counts those looks in the store as it did in the run', async () => {
+  const lab = BenchTop.of(1);
+  await lab.walk('bring-up', 'resonator-spectroscopy');
+  const candidates = [{ frequency: 3e9, height: 1, drive: 0.7 }];
+  await lab.run('qubit-spectroscopy', { centre: 3e9, span: 64e6, points: 33, candidates });
+  const step = { run: 2, step: 1 };
+  const stored = lab.store.analyses.list(step).map(({ id, verdict, reason }) => ({ id, verdict, reason }));
+  expect(stored.length).toBeGreaterThan(2);
+  expect((await refitStep(lab.store, step, builtIn)).fits).toEqual(stored);
+});

@@ -10,6 +10,9 @@ import { fitDatasetFile } from '../../src/engine/datasets/fit-file.js';
 import { readStep } from '../../src/engine/datasets/read-step.js';
 import { refitStep } from '../../src/engine/datasets/refit.js';
 import { Lab } from '../../src/engine/lab/lab.js';
+import { savedData } from '../../src/engine/steps/jobs.js';
+import { packLabels } from '../../src/store/labels.js';
+import { prune } from '../../src/store/prune.js';
 import { unpackLab } from '../released/labs.js';
 import { printedByRelease } from '../released/printed.js';
 import { scratchFolder } from '../support/shared.js';
@@ -74,4 +77,21 @@ test('a scan whose axes nothing gives is exported as bare bins, and is not fitte
   expect(warnings).toEqual([expect.stringContaining('bare bins')]);
   await expect(fitDatasetFile(file, { experiment: 'rabi', ownExperiment: builtIn })).rejects.toThrow('bare bins');
   await expect(refitStep(store, rabi, builtIn)).rejects.toThrow('without its sweep');
+});
+
+test('a job that the release saved gets its labels when its step is taken up again, and loses them when pruned', async () => {
+  const { store } = Lab.open(unpackLab('finished', scratch));
+  const step = store.steps.get({ run: 2, step: 1 });
+  const [job] = store.jobs.list(step);
+  const labels = { jobs: [0], labels: [] };
+  const request = { index: 0, facts: { digest: job.digest }, labels: packLabels(labels) } as any;
+  expect(store.jobs.labels(step)).toEqual([]);
+  expect(savedData(store, step, request)).toEqual(store.jobs.data(job));
+  expect(store.jobs.labels(step)).toEqual([labels]);
+  store.revisions.update({ kind: 'edit', note: '' }, (set) => {
+    for (const target of set.targets) for (const name in set.entriesOf(target)) set.unset(target, name);
+  });
+  prune(store, new Date('2999-01-01'));
+  expect(store.jobs.labels(step)).toEqual([]);
+  await expect(exportNetcdf(store, builtIn, { run: 2 }, join(scratch, 'none.nc'))).rejects.toThrow('has been pruned');
 });

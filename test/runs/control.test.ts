@@ -135,7 +135,7 @@ test('an analysis that never ends fails its step', async () => {
   const toy = await newLab({ config: { timeouts: { analysis: '2s' } } });
   const graph = toy.write('spin.yaml', 'nodes: [{experiment: together, retries: 0, options: {spin: true}}]');
   expect((await toy.json(['run', graph], 1)).reason).toContain('computed for over 2 s');
-  expect(toy.lab.store.datasets.list({ run: 1 })).toHaveLength(1);
+  expect(toy.lab.store.jobs.list({ run: 1 })).toHaveLength(1);
 });
 
 test("a graph's warnings come before its run begins, and with its plan", async () => {

@@ -63,7 +63,7 @@ test('a backup refits to the same values, and pruning spares the data behind pre
 
   expect(prune(store, new Date(0)).datasets).toBe(0);
   const forecast = prune(store, new Date(), { dryRun: true });
-  expect(forecast.datasets).toBe(store.datasets.list(spectroscopy).length);
+  expect(forecast.datasets).toBe(store.jobs.list(spectroscopy).length);
   expect(prune(store, new Date())).toEqual(forecast);
   expect(store.database.get('PRAGMA freelist_count')).toMatchObject({ freelist_count: 0 });
   await expect(refitStep(store, spectroscopy, builtIn)).rejects.toThrow('dataset 1.2.0 has been pruned');

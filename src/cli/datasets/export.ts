@@ -35,7 +35,7 @@ function choiceOf(lab: Lab, id: string): ExportChoice {
   if (/^(run-)?\d+$/.test(id)) return { run: lab.store.runs.get(parseRunId(id)).id };
   if (/^(run-)?\d+\.\d+$/.test(id)) return parseStepId(id);
   if (isJobId(id)) {
-    const { run, step, job } = lab.store.datasets.get(id);
+    const { run, step, job } = lab.store.jobs.get(id);
     return { run, step, job };
   }
   const { run, step, target, round } = findFit(lab, id);
@@ -58,7 +58,7 @@ async function tableOf(lab: Lab, id: string, { plotted, section }: ExportOptions
   const { store } = lab;
   if (plotted) return plotTable(plottedFit(lab, id).plots[0]);
   const { run, step, job, target, round } = choiceOf(lab, id);
-  if (job !== undefined) return binTable([store.datasets.data(store.datasets.get(id))]);
+  if (job !== undefined) return binTable([store.jobs.data(store.jobs.get(id))]);
   if (step === undefined || target === undefined || round === undefined) {
     throw new InputError(`a CSV file holds one fit, such as 1.3.q0; export ${id} to FILE.nc, or with --format netcdf`);
   }

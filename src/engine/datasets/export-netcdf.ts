@@ -38,7 +38,7 @@ function bareDataset(step: StoredStep, { target, round, jobs }: StoredScan): Dat
     (name) => ({ name, protocol: 'integrated', binMode: 'average' }) as const,
   );
   const bins = channels.map(({ name }) => data.reduce((total, part) => total + (part[name]?.i.length ?? 0), 0));
-  const { shots = 1 } = step.store.datasets.find(step.record, jobs[0]) ?? {};
+  const { shots = 1 } = step.store.jobs.find(step.record, jobs[0]) ?? {};
   const sections = [{ axes: [], bins }];
   return datasetOf({ target, round, options: {}, overlay: {}, shots, shotSeconds: 0, channels, sections }, data);
 }
@@ -59,7 +59,7 @@ class Exporter {
     root.write({ [ATTRIBUTES.format]: `${FORMAT} ${VERSION}`, run: runId(run), graph: store.runs.get(run).graph });
     // One step at a time, so that a large chip's run needs no more memory than its largest step.
     for (const key of only === undefined ? store.steps.ofRun(run) : [{ run, step: only }]) {
-      const jobs = store.datasets.list(key);
+      const jobs = store.jobs.list(key);
       if (only === undefined && jobs.some(({ pruned }) => pruned)) {
         this.warnings.push(`the data of step ${stepId(key)} has been pruned`);
       } else if (only !== undefined || jobs.length > 0) {
@@ -83,7 +83,7 @@ class Exporter {
     const group = target === undefined ? root.addGroup(plainName(`step${record.step}_${record.node}`)) : root;
     const about = { step: stepId(record), node: record.node, experiment: record.experiment, revision: record.snapshot };
     group.write(about);
-    const times = new Map(this.store.datasets.list(record).map((saved) => [saved.job, saved.at]));
+    const times = new Map(this.store.jobs.list(record).map((saved) => [saved.job, saved.at]));
     const groups = new Map<string, NetcdfGroup>();
     for (const scan of chosen) {
       const more = { measured_at: times.get(scan.jobs[0]), ...resultsOf(scan, step.outcomes.get(scan.target)) };

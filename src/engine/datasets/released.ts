@@ -5,7 +5,7 @@ import { type Dataset, datasetOf } from '../../datasets/dataset.js';
 import { type Experiment, refuse, rescan } from '../../experiments/experiment.js';
 import { EXPERIMENTS, isBuiltIn } from '../../experiments/index.js';
 import type { AnalysisRecord } from '../../store/analyses.js';
-import { datasetId } from '../../store/ids.js';
+import { jobId } from '../../store/ids.js';
 import { Analyser, type Options } from '../steps/analyser.js';
 import { factsOf } from '../steps/job-facts.js';
 import { runStep } from '../steps/run-step.js';
@@ -40,7 +40,7 @@ async function replay(step: StoredStep, experiment: Experiment): Promise<Map<str
     return rescan('', changesTo(next.options, options), today.kind === 'rescan' ? { overlay: today.overlay } : {});
   };
   await runStep({ ...experiment, analyse, mostRounds: Infinity }, step.input, async (job, program, _, completed) => {
-    if (step.store.datasets.find(step.record, job)?.digest !== factsOf(program).digest) {
+    if (step.store.jobs.find(step.record, job)?.digest !== factsOf(program).digest) {
       throw new InputError('it asks for another scan');
     }
     for (const labels of completed?.labels ?? []) jobsOf.set(scanKey(labels), completed?.jobs ?? []);
@@ -59,7 +59,7 @@ function recover(
   // Trial values were not stored, but the analysis of the round before gives them again.
   const verdict = before && analyser.verdictOf(before);
   const overlay = { ...before?.overlay, ...(verdict?.kind === 'rescan' && verdict.overlay) };
-  const { shots, seconds } = step.store.datasets.get(datasetId(analysis, jobs[0]));
+  const { shots, seconds } = step.store.jobs.get(jobId(analysis, jobs[0]));
   const data = step.dataOf(jobs[0]);
   const outcome = step.outcomes.get(target);
   const layout = releasedLayout(step.record.experiment, {
@@ -76,7 +76,7 @@ function recover(
 
 export async function releasedScans(step: StoredStep, experimentNamed: FindExperiment): Promise<StoredScan[]> {
   // Data that has been pruned is reported as such, and not as a changed experiment.
-  for (const { job } of step.store.datasets.list(step.record)) step.dataOf(job);
+  for (const { job } of step.store.jobs.list(step.record)) step.dataOf(job);
   const name = step.record.experiment;
   // A lab's module that no longer loads must not cost the other experiments their axes.
   const experiment =

@@ -3,7 +3,7 @@ import type { JobData } from '../../compiler/slice.js';
 import { type Dataset, datasetOf } from '../../datasets/dataset.js';
 import type { Experiment } from '../../experiments/experiment.js';
 import type { AnalysisRecord } from '../../store/analyses.js';
-import { datasetId, type StepKey, stepId } from '../../store/ids.js';
+import { jobId, type StepKey, stepId } from '../../store/ids.js';
 import type { Outcome } from '../../store/outcomes.js';
 import type { StepRecord } from '../../store/steps.js';
 import type { Store } from '../../store/store.js';
@@ -56,8 +56,8 @@ export class StoredStep {
   }
 
   dataOf(job: number): JobData {
-    const { datasets } = this.store;
-    const data = this.data.get(job) ?? datasets.data(datasets.get(datasetId(this.record, job)));
+    const { jobs } = this.store;
+    const data = this.data.get(job) ?? jobs.data(jobs.get(jobId(this.record, job)));
     this.data.set(job, data);
     return data;
   }
@@ -66,7 +66,7 @@ export class StoredStep {
   private labelledScans(): StoredScan[] {
     const keyOf = ({ target, round, jobs }: StoredScan): string => JSON.stringify([target, round, jobs]);
     const analyses = new Map(this.analyses.map((analysis) => [keyOf(analysis), analysis]));
-    return this.store.datasets.labels(this.record).flatMap(({ jobs, labels }) =>
+    return this.store.jobs.labels(this.record).flatMap(({ jobs, labels }) =>
       labels.flatMap((own) => {
         const scan = { target: own.target, round: own.round, jobs };
         const analysis = analyses.get(keyOf(scan));

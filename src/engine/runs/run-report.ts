@@ -104,7 +104,7 @@ export function runReport(store: Store, id: number, isServed = true): RunReport 
   const run = store.runs.get(id);
   const { id: _, clock: __, idleSeconds, ...facts } = run;
   const steps = store.steps.ofRun(id);
-  const costs = store.datasets.costs(id);
+  const costs = store.jobs.costs(id);
   const ofJobs = (share: keyof (typeof costs)[number]['seconds']): number =>
     sum(costs.map(({ seconds }) => seconds[share]));
   const ofSteps = (share: 'compile' | 'fit' | 'store'): number =>

@@ -4,7 +4,7 @@ import { CalibrationSet, type Structure } from '../../calibration/calibration-se
 import { InputError } from '../../common/errors.js';
 import type { Experiment } from '../../experiments/experiment.js';
 import type { PackedAnalysis } from '../../store/analyses.js';
-import { datasetId, runId, type StepKey } from '../../store/ids.js';
+import { jobId, runId, type StepKey } from '../../store/ids.js';
 import type { Inputs, Outcome, TargetOutcome } from '../../store/outcomes.js';
 import type { Change } from '../../store/revisions.js';
 import type { PlannedStep, StepRecord } from '../../store/steps.js';
@@ -32,7 +32,7 @@ function structureFor(store: Store, { variables }: Experiment): Structure {
 function changesOf(store: Store, key: StepKey, outcome: TargetOutcome): Change[] {
   if (outcome.status === 'refused') return [];
   const analyses = store.analyses.list(key, outcome.target);
-  const datasets = analyses.flatMap(({ jobs }) => jobs.map((job) => datasetId(key, job)));
+  const datasets = analyses.flatMap(({ jobs }) => jobs.map((job) => jobId(key, job)));
   const source = { run: key.run, step: key.step, datasets, analysis: analyses[analyses.length - 1].id };
   return Object.entries(outcome.values)
     .filter(([variable]) => !outcome.confirmed?.includes(variable))

@@ -40,10 +40,10 @@ export function jobOf({ run, node, iteration, batch }: PlannedStep, { index, pro
 
 /** The data of that very program, if an earlier attempt saved it. One of an earlier release saved no labels with it. */
 export function savedData(store: Store, step: StepKey, { index, facts, labels }: JobRequest): JobData | undefined {
-  const job = store.datasets.find(step, index);
+  const job = store.jobs.find(step, index);
   if (job?.digest !== facts.digest || job.pruned) return undefined;
-  if (labels) store.datasets.label(step, index, labels);
-  return store.datasets.data(job);
+  if (labels) store.jobs.label(step, index, labels);
+  return store.jobs.data(job);
 }
 
 export function saveJob(store: Store, step: StepKey, request: JobRequest, result: JobResult): JobData {
@@ -53,7 +53,7 @@ export function saveJob(store: Store, step: StepKey, request: JobRequest, result
   const overhead = Math.min(jobs * JOB_OVERHEAD_SECONDS, instrumentSeconds);
   const pulses = Math.min(facts.pulseSeconds, instrumentSeconds - overhead);
   const seconds = { reset: instrumentSeconds - overhead - pulses, pulses, overhead, compile, simulate };
-  store.datasets.save(
+  store.jobs.save(
     step,
     { job: index, digest: facts.digest, targets, shots, jobs, instrumentSeconds, seconds },
     data,

@@ -159,7 +159,9 @@ export function judgeSearch(
 
   const reason =
     fit.status === 'refused' ? fit.reason : hasFaded ? 'the line fades under a longer probe' : 'the line is split';
-  const looks = [...earlier, round].filter((other) => other.options.candidates?.[0] === candidate).length;
+  const looks = [...earlier, round].filter(
+    (other) => other.options.candidates?.[0]?.frequency === candidate?.frequency,
+  ).length;
   if (strongest && !hasFaded && looks < MOST_LOOKS) {
     const centre = strongest.frequency.value;
     if (isSplit || strongest.significance > OVERDRIVEN_SIGNIFICANCE)

@@ -1,7 +1,7 @@
 // What each analysis made of its data. A fit is named RUN.STEP.TARGET.ROUND.
 import { InputError } from '../../common/errors.js';
 import type { Lab } from '../../engine/lab/lab.js';
-import { datasetId, runId, type StepKey } from '../../store/ids.js';
+import { jobId, runId, type StepKey } from '../../store/ids.js';
 import type { FitDocument, FitList, FitSummary } from '../api-types.js';
 import { entryDocument, unitOf } from './values.js';
 
@@ -21,7 +21,7 @@ type Row = FitKey & Pick<FitSummary, 'node' | 'experiment' | 'verdict'> & { reas
 
 function summaryOf({ reason, jobs, ...row }: Row): FitSummary {
   const { run, step, target, round, node, experiment, verdict } = row;
-  const datasets = (JSON.parse(jobs) as number[]).map((job) => datasetId(row, job));
+  const datasets = (JSON.parse(jobs) as number[]).map((job) => jobId(row, job));
   const id = [run, step, target, round].join('.');
   return { id, runId: runId(run), node, experiment, target, round, verdict, reason: reason ?? undefined, datasets };
 }

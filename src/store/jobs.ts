@@ -1,7 +1,8 @@
+// Each job's I/Q data, and the labels that make datasets of it. Tables, ids and messages call a job's data a dataset.
 import { InputError } from '../common/errors.js';
 import type { JobData } from '../compiler/slice.js';
 import { type Database, now } from './database.js';
-import { datasetId, type StepKey } from './ids.js';
+import { jobId, type StepKey } from './ids.js';
 import { type JobLabels, unpackLabels } from './labels.js';
 
 export type JobSeconds = Readonly<Record<'reset' | 'pulses' | 'overhead' | 'compile' | 'simulate', number>>;
@@ -32,7 +33,7 @@ export interface SavedJob extends Measurement, StepKey {
   readonly pruned: boolean;
 }
 
-const DATASET = `json_object('id', run || '.' || step || '.' || job, 'run', run, 'step', step, 'job', job, 'digest', digest,
+const SAVED_JOB = `json_object('id', run || '.' || step || '.' || job, 'run', run, 'step', step, 'job', job, 'digest', digest,
   'at', at, 'node', node, 'experiment', experiment, 'revision', snapshot, 'targets', json(datasets.targets),
   'shots', shots, 'jobs', jobs, 'instrumentSeconds', instrument_seconds, 'seconds', json(datasets.seconds),
   'channels', json(channels),
@@ -55,7 +56,7 @@ function unpack(channels: SavedJob['channels'], blob: ArrayBuffer | Uint8Array):
   return Object.fromEntries(channels.map(([name, length]) => [name, { i: next(length), q: next(length) }]));
 }
 
-export class Datasets {
+export class Jobs {
   constructor(private readonly database: Database) {}
 
   /** Data of another program under the same key is superseded, and still counts as instrument time. */
@@ -91,7 +92,7 @@ export class Datasets {
 
   find({ run, step }: StepKey, job: number): SavedJob | undefined {
     return this.database.documents<SavedJob>(
-      `SELECT ${DATASET} AND run = ? AND step = ? AND job = ?`,
+      `SELECT ${SAVED_JOB} AND run = ? AND step = ? AND job = ?`,
       run,
       step,
       job,
@@ -100,14 +101,14 @@ export class Datasets {
 
   get(id: string): SavedJob {
     const [, run, step, job] = (/^(\d{1,9})\.(\d{1,9})\.(\d{1,9})$/.exec(id) ?? []).map(Number);
-    const dataset = run === undefined ? undefined : this.find({ run, step }, job);
-    if (!dataset) throw new InputError(`there is no dataset ${JSON.stringify(id)}; they are named RUN.STEP.JOB`);
-    return dataset;
+    const saved = run === undefined ? undefined : this.find({ run, step }, job);
+    if (!saved) throw new InputError(`there is no dataset ${JSON.stringify(id)}; they are named RUN.STEP.JOB`);
+    return saved;
   }
 
-  /** The datasets of a run or of one of its steps, in order. */
+  /** The jobs of a run or of one of its steps, in order. */
   list({ run, step }: { run: number; step?: number }): SavedJob[] {
-    const sql = `SELECT ${DATASET} AND run = ?1 AND (?2 IS NULL OR step = ?2) ORDER BY step, job`;
+    const sql = `SELECT ${SAVED_JOB} AND run = ?1 AND (?2 IS NULL OR step = ?2) ORDER BY step, job`;
     return this.database.documents(sql, run, step ?? null);
   }
 
@@ -115,7 +116,7 @@ export class Datasets {
     const sql = `SELECT bytes FROM datasets JOIN samples ON dataset = id
       WHERE run = ? AND step = ? AND job = ? AND NOT superseded`;
     const row = this.database.get<{ bytes: ArrayBuffer }>(sql, run, step, job);
-    if (!row) throw new InputError(`the data of dataset ${datasetId({ run, step }, job)} has been pruned`);
+    if (!row) throw new InputError(`the data of dataset ${jobId({ run, step }, job)} has been pruned`);
     return unpack(channels, row.bytes);
   }
 
