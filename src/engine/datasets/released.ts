@@ -2,7 +2,7 @@
 // compiles to the programs that were played, and otherwise from the stored plots and options.
 import { InputError } from '../../common/errors.js';
 import { type Dataset, datasetOf } from '../../datasets/dataset.js';
-import { type Experiment, refuse, rescan } from '../../experiments/experiment.js';
+import { type Experiment, refuse, rescan, type Verdict } from '../../experiments/experiment.js';
 import { EXPERIMENTS, isBuiltIn } from '../../experiments/index.js';
 import type { AnalysisRecord } from '../../store/analyses.js';
 import { jobId } from '../../store/ids.js';
@@ -12,8 +12,17 @@ import { runStep } from '../steps/run-step.js';
 import { releasedLayout } from './released-sweeps.js';
 import type { FindExperiment, StoredScan, StoredStep } from './stored-step.js';
 
-function ignoreBadInput(error: unknown): undefined {
-  if (!(error instanceof InputError)) throw error;
+/**
+ * Trial values were not stored, but the analysis of the round before gives them again. Old data must still export when
+ * today's analysis can no longer read it; a refit then shows the failure.
+ */
+function overlayAfter(analyse: () => Verdict<Options>): Dataset['overlay'] {
+  try {
+    const verdict = analyse();
+    return verdict.kind === 'rescan' ? verdict.overlay : {};
+  } catch {
+    return {};
+  }
 }
 
 function changesTo(stored: Options, present: Options): Options {
@@ -35,9 +44,8 @@ async function replay(step: StoredStep, experiment: Experiment): Promise<Map<str
     scans.set(key, { target, round, jobs: jobsOf.get(key) ?? [], dataset });
     const next = stored.get(scanKey({ target, round: round + 1 }));
     if (stored.size > 0 && !next) return refuse('no more was measured');
-    const today = experiment.analyse(readings, values, options, context);
-    if (!next) return today;
-    return rescan('', changesTo(next.options, options), today.kind === 'rescan' ? { overlay: today.overlay } : {});
+    const today = (): Verdict<Options> => experiment.analyse(readings, values, options, context);
+    return next ? rescan('', changesTo(next.options, options), { overlay: overlayAfter(today) }) : today();
   };
   await runStep({ ...experiment, analyse, mostRounds: Infinity }, step.input, async (job, program, _, completed) => {
     if (step.store.jobs.find(step.record, job)?.digest !== factsOf(program).digest) {
@@ -45,7 +53,9 @@ async function replay(step: StoredStep, experiment: Experiment): Promise<Map<str
     }
     for (const labels of completed?.labels ?? []) jobsOf.set(scanKey(labels), completed?.jobs ?? []);
     return step.dataOf(job);
-  }).catch(ignoreBadInput);
+  }).catch(() => {
+    // However it failed, the experiment is no longer the one that was played. The rounds before that stand.
+  });
   return scans;
 }
 
@@ -56,9 +66,7 @@ function recover(
   before?: Dataset,
 ): Dataset | undefined {
   const { target, round, options, jobs } = analysis;
-  // Trial values were not stored, but the analysis of the round before gives them again.
-  const verdict = before && analyser.verdictOf(before);
-  const overlay = { ...before?.overlay, ...(verdict?.kind === 'rescan' && verdict.overlay) };
+  const overlay = before ? { ...before.overlay, ...overlayAfter(() => analyser.verdictOf(before)) } : {};
   const { shots, seconds } = step.store.jobs.get(jobId(analysis, jobs[0]));
   const data = step.dataOf(jobs[0]);
   const outcome = step.outcomes.get(target);
@@ -80,7 +88,7 @@ export async function releasedScans(step: StoredStep, experimentNamed: FindExper
   const name = step.record.experiment;
   // A lab's module that no longer loads must not cost the other experiments their axes.
   const experiment =
-    (await experimentNamed(name).catch(ignoreBadInput)) ?? EXPERIMENTS.find((own) => own.name === name);
+    (await experimentNamed(name).catch(() => undefined)) ?? EXPERIMENTS.find((own) => own.name === name);
   const replayed = experiment ? await replay(step, experiment) : new Map<string, StoredScan>();
   if (step.analyses.length === 0) return [...replayed.values()];
 
