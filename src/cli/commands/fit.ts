@@ -64,7 +64,6 @@ async function fitFile(kindName: string, file: string, options: FitCommandOption
     const { fitOwnFile } = await import('../datasets/fit-file.js');
     if (await fitOwnFile(kindName, file, options, labFolder(command))) return;
   }
-  if (options.select !== undefined) throw new InputError('--select is for a netCDF file from "tuneup datasets export"');
   await fitTrace(kindName, file, options);
 }
 
@@ -78,6 +77,7 @@ async function fitTrace(kindName: string, file: string, options: FitCommandOptio
     ...options,
     signal: options.signal?.split(','),
   });
+  if (options.select !== undefined) throw new InputError('--select is for a netCDF file from "tuneup datasets export"');
   for (const text of notes) note(`${file}: ${text}`);
   const fit = kind.fit(trace, options.variant);
   const { plot, ...result } = fit;
