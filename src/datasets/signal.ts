@@ -1,6 +1,6 @@
 // From I/Q to the one real signal that a model describes.
 import { InputError } from '../common/errors.js';
-import { type Complex, mean, range, wrapAngle } from '../common/numbers.js';
+import { type Complex, distance, mean, range, wrapAngle } from '../common/numbers.js';
 import { groupMeans } from '../common/statistics.js';
 import type { KnownNoise, Trace } from './trace.js';
 
@@ -9,6 +9,12 @@ const { atan2, cos, hypot, sin } = Math;
 export interface Signal {
   readonly x: readonly number[];
   readonly y: readonly number[];
+}
+
+/** Places in the I/Q plane. */
+export interface Points {
+  readonly i: ArrayLike<number>;
+  readonly q?: ArrayLike<number>;
 }
 
 export type Preprocessor = (trace: Trace) => Signal;
@@ -40,14 +46,35 @@ export const phase: Preprocessor = (trace) => {
   return { x: trace.x, y };
 };
 
-/** The projection on the axis at an angle to I. The origin stays at zero. */
-export function projection(angle: number): Preprocessor {
+/** Each point's part along the axis at an angle to I. The origin stays at zero. */
+export function project({ i, q }: Points, angle: number): number[] {
   const [along, across] = [cos(angle), sin(angle)];
-  return pointwise((i, q) => i * along + q * across);
+  return range(i.length).map((k) => i[k] * along + (q?.[k] ?? 0) * across);
+}
+
+export function projection(angle: number): Preprocessor {
+  return (trace) => ({ x: trace.x, y: project(trace, angle) });
+}
+
+export const pointsOf = (places: readonly Complex[]): Points => ({
+  i: places.map(({ real }) => real),
+  q: places.map(({ imag }) => imag),
+});
+
+export const centreOf = ({ i, q }: Points): Complex => ({ real: mean(i), imag: q ? mean(q) : 0 });
+
+/** The direction from one place in the I/Q plane to another. */
+export const angleBetween = (from: Complex, to: Complex): number => atan2(to.imag - from.imag, to.real - from.real);
+
+/** How far each point lies on the way from state 0 to state 1. */
+export function populationsOf(points: Points, zero: Complex, one: Complex): number[] {
+  const angle = angleBetween(zero, one);
+  const [start, end] = project(pointsOf([zero, one]), angle);
+  return project(points, angle).map((part) => (part - start) / (end - start));
 }
 
 /** The direction in which the points vary most, pointing away from the first of them. */
-export function principalAngle({ i, q }: Trace): number {
+export function principalAngle({ i, q }: Points): number {
   if (!q) return 0;
   const [centreI, centreQ] = [mean(i), mean(q)];
   let [even, odd] = [0, 0];
@@ -66,20 +93,19 @@ export const principalAxis: Preprocessor = (trace) => projection(principalAngle(
 export function alignWithPrincipalAxis<Given extends Trace>(trace: Given): Given {
   if (!trace.q) return trace;
   const angle = principalAngle(trace);
-  return { ...trace, i: projection(angle)(trace).y, q: projection(angle + Math.PI / 2)(trace).y };
+  return { ...trace, i: project(trace, angle), q: project(trace, angle + Math.PI / 2) };
 }
 
 /** The population of state 1, from where the two states lie in the I/Q plane. */
 export function referencePoints(zero: Complex, one: Complex): Preprocessor {
-  const [real, imag] = [one.real - zero.real, one.imag - zero.imag];
-  if (real === 0 && imag === 0) throw new InputError('the reference points of states 0 and 1 are the same');
-  return pointwise((i, q) => ((i - zero.real) * real + (q - zero.imag) * imag) / (real ** 2 + imag ** 2));
+  if (distance(zero, one) === 0) throw new InputError('the reference points of states 0 and 1 are the same');
+  return (trace) => ({ x: trace.x, y: populationsOf(trace, zero, one) });
 }
 
 /** From single shots, the share read as state 1 at each distinct x. */
 export function classified({ rotation, threshold }: Pick<Discriminator, 'rotation' | 'threshold'>): Preprocessor {
   return (trace) => {
-    const states = projection(rotation)(trace).y.map((value) => (value > threshold ? 1 : 0));
+    const states = project(trace, rotation).map((value) => (value > threshold ? 1 : 0));
     const { x, i } = averageRepeats(tidy({ x: trace.x, i: states }));
     return { x, y: i };
   };

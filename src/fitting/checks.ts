@@ -19,6 +19,16 @@ export interface Measurand {
   readonly unit: string;
 }
 
+/** What is known of a signal beyond its fit. */
+export interface Traits {
+  /** It would be zero if there were nothing to see, as a difference is. */
+  readonly isCentred?: boolean;
+  /** Its points are so far apart that a wrong model leaves residuals as rough as noise. Only given noise counts then. */
+  readonly isSparse?: boolean;
+  /** Its full swing, where the points need not reach both ends of that. */
+  readonly contrast?: number;
+}
+
 export const brief = (value: number): string => formatQuantity(value, 'none', 2);
 export const percent = (share: number): string => (share < 10 ? `${brief(100 * share)}%` : 'over 1000%');
 
@@ -50,18 +60,22 @@ export function contrastOf<Name extends string>({ problem, curve }: Solution<Nam
 }
 
 /** By how many standard deviations the fit beats a flat line, or any straight line if it has a free `slope`. */
-export function significanceOf<Name extends string>(solution: Solution<Name>): number {
+export function significanceOf<Name extends string>(
+  solution: Solution<Name>,
+  { isCentred, isSparse }: Traits = {},
+): number {
   const { x, y, noise, omitted = [], model, fixed = [] } = solution.problem;
   const weights = y.map((_, k) => (typeof noise === 'object' ? noise[k] : (noise ?? 1)) ** -2);
   for (const index of omitted) weights[index] = 0;
   const centred = (values: readonly number[]) => {
-    const level = dot(weights, values) / sum(weights);
+    const level = isCentred ? 0 : dot(weights, values) / sum(weights);
     return values.map((value, k) => sqrt(weights[k]) * (value - level));
   };
   const [across, along] = [centred(y), centred(x)];
   const hasSlope = model.parameters.some((name) => name === 'slope' && !fixed.includes(name));
   const plain = dot(across, across) - (hasSlope ? dot(across, along) ** 2 / dot(along, along) : 0);
-  return sqrt(max(0, plain - solution.chiSquared) / (solution.variance * solution.correlationLength));
+  const variance = isSparse && noise !== undefined ? 1 : solution.variance * solution.correlationLength;
+  return sqrt(max(0, plain - solution.chiSquared) / variance);
 }
 
 /** The signal stands out of the noise by more than a search through noise would find. */
@@ -72,16 +86,21 @@ export function contrastCheck(what: string, significance: number, needed = 7): C
 }
 
 /** The root mean square of what the model misses, beyond the point-to-point noise, in the signal's units. */
-export function misfitOf<Name extends string>(solution: Solution<Name>): number {
+export function misfitOf<Name extends string>(solution: Solution<Name>, { isSparse }: Traits = {}): number {
   const { weightedResiduals, variance, noise, degreesOfFreedom, problem } = solution;
   if (degreesOfFreedom < 4) return 0;
-  const scatter = max(problem.noise === undefined ? 0 : 1, roughness(weightedResiduals));
+  const scatter = max(problem.noise === undefined ? 0 : 1, isSparse ? 0 : roughness(weightedResiduals));
   return noise * sqrt(max(0, 1 - (scatter ** 2 * (1 + 6 / sqrt(degreesOfFreedom))) / variance));
 }
 
 /** The misfit is a small share of the contrast. */
-export function shapeCheck<Name extends string>(what: string, solution: Solution<Name>, largest = 0.1): CheckResult {
-  const misfit = misfitOf(solution) / contrastOf(solution);
+export function shapeCheck<Name extends string>(
+  what: string,
+  solution: Solution<Name>,
+  largest = 0.1,
+  traits: Traits = {},
+): CheckResult {
+  const misfit = misfitOf(solution, traits) / (traits.contrast ?? contrastOf(solution));
   if (misfit <= largest) return undefined;
   const reason = `the data is not ${what}: it departs from the model by ${percent(misfit)} of the contrast, and ${percent(largest)} is allowed`;
   return { ...failed('shape'), reason };

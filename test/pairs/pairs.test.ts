@@ -6,8 +6,8 @@ import { scorePairs } from '../../src/backends/virtual/score.js';
 import { mean, range } from '../../src/common/numbers.js';
 import { Random } from '../../src/common/random.js';
 import { channelsOf } from '../../src/compiler/points.js';
-import { fitTomography } from '../../src/experiments/pairs/support/tomography.js';
 import { pairCliffords, pairRecoveryOf } from '../../src/experiments/pairs/support/two-qubit-cliffords.js';
+import { fitTomography } from '../../src/fitting/analyses/tomography.js';
 import { describeWithShared, sharedPath } from '../support/shared.js';
 import { PairBench } from './pair-bench.js';
 
@@ -117,8 +117,13 @@ test('two distant pairs share their programs', async () => {
 
 describe('tomography', () => {
   const steps = range(12).map((step) => step ** 1.5);
-  const fitted = (data) =>
-    fitTomography('test', { label: '', unit: 'none' }, steps, { of: () => data, noise: 0.05 }, 2);
+  const sweep = {
+    prepared: range(72).map((point) => (point < 36 ? 0 : PI)),
+    steps: range(72).map((point) => steps[Math.floor(point / 3) % 12]),
+    axes: range(72).map((point) => point % 3),
+  };
+  const fitted = (parts) =>
+    fitTomography({ ...sweep, parts, noise: 0.05 }, { title: '', x: { label: '', unit: 'none' }, reach: 2 });
 
   test('finds the rotations of both control states', () => {
     const about = (rate, azimuth) =>

@@ -1,11 +1,11 @@
 // What echo and dynamical decoupling share: each delay is measured ending in 0 and in 1, so the baseline is known.
 import { geomspace, linspace } from '../../common/numbers.js';
-import { fitDecay } from '../../fitting/analyses/decay.js';
+import { fitPairedEcho } from '../../fitting/analyses/paired-endings.js';
 import { measure, rxy, x90 } from '../../operations/gates.js';
 import type { Operation } from '../../operations/operation.js';
 import { over, type Section } from '../../schedule/schedule.js';
 import type { TargetValues } from '../target-values.js';
-import { pairDifferences, signalOf } from '../toolkit/signal.js';
+import { pairedScanOf } from '../toolkit/signal.js';
 import type { Lifetime } from './lifetime.js';
 
 /** Both endings of a delay follow like states, so what a short wait leaves cancels in their difference. */
@@ -19,9 +19,7 @@ export function refocusedLifetime(variable: string, title: string, guess: (value
     sensitivity: 1.5,
     roughShots: 80,
     read({ readings, values }) {
-      const signal = signalOf(readings.averaged(), readings.shots, values);
-      const { trace, noise } = pairDifferences(signal, readings.swept('delay'));
-      const fit = fitDecay(trace, 't2Echo', { noise, baseline: 0, interleaved: true, largestError: 0.4 });
+      const fit = fitPairedEcho(pairedScanOf(readings, values, 'delay'));
       const plot = { ...fit.plot, title, marks: fit.plot.marks?.map((mark) => ({ ...mark, label: '1/e' })) };
       return fit.status === 'accepted' ? { time: fit.values.t2Echo, plot } : { ...fit, plot };
     },

@@ -3,6 +3,7 @@
 import { z } from 'zod';
 import { mean, range, wrapAngle } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
+import { fitTomography, pauliTerms, polarOf, type Tomography } from '../../fitting/analyses/tomography.js';
 import { crossResonance as pulse } from '../../operations/gates.js';
 import { accept, defineExperiment, type Round, refuse, rescan } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
@@ -11,7 +12,7 @@ import { onGrid, resetOption } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
 import { planDrive, rotationRate } from './support/drive-plan.js';
 import { PAIR_READS, pairSections, polarisationOf, ZX90_SETTINGS } from './support/pair.js';
-import { fitTomography, pauliTerms, polarOf, type Tomography, tomographySection } from './support/tomography.js';
+import { tomographyScan, tomographySection } from './support/tomography.js';
 
 const { PI, abs, atan2, cos, sin, hypot, min, max } = Math;
 
@@ -70,8 +71,8 @@ function longestArea(values: TargetValues, { longestGate }: Options, rise: numbe
 }
 
 /** The share of the shots in which the control has left the state that it was given. */
-function disturbanceOf(polarisations: readonly number[]): number {
-  return mean(polarisations.map((value, point) => (1 - (point < polarisations.length / 2 ? value : -value)) / 2));
+function disturbanceOf(polarisations: readonly number[], prepared: readonly number[]): number {
+  return mean(polarisations.map((value, point) => (1 - value * cos(prepared[point])) / 2));
 }
 
 export const crossResonance = defineExperiment({
@@ -111,11 +112,13 @@ export const crossResonance = defineExperiment({
     const plan = planDrive(values);
     const { amplitude = plan.amplitude, highestAmplitude = max(amplitude, plan.highestAmplitude) } = options;
     const axis = { label: 'Pulse length less one edge', unit: 's' };
-    const tomography = fitTomography('Cross resonance', axis, areasOf(plan.rise, options), target, 2 * PI * REACH);
+    const areas = readings.swept('cr_pulse_durations').map((duration) => duration - plan.rise);
+    const scan = tomographyScan(readings, areas, target);
+    const tomography = fitTomography(scan, { title: 'Cross resonance', x: axis, reach: 2 * PI * REACH });
     const { plots } = tomography;
     const where = `at amplitude ${amplitude.toPrecision(2)}, with the qubits ${formatQuantity(plan.detuning, 'Hz', 3)} apart`;
 
-    const disturbance = disturbanceOf(control.of());
+    const disturbance = disturbanceOf(control.of(), scan.prepared);
     const trouble =
       disturbance > MOST_CONTROL_DISTURBANCE + control.noise / 2
         ? `the drive moves the control in ${(100 * disturbance).toFixed(0)}% of shots, and ${100 * MOST_CONTROL_DISTURBANCE}% is allowed`

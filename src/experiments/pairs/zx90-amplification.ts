@@ -1,6 +1,7 @@
 // Tomography of the target after ever more echoed gates, which amplifies the error of their angle.
 import { z } from 'zod';
 import { wrapAngle } from '../../common/numbers.js';
+import { fitTomography, pauliTerms, polarOf } from '../../fitting/analyses/tomography.js';
 import { zx90 } from '../../operations/gates.js';
 import { loop } from '../../schedule/schedule.js';
 import { accept, defineExperiment, refuse, rescan } from '../experiment.js';
@@ -8,7 +9,7 @@ import { moreShots, NEARLY_FULL_SCALE, shotsOption, tooUncertain } from '../tool
 import { resetOption } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
 import { PAIR_READS, pairSections, polarisationOf, ZX90_SETTINGS } from './support/pair.js';
-import { fitTomography, pauliTerms, polarOf, tomographySection } from './support/tomography.js';
+import { tomographyScan, tomographySection } from './support/tomography.js';
 
 const { PI, abs, max } = Math;
 
@@ -48,7 +49,8 @@ export const zx90Amplification = defineExperiment({
     const round = { readings, values, options };
     const target = polarisationOf(round, values.qubits[1]);
     if (target.problem) return moreShots(target.problem, round, 4, []);
-    const tomography = fitTomography('Repeated ZX90', { label: 'Gates', unit: 'none' }, COUNTS, target, 0.95 * PI);
+    const search = { title: 'Repeated ZX90', x: { label: 'Gates', unit: 'none' }, reach: 0.95 * PI };
+    const tomography = fitTomography(tomographyScan(readings, readings.swept('count'), target), search);
     const { plots, problem } = tomography;
     if (problem) return refuse(`${problem}; run cross-resonance again, with a lower highestAmplitude`, { plots });
     const { size: angle, azimuth } = polarOf(tomography);

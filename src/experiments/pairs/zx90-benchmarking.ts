@@ -1,13 +1,13 @@
 // Interleaved randomized benchmarking. Each sequence ends once in 00 and once in 11, so the decay's baseline is 0.
 import { z } from 'zod';
 import { coherenceLimit } from '../../calibration/coherence-limit.js';
-import { clamp, linspace, range } from '../../common/numbers.js';
+import { clamp, mean, range } from '../../common/numbers.js';
 import { Random } from '../../common/random.js';
 import { formatMeasured, formatQuantity } from '../../common/units.js';
-import { leastSquares, type Solution } from '../../fitting/solver/least-squares.js';
+import { fitInterleavedBenchmarking, type SequenceResult } from '../../fitting/analyses/interleaved-benchmarking.js';
+import { endingDifferences } from '../../fitting/analyses/paired-endings.js';
 import { rxy, zx90 } from '../../operations/gates.js';
 import type { Operation } from '../../operations/operation.js';
-import type { Plot } from '../../plots/plot.js';
 import { block, over, type Section, together } from '../../schedule/schedule.js';
 import { accept, defineExperiment, type Round, refuse, rescan } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
@@ -18,7 +18,7 @@ import { shotsForNoise } from '../toolkit/signal.js';
 import { onBoth, PAIR_READS, pairSections, polarisationOf, ZX90_SETTINGS } from './support/pair.js';
 import { type PairClifford, pairCliffords, pairRecoveryOf } from './support/two-qubit-cliffords.js';
 
-const { PI, abs, exp, max } = Math;
+const { PI, abs, max } = Math;
 
 /** In units of the greatest depth. */
 const DEPTHS = [0, 0.35, 0.7, 1];
@@ -40,12 +40,6 @@ const options = z.object({
 });
 
 type Options = z.output<typeof options>;
-
-interface Point {
-  readonly depth: number;
-  readonly isInterleaved: boolean;
-  readonly signal: number;
-}
 
 function limitOf(values: TargetValues): number {
   const qubits = values.qubits.map((qubit) => values.of(qubit));
@@ -79,54 +73,18 @@ function sequenceSection(
 }
 
 /** Each qubit's ⟨Z⟩ decays as the pair's survival does. */
-function pointsOf(round: Round<Options>): Point[] {
-  const qubits = round.values.qubits.map((qubit) => polarisationOf(round, qubit));
+function resultsOf(round: Round<Options>): SequenceResult[] {
+  const { readings, values } = round;
+  const qubits = values.qubits.map((qubit) => polarisationOf(round, qubit));
   if (qubits.some(({ problem }) => problem)) return [];
-  return round.readings.schedule.sections.slice(0, -1).map(({ name }, section) => {
-    const [control, target] = qubits.map((qubit) => qubit.of(section));
-    const [depth] = round.readings.swept('depth', { section });
-    return {
-      depth,
-      isInterleaved: name === 'interleaved',
-      signal: (control[0] - control[1] + target[0] - target[1]) / 4,
-    };
+  return readings.sections.flatMap(({ name }, section) => {
+    if (name !== 'interleaved' && name !== 'reference') return [];
+    const [x, endings] = ['depth', 'ending'].map((parameter) => readings.swept(parameter, { section }));
+    const differences = qubits.flatMap((qubit) => endingDifferences({ x, y: qubit.of(section), endings }).y);
+    return [{ depth: x[0], isInterleaved: name === 'interleaved', polarisation: mean(differences) / 2 }];
   });
 }
 
-/** `decay` is the exponent for each Clifford, and `extra` what an interleaved gate adds to it. */
-function fitDecays(points: readonly Point[]): Solution<'amplitude' | 'decay' | 'extra'> {
-  const deepest = max(...points.map(({ depth }) => depth));
-  return leastSquares({
-    x: points.map(({ depth }) => depth),
-    y: points.map(({ signal }) => signal),
-    model: {
-      parameters: ['amplitude', 'decay', 'extra'],
-      curve:
-        ({ amplitude, decay, extra }) =>
-        (depth, index) =>
-          amplitude * exp(-depth * (decay + (points[index].isInterleaved ? extra : 0))),
-    },
-    starts: [0.5, 5].map((size) => ({ amplitude: 1, decay: size / deepest, extra: size / deepest / 2 })),
-    bounds: { decay: [0, 3], extra: [0, 3] },
-  });
-}
-
-function plotOf(points: readonly Point[], { curve }: ReturnType<typeof fitDecays>): Plot {
-  const grid = linspace(0, max(...points.map(({ depth }) => depth)), 100);
-  const series = ['reference', 'interleaved'].flatMap((name, kind) => {
-    const own = points.filter(({ isInterleaved }) => Number(isInterleaved) === kind);
-    const fitted = (depth: number): number => curve(depth, points.indexOf(own[0]));
-    const [x, y] = [own.map(({ depth }) => depth), own.map(({ signal }) => signal)];
-    return [
-      { name, style: 'points', x, y, residuals: y.map((signal, k) => signal - fitted(x[k])) },
-      { name: `${name}, fit`, style: 'line', x: grid, y: grid.map(fitted) },
-    ] as const;
-  });
-  const [x, y] = ['Cliffords', 'Polarisation'].map((label) => ({ label, unit: 'none' }));
-  return { title: 'Interleaved benchmarking of ZX90', x, y, series };
-}
-
-const errorOf = (exponent: number): number => 0.75 * (1 - exp(-exponent));
 const depthFor = (exponent: number): number => clamp(Math.round(1.2 / exponent), 3, DEEPEST);
 
 export const zx90Benchmarking = defineExperiment({
@@ -160,21 +118,16 @@ export const zx90Benchmarking = defineExperiment({
     const round = { readings, values, options };
     const unreadable = values.qubits.map((qubit) => polarisationOf(round, qubit).problem).find(Boolean);
     if (unreadable) return moreShots(unreadable, round, 4, []);
-    const points = [...earlier, round].flatMap(pointsOf);
-    const fit = fitDecays(points);
-    const plots = [plotOf(points, fit)];
-    const { amplitude, decay, extra } = fit.values;
-    if (!(amplitude > 0.5 && decay < 0.7)) {
-      return refuse(
-        'the sequences do not return to 00 even when short: the gate is no ZX90; run cross-resonance again',
-        { plots },
-      );
-    }
-    const [error, limit] = [fit.cautiousEstimate(({ extra }) => errorOf(extra)), limitOf(values)];
+    const fit = fitInterleavedBenchmarking([...earlier, round].flatMap(resultsOf), 'Interleaved benchmarking of ZX90');
+    const plots = [fit.plot];
+    if (fit.status === 'refused')
+      return refuse(`${fit.reason}: the gate is no ZX90; run cross-resonance again`, { plots });
+    const { exponent, errorPerClifford } = fit.figures;
+    const [error, limit] = [fit.values.gateError, limitOf(values)];
     const [allowed, goal] = [options.mostOverLimit * limit, options.precision * max(error.value, limit)];
     const measured = `the ZX90's error is ${formatMeasured(error.value, error.error)}`;
     const comparison = `${measured}, and ${formatQuantity(allowed, 'none', 2)} is allowed (${options.mostOverLimit} times its coherence limit)`;
-    const next = { depth: options.depth ?? depthFor(decay + extra), shots: readings.shots };
+    const next = { depth: options.depth ?? depthFor(exponent), shots: readings.shots };
     const isDecided = abs(error.value - allowed) > 2 * error.error || earlier.length + 1 === MOST_ROUNDS;
     if (!isDecided) return rescan<Options>(comparison, next, { plots });
     if (error.value > allowed) {
@@ -185,9 +138,6 @@ export const zx90Benchmarking = defineExperiment({
     }
     if (error.error > goal)
       return rescan<Options>(tooUncertain('the ZX90’s error', error.error, goal, 'none'), next, { plots });
-    return accept(
-      { zx90_errors: error },
-      { plots, metrics: { coherenceLimit: limit, errorPerClifford: errorOf(decay) } },
-    );
+    return accept({ zx90_errors: error }, { plots, metrics: { coherenceLimit: limit, errorPerClifford } });
   },
 });

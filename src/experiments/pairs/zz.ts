@@ -1,14 +1,14 @@
 // An echo on the target, with the control flipped at its middle: everything refocuses but the phase that ZZ gives.
 import { z } from 'zod';
 import { clamp } from '../../common/numbers.js';
-import { fitLadder, ladderSeries, ladderSteps, phasorsOf } from '../../fitting/phase-estimation.js';
+import { DELAY, estimatePhase } from '../../fitting/analyses/phase-estimation.js';
 import { rxy, x, x90 } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
-import type { Plot } from '../../plots/plot.js';
 import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, refuse } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
 import { moreShots, shotsOption, tooUncertain, withSystematic } from '../toolkit/adapt.js';
+import { growingSteps } from '../toolkit/phase-steps.js';
 import { resetOption } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
 import { onBoth, PAIR_READS, pairSections, polarisationOf } from './support/pair.js';
@@ -30,7 +30,7 @@ const options = z.object({
 function delaysOf(values: TargetValues, { longestDelay }: z.output<typeof options>): number[] {
   const [control, target] = values.qubits.map((qubit) => values.of(qubit));
   const coherence = target.has('t2_echo') ? target.number('t2_echo') : target.number('t1') / 2;
-  return ladderSteps(
+  return growingSteps(
     SHORTEST_DELAY,
     longestDelay ?? clamp(min(coherence / 2, control.number('t1') / 8), 1e-6, 40e-6),
     4e-9,
@@ -76,23 +76,24 @@ export const zz = defineExperiment({
     const signal = polarisationOf(round, target);
     const problem = signal.problem ?? polarisationOf(round, control).problem;
     if (problem) return moreShots(problem, round, 4, []);
-    const steps = delaysOf(values, options);
-    const ladder = { steps, phasors: phasorsOf(signal.of()), noise: Math.SQRT2 * signal.noise };
-    const fit = fitLadder(ladder, 2 * PI * REACH);
-    const series = ladderSeries('phase', ladder, fit);
-    const plots: Plot[] = [
-      { title: 'ZZ', x: { label: 'Delay', unit: 's' }, y: { label: 'Phase', unit: 'rad' }, series },
-    ];
+    const steps = readings.swept('delay');
+    // Turning the last pulse's axis forward is turning the state back.
+    const phases = readings.swept('ending').map((ending) => -ending);
+    const fit = estimatePhase(
+      { steps, phases, y: signal.of(), noise: signal.noise },
+      { title: 'ZZ', x: DELAY, reach: REACH },
+    );
+    const plots = [fit.plot];
     if (fit.status === 'refused')
-      return fit.gate === 'residual' ? refuse(fit.reason, { plots }) : moreShots(fit.reason, round, 4, plots);
-    const shift = { value: fit.rate.value / (2 * PI), error: fit.rate.error / (2 * PI) };
+      return fit.check === 'shape' ? refuse(fit.reason, { plots }) : moreShots(fit.reason, round, 4, plots);
+    const shift = fit.values.frequency;
     const goal = max(options.precision, 0.02 * abs(shift.value));
     if (shift.error > goal) {
       return moreShots(tooUncertain('ZZ', shift.error, goal, 'Hz'), round, 1.5 * (shift.error / goal) ** 2, plots);
     }
     // A control that decays on the way has given only part of its phase.
     const longest = max(...steps);
-    const lost = longest / (2 * values.of(control).number('t1')) / (1 + (fit.rate.value * longest) ** 2 / 4);
+    const lost = longest / (2 * values.of(control).number('t1')) / (1 + (PI * shift.value * longest) ** 2);
     return accept({ zz_shifts: withSystematic(shift, lost * shift.value) }, { plots });
   },
 });

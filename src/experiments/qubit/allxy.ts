@@ -1,6 +1,7 @@
 // A check: 21 pairs of pulses should leave the qubit in 0, on the equator and in 1. It writes nothing.
 import { z } from 'zod';
 import { mean, range } from '../../common/numbers.js';
+import type { Readings } from '../../datasets/readings.js';
 import type { Plot } from '../../plots/plot.js';
 import { allXy as allXySchedule } from '../../schedule/library/index.js';
 import { accept, defineExperiment, refuse } from '../experiment.js';
@@ -9,7 +10,18 @@ import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { shotsForNoise, signalOf } from '../toolkit/signal.js';
 
-const IDEAL = range(21).map((pair) => (pair < 5 ? 0 : pair < 17 ? 0.5 : 1));
+const { cos, sin } = Math;
+
+/** The population of 1 that perfect pulses would leave at each point: 0, ½ or 1. */
+function idealOf(readings: Readings): number[] {
+  const [first, firstAxis, second, secondAxis] = ['theta1', 'phi1', 'theta2', 'phi2'].map((name) =>
+    readings.swept(name),
+  );
+  return first.map((_, k) => {
+    const z = cos(first[k]) * cos(second[k]) - sin(first[k]) * sin(second[k]) * cos(secondAxis[k] - firstAxis[k]);
+    return Math.round(1 - z) / 2;
+  });
+}
 
 export const allXy = defineExperiment({
   name: 'allxy',
@@ -37,17 +49,18 @@ export const allXy = defineExperiment({
 
   analyse(readings, values, { tolerance }) {
     const { y, noise } = signalOf(readings.averaged(), readings.shots, values);
-    const [ground, excited] = [0, 1].map((state) => mean(y.filter((_, pair) => IDEAL[pair] === state)));
+    const ideal = idealOf(readings);
+    const [ground, excited] = [0, 1].map((state) => mean(y.filter((_, pair) => ideal[pair] === state)));
     const populations = y.map((level) => (level - ground) / (excited - ground));
-    const residuals = populations.map((population, pair) => population - IDEAL[pair]);
-    const x = range(IDEAL.length);
+    const residuals = populations.map((population, pair) => population - ideal[pair]);
+    const x = range(ideal.length);
     const plot: Plot = {
       title: 'AllXY',
       x: { label: 'Pair', unit: 'none' },
       y: { label: 'Population of 1', unit: 'none' },
       series: [
         { name: 'measured', style: 'points', x, y: populations, residuals },
-        { name: 'ideal', style: 'line', x, y: IDEAL },
+        { name: 'ideal', style: 'line', x, y: ideal },
       ],
     };
     const scatter = noise / Math.abs(excited - ground);

@@ -8,6 +8,9 @@ export const drag = defineNulling({
   variable: 'drag_coefficients',
   block: (qubit) => [x(qubit), rxy(qubit, Math.PI, Math.PI)],
   axis: Math.PI / 2,
+  // A detuning tilts the axis just as a wrong coefficient does.
+  premises: { frequency: 0.0015, amplitude: 0.15 },
+  expected: { usual: 0, within: 0.3 },
   reach: () => 0.06,
   // Three times this adds 1e-5 to the gate's error.
   goal: () => 1.2e-3,

@@ -2,14 +2,22 @@
 import { z } from 'zod';
 import type { Entry } from '../../calibration/calibration-set.js';
 import type { Estimate } from '../../common/numbers.js';
-import { formatMeasured, formatQuantity } from '../../common/units.js';
+import { formatQuantity } from '../../common/units.js';
 import { accept, defineExperiment, type Round, refuse, rescan, type Verdict } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
 import { moreShots, shotsOption, tooUncertain } from '../toolkit/adapt.js';
 import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
-import { type ProbeReading, PULSE_ERRORS, type PulseError, probeSections, readProbes } from './gate-probes.js';
+import {
+  described,
+  LABELS,
+  type ProbeReading,
+  PULSE_ERRORS,
+  type PulseError,
+  probeSection,
+  readProbes,
+} from './gate-probes.js';
 
 /** Beyond this detuning the pulses are too far off resonance for their angles to be judged. */
 const FAR_OFF_HERTZ = 1e6;
@@ -32,13 +40,6 @@ const options = z.object({
 type Options = z.output<typeof options>;
 type Offsets = Record<PulseError, Estimate>;
 
-const LABELS: Readonly<Record<PulseError, readonly [label: string, unit: string]>> = {
-  frequency: ['the detuning', 'Hz'],
-  amplitude: ['the relative error of the π angle', 'none'],
-  halfAmplitude: ['the relative error of the π/2 angle', 'none'],
-  tilt: ['the tilt of the X axis', 'rad'],
-};
-
 const VARIABLES = {
   frequency: 'xy_pulse_frequencies',
   amplitude: 'x180_pulse_amplitudes',
@@ -51,11 +52,6 @@ function corrected(values: TargetValues, kind: Correctable, { value: offset, err
   const present = values.number(VARIABLES[kind]);
   if (kind === 'frequency') return { value: present + offset, error };
   return { value: present / (1 + offset), error: Math.abs(present) * error };
-}
-
-function described(kind: PulseError, { value, error }: Estimate): string {
-  const [label, unit] = LABELS[kind];
-  return `${label} is ${formatMeasured(value, error, unit)}`;
 }
 
 /** The coherent error of X180. A detuning shows in it as a tilt. */
@@ -126,7 +122,7 @@ export const gateCheck = defineExperiment({
     return {
       name: 'gate-check',
       shots: options.shots ?? shotsForNoise(values, resetsActively(request) ? 0.07 : 0.1),
-      sections: withReset(request, 2.5, ...probeSections(values)),
+      sections: withReset(request, 2.5, ...PULSE_ERRORS.map((kind) => probeSection(kind, values))),
     };
   },
 
@@ -139,7 +135,7 @@ export const gateCheck = defineExperiment({
     if (isFarOff(reading.offsets)) return tryCorrecting(['frequency'], round, reading, before);
     if (problem !== undefined) {
       const isSecondFailure = past.some((other) => other.problem !== undefined && !isFarOff(other.offsets));
-      return isSecondFailure ? refuse(problem, { plots }) : moreShots(problem, round, 4, plots);
+      return isSecondFailure ? refuse(problem.reason, { plots }) : moreShots(problem.reason, round, 4, plots);
     }
 
     const offsets = reading.offsets as Offsets;

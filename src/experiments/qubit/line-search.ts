@@ -1,10 +1,11 @@
 // Pulsed spectroscopy. The probe is a Gaussian of about π whose length matches its bandwidth to the step, so no line
 // can fall between points. The zoom lengthens it, under which two-photon lines and saturating modes fade.
 import { z } from 'zod';
-import { clamp, type Estimate, linspace } from '../../common/numbers.js';
-import { median } from '../../common/statistics.js';
+import { clamp, type Estimate, linspace, mean } from '../../common/numbers.js';
+import { median, spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
 import type { IqPoints } from '../../datasets/readings.js';
+import { pick, rowsByValue } from '../../datasets/rows.js';
 import { findQubitLines, fitQubitLine } from '../../fitting/analyses/qubit-line.js';
 import { driveClock, drivePort } from '../../operations/names.js';
 import type { Operation } from '../../operations/operation.js';
@@ -82,11 +83,13 @@ export function searchSections(
   ];
 }
 
+/** The mean of the sweeps up and down, at each frequency. */
 function bothWays({ readings }: Round<LineSearchOptions>): IqPoints & { x: number[] } {
-  const up = readings.trace('frequency');
-  const down = readings.averaged({ section: 1 });
-  const joined = (a: number[], b: number[]): number[] => a.map((part, index) => (part + b[b.length - 1 - index]) / 2);
-  return { x: up.x, i: joined(up.i, down.i), q: joined(up.q, down.q) };
+  const sweeps = readings.sections.map((_, section) => readings.trace('frequency', { section }));
+  const [x, i, q] = (['x', 'i', 'q'] as const).map((part) => sweeps.flatMap((sweep) => sweep[part]));
+  const groups = rowsByValue(x).sort(([a], [b]) => a - b);
+  const means = (parts: number[]): number[] => groups.map(([, rows]) => mean(pick(parts, rows)));
+  return { x: groups.map(([frequency]) => frequency), i: means(i), q: means(q) };
 }
 
 /** Whether the signal is also high farther than `reach` from the line. */
@@ -96,7 +99,7 @@ function hasOtherLobe(
   line: number,
   reach: number,
 ): boolean {
-  const { y, noise } = signalOf(trace, 2 * readings.shots, values);
+  const { y, noise } = signalOf(trace, readings.sections.length * readings.shots, values);
   const baseline = median(y);
   const heights = y.map((level) => Math.abs(level - baseline));
   const high = Math.max(Math.max(...heights) / 2, 4 * noise);
@@ -138,7 +141,7 @@ export function judgeSearch(
   const plots = [fit.plot];
   const lines = findQubitLines(trace).filter(({ significance }) => significance >= LEAST_SIGNIFICANCE);
   const [strongest] = lines;
-  const step = stepOf(options);
+  const step = spread(trace.x) / (trace.x.length - 1);
 
   if (step > 1.001 * FINAL_STEP) {
     if (!strongest) return searchAgain([...earlier, round], advice, plots);

@@ -1,19 +1,29 @@
-// Error amplification: a block of pulses that should do nothing is repeated, at two settings of one variable.
-// A phase ladder gives the angle that each block really turns by, and the line through both gives the setting for none.
-// No sign convention or amplifier gain enters the result.
+// Error amplification: a block of pulses that should do nothing is repeated, at two settings of one variable, to find
+// the setting at which it really does nothing.
 import { z } from 'zod';
-import { type Estimate, wrapAngle } from '../../common/numbers.js';
-import { formatMeasured, formatQuantity } from '../../common/units.js';
-import { fitLadder, ladderSeries, ladderSteps, phasorsOf, QUARTER_TURNS } from '../../fitting/phase-estimation.js';
+import { mean } from '../../common/numbers.js';
+import { formatQuantity } from '../../common/units.js';
+import { fitNulling, type NullingFit } from '../../fitting/analyses/nulling.js';
 import { measure, rxy } from '../../operations/gates.js';
 import type { Operation } from '../../operations/operation.js';
-import type { Plot } from '../../plots/plot.js';
 import { loop, over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, type Experiment, type Round, refuse, rescan } from '../experiment.js';
-import { MARGIN, moreShots, pooled, retryLadder, shotFactor, shotsOption, tooUncertain } from '../toolkit/adapt.js';
+import type { TargetValues } from '../target-values.js';
+import {
+  MARGIN,
+  moreShots,
+  pooled,
+  retryPhaseEstimation,
+  shotFactor,
+  shotsOption,
+  tooUncertain,
+  withSystematic,
+} from '../toolkit/adapt.js';
 import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
+import { growingSteps, QUARTER_TURNS } from '../toolkit/phase-steps.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { shotsForNoise, signalOf } from '../toolkit/signal.js';
+import { type Premises, premiseSections, readPremises } from './premises.js';
 
 export interface Nulling {
   readonly name: string;
@@ -23,6 +33,10 @@ export interface Nulling {
   readonly block: (qubit: string) => readonly Operation[];
   /** The angle from X of the axis that a wrong setting turns the qubit about. */
   readonly axis: number;
+  /** What must be right for the result to be. */
+  readonly premises: Premises;
+  /** Where the answer lies for any qubit. A present value farther off may wrap the angle, so the search starts from `usual`. */
+  readonly expected?: { readonly usual: number; readonly within: number };
   /** Half the distance between the two settings. */
   readonly reach: (centre: number) => number;
   /** The standard error to aim for. */
@@ -32,7 +46,7 @@ export interface Nulling {
 }
 
 const options = z.object({
-  /** The middle of the two settings; the present value by default. */
+  /** The middle of the two settings; the present value by default, if that is plausible. */
   centre: z.number().optional(),
   /** The pulses in the longest sequence. */
   pulses: z.int().min(16).max(4000).default(80),
@@ -46,63 +60,29 @@ const SLOPE_TOLERANCE = 0.4;
 /** Radians a block: about 1e-5 of error a gate. */
 const HARMLESS_ANGLE = 0.016;
 
-function settingsOf({ variable, reach }: Nulling, { values, options }: Omit<Round<Options>, 'readings'>): number[] {
-  const centre = options.centre ?? values.number(variable);
-  return [centre - reach(centre), centre + reach(centre)];
+function startOf({ variable, expected }: Nulling, values: TargetValues): number {
+  const present = values.number(variable);
+  return expected && Math.abs(present - expected.usual) > expected.within ? expected.usual : present;
 }
 
-function countsOf({ block }: Nulling, { pulses }: Options): number[] {
-  return [0, ...ladderSteps(1, Math.round(pulses / block('').length), 1)];
+function read({ variable, summary }: Nulling, { readings, values }: Round<Options>): NullingFit {
+  const [settings, steps, phases] = [variable, 'count', 'turn'].map((name) => readings.swept(name));
+  const { y, noise } = signalOf(readings.averaged(), readings.shots, values);
+  return fitNulling({ settings, steps, phases, y, noise }, summary, variable);
 }
 
-type Reading = { readonly plots: Plot[] } & (
-  | { readonly problem: { readonly gate: string; readonly reason: string }; readonly isNeedless?: boolean }
-  | { readonly zero: Estimate; readonly slope: number }
-);
-
-function read(nulling: Nulling, round: Round<Options>): Reading {
-  const { readings, values } = round;
-  const settings = settingsOf(nulling, round);
-  const steps = countsOf(nulling, round.options);
-  const signal = signalOf(readings.averaged(), readings.shots, values);
-  const phasors = phasorsOf(signal.y);
-  const ladders = [phasors.slice(0, steps.length), phasors.slice(steps.length)].map((half) => ({
-    steps,
-    phasors: half,
-    noise: Math.SQRT2 * signal.noise,
-  }));
-  const [low, high] = ladders.map((ladder) => fitLadder(ladder, 2.5));
-  const series = [low, high].flatMap((fit, side) =>
-    ladderSeries(`at ${formatQuantity(settings[side])}`, ladders[side], fit),
-  );
-  const plots = [
-    { title: nulling.summary, x: { label: 'Repetitions', unit: 'none' }, y: { label: 'Angle', unit: 'rad' }, series },
-  ];
-  if (low.status === 'refused') return { problem: low, plots };
-  if (high.status === 'refused') return { problem: high, plots };
-
-  const rise = wrapAngle(high.rate.value - low.rate.value);
-  const sigmas = Math.abs(rise) / Math.hypot(low.rate.error, high.rate.error);
-  if (sigmas < 8) {
-    const isNeedless = [low, high].every(({ rate }) => Math.abs(rate.value) + 3 * rate.error < HARMLESS_ANGLE);
-    return {
-      problem: {
-        gate: 'slope',
-        reason: `${nulling.variable} changes the angle by ${sigmas.toFixed(1)}σ, and 8σ is needed`,
-      },
-      isNeedless,
-      plots,
-    };
-  }
-  const slope = rise / (settings[1] - settings[0]);
-  const share = -low.rate.value / rise;
-  const error = Math.hypot((1 - share) * low.rate.error, share * high.rate.error) / Math.abs(slope);
-  return { zero: { value: settings[0] - low.rate.value / slope, error }, slope, plots };
+/** The gate is right at both settings, as on an instrument that plays no DRAG quadrature. */
+function isNeedless({ angles }: NullingFit): boolean {
+  return angles.length > 0 && angles.every(({ value, error }) => Math.abs(value) + 3 * error < HARMLESS_ANGLE);
 }
 
-/** A line is trusted between its two points, and a little beyond. */
-function isBracketed(zero: Estimate, [low, high]: readonly number[]): boolean {
-  return Math.abs(zero.value - (low + high) / 2) <= 0.8 * Math.abs(high - low);
+/** A pulse of 3π, or a block that turns once too often, nulls as well as the right one, and shows in the slope. */
+function slopeProblem({ variable, slope }: Nulling, { angles }: NullingFit): string | undefined {
+  if (!slope) return undefined;
+  const [low, high] = [angles[0], angles[angles.length - 1]];
+  const ratio = (high.value - low.value) / (high.setting - low.setting) / slope(mean([low.setting, high.setting]));
+  if (Math.abs(ratio - 1) <= SLOPE_TOLERANCE) return undefined;
+  return `the angle grows with ${variable} at ${ratio.toFixed(2)} times the rate of a true pulse; run rabi first`;
 }
 
 export function defineNulling(nulling: Nulling): Experiment<typeof options> {
@@ -118,49 +98,57 @@ export function defineNulling(nulling: Nulling): Experiment<typeof options> {
 
     schedule(qubit, values, options, { capabilities }) {
       const request = { values, options, capabilities };
+      const centre = options.centre ?? startOf(nulling, values);
+      const counts = [0, ...growingSteps(1, Math.round(options.pulses / nulling.block(qubit).length), 1)];
+      const own = {
+        sweep: over(
+          { [variable]: [centre - nulling.reach(centre), centre + nulling.reach(centre)] },
+          { count: counts },
+          { turn: QUARTER_TURNS },
+        ),
+        body: [loop('count', ...nulling.block(qubit)), rxy(qubit, 'turn', nulling.axis), measure(qubit)],
+      };
+      const probes = premiseSections(nulling.premises, values).map((probe) => ({
+        ...probe,
+        overlay: { [variable]: centre },
+      }));
       return {
         name,
         shots: options.shots ?? shotsForNoise(values, resetsActively(request) ? 0.06 : 0.1),
-        sections: withReset(request, 2.5, {
-          sweep: over(
-            { [variable]: settingsOf(nulling, request) },
-            { count: countsOf(nulling, options) },
-            { turn: QUARTER_TURNS },
-          ),
-          body: [loop('count', ...nulling.block(qubit)), rxy(qubit, 'turn', nulling.axis), measure(qubit)],
-        }),
+        sections: withReset(request, 2.5, own, ...probes),
       };
     },
 
     analyse(readings, values, options, context) {
       const round = { readings, values, options };
-      const reading = read(nulling, round);
-      const { plots } = reading;
-      // The gate is right at both settings, as on an instrument that plays no DRAG quadrature.
-      if ('problem' in reading && reading.isNeedless && !nulling.slope) return accept({}, { plots });
-      if ('problem' in reading) return retryLadder(reading.problem, round, context, plots);
-      const { zero, slope } = reading;
-      const settings = settingsOf(nulling, round);
-      const expected = nulling.slope?.((settings[0] + settings[1]) / 2);
-      if (expected !== undefined && Math.abs(slope / expected - 1) > SLOPE_TOLERANCE) {
-        const ratio = (slope / expected).toFixed(2);
-        return refuse(`the angle grows with ${variable} at ${ratio} times the rate of a true pulse; run rabi first`, {
-          plots,
-        });
+      const fit = read(nulling, round);
+      const premises = readPremises(nulling.premises, round);
+      const plots = [fit.plot, ...premises.plots];
+      if (premises.objection) return refuse(premises.objection, { plots });
+      if (fit.status === 'refused' && fit.check !== 'window') {
+        if (!nulling.slope && isNeedless(fit)) return accept({}, { plots });
+        return retryPhaseEstimation(fit, round, context, plots);
       }
-      if (!isBracketed(zero, settings)) {
-        const reason = `${variable} is near ${formatMeasured(zero.value, zero.error)}, outside the two settings`;
-        return rescan<Options>(reason, { centre: zero.value }, { plots });
+      const alias = slopeProblem(nulling, fit);
+      if (alias) return refuse(alias, { plots });
+      if (fit.status === 'refused') {
+        const reason = `${variable} is near ${formatQuantity(fit.near ?? Number.NaN)}, outside the two settings`;
+        return rescan<Options>(reason, { centre: fit.near }, { plots });
       }
+      if (premises.problem) return retryPhaseEstimation(premises.problem, round, context, plots);
+
+      const latest = fit.values.setting;
       const earlier = context.earlier.map((other) => {
         const before = read(nulling, other);
-        return 'zero' in before && isBracketed(before.zero, settingsOf(nulling, other)) ? before.zero : undefined;
+        return before.status === 'accepted' ? before.values.setting : undefined;
       });
-      const all = pooled(zero, earlier);
+      const all = pooled(latest, earlier);
       const goal = Math.min(nulling.goal(all.value), MARGIN * context.allowedError(variable, all.value));
-      if (all.error <= goal) return accept({ [variable]: all }, { plots });
+      if (all.error <= goal) {
+        return accept({ [variable]: withSystematic(all, premises.doubt * nulling.goal(all.value)) }, { plots });
+      }
       const reason = tooUncertain(variable, all.error, goal, 'none');
-      return moreShots(reason, round, shotFactor(zero, all, goal), plots, { centre: all.value });
+      return moreShots(reason, round, shotFactor(latest, all, goal), plots, { centre: all.value });
     },
   });
 }

@@ -11,7 +11,7 @@ import { moreShots, NEARLY_FULL_SCALE, pointsOption, shotsOption, withSystematic
 import { passiveWait } from '../toolkit/reset.js';
 import { longerReadout } from '../toolkit/resonator.js';
 
-/** Compression, an uncalibrated DRAG and a short wait all bend the curve a little. */
+/** Compression, the lack of DRAG and a short wait all bend the curve a little. */
 const SYSTEMATIC = 0.02;
 /** Past this many π, strong driving distorts the oscillation. */
 const MOST_HALF_TURNS = 4;
@@ -43,14 +43,15 @@ export const rabi = defineExperiment({
     sections: [
       {
         sweep: over({ x180_pulse_amplitudes: linspace(0, largestOf(values, options), options.points) }),
-        overlay: longerReadout(values, 4),
+        // DRAG is calibrated later, and a wrong one would spoil the oscillation.
+        overlay: { ...longerReadout(values, 4), drag_coefficients: 0 },
         body: [idle(passiveWait(values, 3)), x(qubit), measure(qubit)],
       },
     ],
   }),
 
   analyse(readings, values, options) {
-    const largest = largestOf(values, options);
+    const largest = Math.max(...readings.axis('x180_pulse_amplitudes'));
     const fit = fitRabi(readings.trace('x180_pulse_amplitudes'), { interleaved: true, largestError: 0.05 });
     const plots = [fit.plot];
     if (fit.status === 'accepted') {
@@ -66,7 +67,7 @@ export const rabi = defineExperiment({
     }
     if (fit.remedy === 'zoom') return rescan<Options>(fit.reason, { largest: largest / 2.5 }, { plots });
     if (fit.remedy !== 'widen') return moreShots(fit.reason, { readings, values, options }, 3, plots);
-    if (largest < NEARLY_FULL_SCALE)
+    if (largest < NEARLY_FULL_SCALE - 1e-9)
       return rescan<Options>(fit.reason, { largest: Math.min(1, 2 * largest) }, { plots });
     return refuse(`${fit.reason}, even at full scale; lengthen xy_pulse_durations or reduce the attenuation`, {
       plots,

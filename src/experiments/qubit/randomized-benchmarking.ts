@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { coherenceLimit } from '../../calibration/coherence-limit.js';
 import { clamp, type Estimate, range } from '../../common/numbers.js';
 import { Random } from '../../common/random.js';
-import { fitBenchmarking } from '../../fitting/analyses/decay.js';
+import { fitPairedBenchmarking } from '../../fitting/analyses/paired-endings.js';
 import { measure, rxy } from '../../operations/gates.js';
 import type { Operation } from '../../operations/operation.js';
 import { over, type Section } from '../../schedule/schedule.js';
@@ -13,7 +13,7 @@ import { moreShots, pooled, shotFactor, shotsOption, tooUncertain, tryHarder } f
 import { CLIFFORDS, recoveryOf } from '../toolkit/cliffords.js';
 import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption, withReset } from '../toolkit/reset.js';
-import { pairDifferences, shotNoise, signalOf } from '../toolkit/signal.js';
+import { pairedScanOf, shotNoise } from '../toolkit/signal.js';
 
 const PULSES_PER_CLIFFORD = 1.875;
 /** Long sequences fill an instrument's memory, so past this depth a decay is followed less far. */
@@ -58,12 +58,7 @@ function sequenceSection(qubit: string, depth: number, random: Random): Section 
   };
 }
 
-function read({ readings, values }: Round<Options>): ReturnType<typeof fitBenchmarking> {
-  const traces = readings.schedule.sections.map((_, section) => readings.trace('depth', { section }));
-  const [x, i, q] = (['x', 'i', 'q'] as const).map((part) => traces.flatMap((trace) => trace[part]));
-  const { trace, noise } = pairDifferences(signalOf({ i, q }, readings.shots, values), x);
-  return fitBenchmarking(trace, { noise, baseline: 0, interleaved: true, largestError: 0.4 });
-}
+const read = ({ readings, values }: Round<Options>) => fitPairedBenchmarking(pairedScanOf(readings, values, 'depth'));
 
 export const randomizedBenchmarking = defineExperiment({
   name: 'randomized-benchmarking',
@@ -95,7 +90,7 @@ export const randomizedBenchmarking = defineExperiment({
     const fit = read(round);
     const plots = [fit.plot];
     if (fit.status === 'refused') {
-      const depth = options.depth ?? depthFor(leastError(values));
+      const depth = Math.max(...readings.sections.flatMap((_, section) => readings.axis('depth', { section })));
       if (fit.remedy === 'zoom')
         return rescan<Options>(fit.reason, { depth: Math.max(10, Math.round(depth / 8)) }, { plots });
       if (fit.remedy !== 'widen') return tryHarder(fit.reason, round, context, plots);

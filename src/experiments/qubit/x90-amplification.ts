@@ -8,6 +8,9 @@ export const x90Amplification = defineNulling({
   alsoReads: ['drag_coefficients'],
   block: (qubit) => [x90(qubit), x90(qubit), x90(qubit), x90(qubit)],
   axis: 0,
+  // The ratio would take up any error of the π amplitude in full.
+  premises: { frequency: 0.015, tilt: 0.15, amplitude: 0.0016 },
+  expected: { usual: 0.5, within: 0.05 },
   reach: () => 0.015,
   goal: () => 8e-4,
   slope: (ratio) => (2 * Math.PI) / ratio,

@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import { spread } from '../../common/statistics.js';
 import { formatMeasured } from '../../common/units.js';
+import { pickRows, rowsWith } from '../../datasets/rows.js';
 import { fitResonator } from '../../fitting/analyses/resonator.js';
 import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, rescan } from '../experiment.js';
@@ -43,11 +45,9 @@ export const dispersiveShift = defineExperiment({
   },
 
   analyse(readings, values, options, context) {
-    const { x, i, q } = readings.trace('frequency');
-    const [ground, excited] = [0, options.points].map((from) => {
-      const to = from + options.points;
-      return fitResonator({ x: x.slice(from, to), i: i.slice(from, to), q: q.slice(from, to) });
-    });
+    const trace = readings.trace('frequency');
+    const states = readings.swept('prepared_state');
+    const [ground, excited] = [0, 1].map((state) => fitResonator(pickRows(trace, rowsWith(states, state))));
     const plots = [ground, excited].map(({ plot }, state) => ({
       ...plot,
       title: `Resonator with the qubit in ${state}`,
@@ -59,7 +59,7 @@ export const dispersiveShift = defineExperiment({
       if (context.earlier.length) return tryHarder(reason, round, context, plots);
       return rescan<Options>(
         reason,
-        { span: 3 * (x[options.points - 1] - x[0]), points: 3 * options.points },
+        { span: 3 * spread(trace.x), points: 3 * readings.axis('frequency').length },
         { plots },
       );
     }

@@ -4,7 +4,14 @@ import { idle } from '../../operations/pulses.js';
 import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, refuse } from '../experiment.js';
 import { moreShots, shotsOption } from '../toolkit/adapt.js';
-import { BOTH_STATES, DISCRIMINATOR, discriminatorEntries, fitClouds, inEachState } from '../toolkit/clouds.js';
+import {
+  BOTH_STATES,
+  cloudsOf,
+  DISCRIMINATOR,
+  discriminatorEntries,
+  fitClouds,
+  inEachState,
+} from '../toolkit/clouds.js';
 import { DRIVE_AND_READOUT, READOUT_SETTINGS } from '../toolkit/dependencies.js';
 import { passiveWait } from '../toolkit/reset.js';
 
@@ -28,8 +35,7 @@ export const iqDistribution = defineExperiment({
   }),
 
   analyse(readings, values, options, { earlier }) {
-    const [ground, excited] = readings.bins();
-    const fit = fitClouds(ground, excited);
+    const fit = fitClouds(...cloudsOf(readings)[0]);
     const plots = [fit.plot];
     if (fit.status === 'accepted') return accept(discriminatorEntries(fit, readings.shots), { plots });
     if (earlier.length === 0) return moreShots(fit.reason, { readings, values, options }, 4, plots);

@@ -5,7 +5,7 @@ import { percent } from '../../fitting/checks.js';
 import { accept, defineExperiment, type Round, refuse, rescan } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
 import { shotsOption } from '../toolkit/adapt.js';
-import { type CloudFit, discriminatorEntries, fitClouds } from '../toolkit/clouds.js';
+import { type CloudFit, cloudsOf, discriminatorEntries, fitClouds } from '../toolkit/clouds.js';
 import { iqDistribution } from './iq-distribution.js';
 
 const CHECK_SHOTS = 200;
@@ -69,8 +69,7 @@ export const readoutCheck = defineExperiment({
   },
 
   analyse(readings, values, options, { earlier }) {
-    const [ground, excited] = readings.bins();
-    const fit = fitClouds(ground, excited);
+    const fit = fitClouds(...cloudsOf(readings)[0]);
     const plots = [fit.plot];
     const again = (reason: string) => rescan<Options>(reason, { shots: FULL_SHOTS }, { plots });
     const isFull = readings.shots >= FULL_SHOTS;

@@ -1,13 +1,21 @@
 // Single shots of both states at several settings of the readout. The chosen setting is committed with its own clouds,
 // so the discriminator always belongs to the readout in force.
-import { mean, range } from '../../common/numbers.js';
+import { distance, mean } from '../../common/numbers.js';
 import type { ChannelData } from '../../compiler/slice.js';
 import type { Readings } from '../../datasets/readings.js';
+import { angleBetween, centreOf, project } from '../../datasets/signal.js';
 import type { Plot, PlotAxis } from '../../plots/plot.js';
 import { over, type Schedule } from '../../schedule/schedule.js';
 import { accept, type Context, type Round, type Verdict } from '../experiment.js';
 import { type ShotOptions, tryHarder } from '../toolkit/adapt.js';
-import { BOTH_STATES, discriminatorEntries, fitClouds, inEachState, WAIT_BETWEEN_STATES } from '../toolkit/clouds.js';
+import {
+  BOTH_STATES,
+  cloudsOf,
+  discriminatorEntries,
+  fitClouds,
+  inEachState,
+  WAIT_BETWEEN_STATES,
+} from '../toolkit/clouds.js';
 import { type ResetRequest, resetsActively, withReset } from '../toolkit/reset.js';
 import { measureWith } from '../toolkit/resonator.js';
 
@@ -29,28 +37,25 @@ export function tuningSchedule(
 
 /** The distance between the means of two states, in standard deviations of the noise across that line. */
 function separationOf(ground: ChannelData, excited: ChannelData): number {
-  const [real, imag] = [mean(excited.i) - mean(ground.i), mean(excited.q) - mean(ground.q)];
-  const distance = Math.hypot(real, imag);
-  const variance = ({ i, q }: ChannelData): number => {
-    const across = i.map((part, shot) => (q[shot] * real - part * imag) / distance);
+  const [zero, one] = [centreOf(ground), centreOf(excited)];
+  const variance = (cloud: ChannelData): number => {
+    const across = project(cloud, angleBetween(zero, one) + Math.PI / 2);
     const centre = mean(across);
     return mean(across.map((part) => (part - centre) ** 2));
   };
-  return distance / Math.sqrt((variance(ground) + variance(excited)) / 2) || 0;
+  return distance(zero, one) / Math.sqrt((variance(ground) + variance(excited)) / 2) || 0;
 }
 
 export interface Tuning {
   readonly settings: readonly number[];
   readonly separations: readonly number[];
-  readonly bins: readonly ChannelData[];
+  readonly clouds: ReturnType<typeof cloudsOf>;
 }
 
 export function tuningOf(readings: Readings): Tuning {
-  const bins = readings.bins();
-  const indices = range(bins.length / 2);
-  const swept = readings.swept('setting');
-  const separations = indices.map((index) => Math.min(separationOf(bins[2 * index], bins[2 * index + 1]), 1e6));
-  return { settings: indices.map((index) => swept[2 * index]), separations, bins };
+  const clouds = cloudsOf(readings);
+  const separations = clouds.map((both) => Math.min(separationOf(...both), 1e6));
+  return { settings: readings.axis('setting'), separations, clouds };
 }
 
 export function tuningPlot({ settings, separations }: Tuning, axis: PlotAxis, chosen: number): Plot {
@@ -70,7 +75,7 @@ export function acceptSetting<Options extends ShotOptions>(
   context: Context<Options>,
 ): Verdict<Options> {
   const { variable, tuning, chosen, plot } = choice;
-  const fit = fitClouds(tuning.bins[2 * chosen], tuning.bins[2 * chosen + 1]);
+  const fit = fitClouds(...tuning.clouds[chosen]);
   const plots = [plot, fit.plot];
   if (fit.status === 'refused') return tryHarder(fit.reason, round, context, plots);
   const trial = Object.entries(round.values.overlay).map(([name, value]) => [name, { value }]);

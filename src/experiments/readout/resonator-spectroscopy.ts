@@ -1,6 +1,7 @@
 // A wide scan lists the resonances, and a zoom fits the one that is this qubit's.
 import { z } from 'zod';
 import type { Estimate } from '../../common/numbers.js';
+import { spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
 import { findResonances, fitResonator } from '../../fitting/analyses/resonator.js';
 import { idle } from '../../operations/pulses.js';
@@ -27,6 +28,8 @@ const ZOOM_POINTS = 81;
 const MOST_CANDIDATES = 4;
 const LEAST_SIGNIFICANCE = 7;
 const BROADER = 1.6;
+/** Two measurements of a resonance agree within this many standard errors. */
+const AGREEMENT = 2;
 const RING_DOWN = 3e-6;
 
 const options = z.object({
@@ -63,6 +66,7 @@ function judgeSearch(round: Round<Options>, { feedline, earlier }: Context<Optio
   const { readings, values, options } = round;
   const trace = readings.trace('readout_frequencies');
   const expected = options.centre ?? resonatorFrequency(values);
+  const span = Math.round(spread(trace.x));
   const mates = feedline.filter(({ isCertain }) => isCertain);
   const seen = findResonances(trace).filter((line) => line.significance >= LEAST_SIGNIFICANCE);
   const candidates = seen
@@ -71,29 +75,37 @@ function judgeSearch(round: Round<Options>, { feedline, earlier }: Context<Optio
       linewidth: Math.max(linewidth.value, trace.x[1] - trace.x[0]),
     }))
     .filter(({ frequency }) => isNearest(frequency, expected, mates))
-    .filter(({ frequency, linewidth }) => linewidth < options.span && Math.abs(frequency - expected) < options.span / 2)
+    .filter(({ frequency, linewidth }) => linewidth < span && Math.abs(frequency - expected) < span / 2)
     .slice(0, MOST_CANDIDATES);
   const plots = [fitResonator(trace, { near: candidates[0]?.frequency }).plot];
   if (candidates.length) return rescan<Options>('a resonance needs a closer look', { candidates }, { plots });
 
-  const window = `${formatQuantity(options.span / 2, 'Hz', 3)} of ${formatQuantity(expected, 'Hz', 6)}`;
+  const window = `${formatQuantity(span / 2, 'Hz', 3)} of ${formatQuantity(expected, 'Hz', 6)}`;
   const reason = seen.length
     ? `every resonance within ${window} is nearer to another qubit of the feedline; correct readout_frequencies`
     : `no resonance within ${window}; check the readout line, readout_frequencies and readout_pulse_amplitudes`;
   if (earlier.length >= 2) return refuse(reason, { plots });
   return moreShots(reason, round, earlier.length ? 1 : 4, plots, {
-    span: earlier.length ? 2.5 * options.span : options.span,
+    span: earlier.length ? 2.5 * span : span,
   });
 }
 
-/** A readout frequency that was tuned away from the resonance keeps its distance from it. */
+/**
+ * A readout frequency with a fresh discriminator is known to work. It stays where it is if the resonance has, and
+ * otherwise keeps its distance from it. Any other may be a guess, and goes to the resonance.
+ */
+function readoutFor(values: TargetValues, resonance: Estimate, linewidth: number): number {
+  const storedError = values.error('resonator_frequencies');
+  if (storedError === undefined || !values.isMeasured('ref_pts')) return resonance.value;
+  const [readout, stored] = [values.number('readout_frequencies'), resonatorFrequency(values)];
+  if (Math.abs(resonance.value - stored) <= AGREEMENT * Math.hypot(resonance.error, storedError)) return readout;
+  return resonance.value + (Math.abs(readout - stored) < 2 * linewidth ? readout - stored : 0);
+}
+
 function acceptResonance(values: TargetValues, found: Estimate, linewidth: Estimate, plots: Plot[]): Verdict {
   // Thermal excitation and the readout's own power pull the line a little.
   const frequency = withSystematic(found, 0.03 * linewidth.value);
-  const offset = values.isMeasured('resonator_frequencies')
-    ? values.number('readout_frequencies') - resonatorFrequency(values)
-    : 0;
-  const readout = { value: frequency.value + (Math.abs(offset) < 2 * linewidth.value ? offset : 0) };
+  const readout = { value: readoutFor(values, frequency, linewidth.value) };
   const written = {
     resonator_frequencies: frequency,
     resonator_linewidths: withSystematic(linewidth, 0.1 * linewidth.value),

@@ -20,7 +20,7 @@ export interface Zoom {
 function fitZoom(readings: Readings): Zoom {
   const fitOf = (section: number, near?: number): ReturnType<typeof fitResonator> =>
     fitResonator(readings.trace('readout_frequencies', { section }), { near });
-  const fits = range(readings.schedule.sections.length / 2).map((candidate) => fitOf(2 * candidate));
+  const fits = range(readings.sections.length / 2).map((candidate) => fitOf(2 * candidate));
   const found = fits.flatMap((fit, candidate): Resonance[] => {
     if (fit.status === 'refused' || !fit.values.linewidth) return [];
     const { frequency, linewidth } = fit.values;

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { type Estimate, sum } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
+import type { Refusal } from '../../fitting/fit.js';
 import type { Plot } from '../../plots/plot.js';
 import { type Context, type Round, refuse, rescan, type Verdict } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
@@ -58,13 +59,13 @@ export function tryHarder<Options extends ShotOptions>(
 }
 
 /** More shots do not mend a clear signal of the wrong shape, so that gets one more try and no more. */
-export function retryLadder<Options extends ShotOptions>(
-  { gate, reason }: { readonly gate: string; readonly reason: string },
+export function retryPhaseEstimation<Options extends ShotOptions>(
+  { check, reason }: Refusal,
   round: Round<Options>,
   context: Context<Options>,
   plots: readonly Plot[],
 ): Verdict<Options> {
-  if (gate !== 'residual') return tryHarder(reason, round, context, plots);
+  if (check !== 'shape') return tryHarder(reason, round, context, plots);
   if (context.earlier.length === 0) return moreShots(reason, round, 2, plots);
   return refuse(`${reason}; the qubit may be far from its drive, or coupled to a defect: run qubit-spectroscopy`, {
     plots,

@@ -1,6 +1,8 @@
 // Single shots of states 0 and 1, and the discriminator that they give.
 import type { Entry } from '../../calibration/calibration-set.js';
 import type { ChannelData } from '../../compiler/slice.js';
+import type { Readings } from '../../datasets/readings.js';
+import { pick, rowsWith } from '../../datasets/rows.js';
 import { fitIqDistribution } from '../../fitting/analyses/iq-distribution.js';
 import { rxy } from '../../operations/gates.js';
 import type { Operation } from '../../operations/operation.js';
@@ -27,6 +29,13 @@ export const WAIT_BETWEEN_STATES = 1.5;
 export function inEachState(values: TargetValues, measurement: readonly Operation[]): Operation[] {
   const turn = rxy(values.target, 'pi * prepared_state');
   return [turn, ...measurement, idle(ringDown(values)), turn];
+}
+
+/** The shots of states 0 and 1, for each setting of whatever else was swept. */
+export function cloudsOf(readings: Readings): [ground: ChannelData, excited: ChannelData][] {
+  const [states, bins] = [readings.swept('prepared_state'), readings.bins()];
+  const [ground, excited] = [0, 1].map((state) => pick(bins, rowsWith(states, state)));
+  return ground.map((cloud, setting) => [cloud, excited[setting]]);
 }
 
 export type CloudFit = ReturnType<typeof fitIqDistribution>;

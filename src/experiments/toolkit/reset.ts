@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { Capabilities } from '../../backends/backend.js';
 import { type Complex, clamp } from '../../common/numbers.js';
+import { pointsOf, project } from '../../datasets/signal.js';
 import { activeReset } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
 import { loop, type Section } from '../../schedule/schedule.js';
@@ -55,9 +56,7 @@ interface Feedback {
 function planFeedback(values: TargetValues): Feedback | undefined {
   if (!values.isMeasured('ref_pts') || !values.has('readout_noises')) return undefined;
   const rotation = values.number('acquisition_rotations');
-  const [ground, excited] = (values.get('ref_pts') as Complex[]).map(
-    ({ real, imag }) => real * Math.cos(rotation) + imag * Math.sin(rotation),
-  );
+  const [ground, excited] = project(pointsOf(values.get('ref_pts') as Complex[]), rotation);
   const noise = values.number('readout_noises');
   const separation = (excited - ground) / noise;
   if (!(separation >= LEAST_SEPARATION)) return undefined;

@@ -1,7 +1,9 @@
 // From averaged I/Q to one number a point, with its noise.
 import { type Complex, clamp, distance, mean } from '../../common/numbers.js';
-import type { IqPoints } from '../../datasets/readings.js';
-import type { Trace } from '../../datasets/trace.js';
+import { dot, spread } from '../../common/statistics.js';
+import type { IqPoints, Readings } from '../../datasets/readings.js';
+import { populationsOf, principalAngle, project } from '../../datasets/signal.js';
+import type { PairedScan } from '../../fitting/analyses/paired-endings.js';
 import type { TargetValues } from '../target-values.js';
 
 /** One shot's readout noise, as a share of the distance from 0 to 1, where nothing is known of it yet. */
@@ -42,29 +44,21 @@ export function shotsForNoise(values: TargetValues, noise: number): number {
 }
 
 /** The axis comes from the data, so a readout that has rotated since it was calibrated does no harm. */
-export function signalOf({ i, q }: IqPoints, shots: number, values: TargetValues): QubitSignal {
+export function signalOf(points: IqPoints, shots: number, values: TargetValues): QubitSignal {
   const centred = (parts: number[], centre = mean(parts)): number[] => parts.map((part) => part - centre);
-  const [a, b] = [centred(i), centred(q)];
-  const moment = (u: number[], v: number[]): number => mean(u.map((part, index) => part * v[index]));
-  const angle = Math.atan2(2 * moment(a, b), moment(a, a) - moment(b, b)) / 2;
-  const along = a.map((part, index) => part * Math.cos(angle) + b[index] * Math.sin(angle));
-  const across = a.map((part, index) => b[index] * Math.cos(angle) - part * Math.sin(angle));
+  const angle = principalAngle(points);
+  const [along, across] = [angle, angle + Math.PI / 2].map((axis) => centred(project(points, axis)));
 
   const centres = cloudCentres(values);
-  const seen = Math.max(...along) - Math.min(...along);
-  const scale = (centres ? distance(centres[0], centres[1]) : seen) || 1;
-  const scatter = Math.sqrt((moment(across, across) * i.length) / Math.max(1, i.length - 2));
+  const scale = (centres ? distance(centres[0], centres[1]) : spread(along)) || 1;
+  const scatter = Math.sqrt(dot(across, across) / Math.max(1, across.length - 2));
   const known = centres ? values.number('readout_noises') / Math.sqrt(shots) : undefined;
   // The calibrated noise is the better known, unless the data contradict it.
   const readoutNoise = (known !== undefined && scatter < 2 * known ? known : scatter) / scale;
   const noiseAt = (population: number): number =>
     Math.sqrt(readoutNoise ** 2 + (population * (1 - population)) / shots);
-  const populations = i.map((part, index) => {
-    if (!centres) return 0.5;
-    const [zero, one] = centres;
-    return ((part - zero.real) * (one.real - zero.real) + (q[index] - zero.imag) * (one.imag - zero.imag)) / scale ** 2;
-  });
-  const gain = (centres && moment(along, populations) < 0 ? -1 : 1) / scale;
+  const populations = centres ? populationsOf(points, centres[0], centres[1]) : along.map(() => 0.5);
+  const gain = (centres && dot(along, populations) < 0 ? -1 : 1) / scale;
   const level = centres ? mean(populations) : 0;
   return {
     y: along.map((part) => level + gain * part),
@@ -73,13 +67,11 @@ export function signalOf({ i, q }: IqPoints, shots: number, values: TargetValues
   };
 }
 
-/** The difference within each two points, taken as positive: it decays to 0 when they end in opposite states. */
-export function pairDifferences({ y, noises }: QubitSignal, x: readonly number[]): { trace: Trace; noise: number[] } {
-  const firsts = y.flatMap((_, index) => (index % 2 ? [] : [index]));
-  const differences = firsts.map((index) => y[index] - y[index + 1]);
-  const sign = mean(differences) < 0 ? -1 : 1;
-  return {
-    trace: { x: firsts.map((index) => x[index]), i: differences.map((difference) => sign * difference) },
-    noise: firsts.map((index) => Math.hypot(noises[index], noises[index + 1])),
-  };
+/** Of a scan whose sections all sweep `parameter` and `ending`. */
+export function pairedScanOf(readings: Readings, values: TargetValues, parameter: string): PairedScan {
+  const joined = (read: (section: number) => number[]) => readings.sections.flatMap((_, section) => read(section));
+  const [i, q] = (['i', 'q'] as const).map((part) => joined((section) => readings.averaged({ section })[part]));
+  const [x, endings] = [parameter, 'ending'].map((name) => joined((section) => readings.swept(name, { section })));
+  const { y, noises } = signalOf({ i, q }, readings.shots, values);
+  return { x, y, endings, noises };
 }

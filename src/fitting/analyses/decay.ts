@@ -1,7 +1,14 @@
 import { type Complex, clamp } from '../../common/numbers.js';
 import { steps } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
-import { alignWithPrincipalAxis, principalAngle, projection, tidySweep } from '../../datasets/signal.js';
+import {
+  alignWithPrincipalAxis,
+  pointsOf,
+  principalAngle,
+  project,
+  projection,
+  tidySweep,
+} from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import {
   type CheckResult,
@@ -79,11 +86,11 @@ function fitDecayTime(
   { mayBend, ...options }: DecayOptions & { mayBend?: boolean },
 ): Fit<'time', never, Figures> {
   const clean = tidySweep(trace, options);
-  const project = projection(principalAngle(clean));
-  const signal = project(clean);
+  const angle = principalAngle(clean);
+  const signal = projection(angle)(clean);
   const { x, y } = signal;
   const end = typeof options.baseline === 'number' ? { real: options.baseline, imag: 0 } : options.baseline;
-  const baseline = end && project({ x: [0], i: [end.real], q: [end.imag] }).y[0];
+  const baseline = end && project(pointsOf([end]), angle)[0];
   const tooFew = pointsCheck(x, y, (clean.noise ? 3 : 5) - (end ? 1 : 0));
   if (tooFew) return refused(tooFew, curvePlot(labels, signal));
 

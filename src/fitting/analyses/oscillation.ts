@@ -1,26 +1,12 @@
-import { formatQuantity } from '../../common/units.js';
 import { principalAxis, tidySweep } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
-import {
-  type CheckResult,
-  contrastCheck,
-  errorCheck,
-  failed,
-  type Measurand,
-  periodsCheck,
-  pointsCheck,
-  refused,
-  rivalCheck,
-  shapeCheck,
-  significanceOf,
-} from '../checks.js';
+import { type Measurand, refused } from '../checks.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions } from '../fit.js';
-import { nyquistFrequency } from '../models/periodogram.js';
-import { decayingSinusoid } from '../models/sinusoid.js';
-import { alternatives, estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
+import { estimateAcross } from '../solver/robust.js';
+import { fitFringes } from './fringes.js';
 
-const { PI, atan2, exp, hypot, min } = Math;
+const { PI, atan2, hypot } = Math;
 
 interface Oscillation {
   readonly labels: PlotLabels;
@@ -28,16 +14,7 @@ interface Oscillation {
   readonly fewestPeriods: number;
 }
 
-/** The fringes count as seen for this many decay times. */
-const VISIBLE_DECAYS = 3;
 const LARGEST_DECAY_ERROR = 0.25;
-
-/** Within half a beat of the Nyquist frequency, the alias just above it is as likely as the one below. */
-function aliasCheck({ label, unit }: Measurand, frequency: number, nyquist: number, seenFor: number): CheckResult {
-  if ((nyquist - frequency) * seenFor >= 0.5) return undefined;
-  const reason = `${label} is at the limit of the sampling, ${formatQuantity(nyquist, unit)}, and may be above it`;
-  return { ...failed('resolution'), reason, remedy: 'zoom' };
-}
 
 /** The fitted fringe is (contrast / 2)·cos(2πfx + phase). I/Q has no up or down, so there `phase` may be π off. */
 type OscillationFigures = Figures<'phase'>;
@@ -50,39 +27,15 @@ export function fitOscillation(
 ): Fit<'frequency', 'decayTime', OscillationFigures> {
   const clean = tidySweep(trace, options);
   const signal = principalAxis(clean);
-  const { x, y } = signal;
-  const tooFew = pointsCheck(x, y, clean.noise ? 6 : 9);
-  if (tooFew) return refused(tooFew, curvePlot(labels, signal));
+  const fit = fitFringes({ ...signal, noise: clean.noise, measurand, quadratures: 1, fewestPeriods }, options);
+  const plot = curvePlot(labels, signal, fit.models?.solution.curve);
+  if (fit.failure) return refused(fit.failure, plot);
 
-  const span = x[x.length - 1] - x[0];
-  const nyquist = nyquistFrequency(x);
-  const plain = robustLeastSquares({
-    ...signal,
-    noise: clean.noise,
-    model: decayingSinusoid,
-    starts: decayingSinusoid.starts(signal),
-    fixed: decayingSinusoid.extras,
-    // With under a period in view, the optimum lies at the end of a long, curved valley.
-    mostIterations: 100,
-    bounds: { frequency: [0.05 / span, nyquist], rate: [-0.5 / span, Infinity], bend: [0, 1] },
-  });
-  const { solution, others: drifts } = refine(plain, options.interleaved ? ['relaxation'] : ['slope', 'relaxation']);
-  const models = { solution, others: [...drifts, ...alternatives(solution, ['bend'])] };
-  const frequency = estimateAcross(models, 'frequency', options);
+  const { models, frequency } = fit;
+  const { solution } = models;
   const { cosine, sine, rate } = solution.values;
-  const size = solution.cautiousEstimate((values) => hypot(values.cosine, values.sine) * exp(-values.rate * x[0]));
-  const seenFor = rate > 0 ? min(span, VISIBLE_DECAYS / rate) : span;
-  const plot = curvePlot(labels, signal, solution.curve);
-  const failure =
-    contrastCheck('oscillation', significanceOf(solution)) ??
-    periodsCheck(frequency.value * seenFor, fewestPeriods) ??
-    contrastCheck('oscillation', size.value / size.error, 4.5) ??
-    shapeCheck('one damped oscillation', solution) ??
-    aliasCheck(measurand, frequency.value, nyquist, seenFor) ??
-    rivalCheck(measurand, plain, (values) => values.frequency) ??
-    errorCheck(measurand, frequency, options.largestError ?? 0.04);
-  if (failure) return refused(failure, plot);
-
+  const { x } = signal;
+  const span = x[x.length - 1] - x[0];
   const decayTime = estimateAcross(models, (values) => 1 / values.rate, options);
   const isDecaySeen = rate * span >= 1 && rate * x[0] < 0.5 && decayTime.error <= LARGEST_DECAY_ERROR * decayTime.value;
   const figures = { contrast: 2 * hypot(cosine, sine), noise: solution.noise, phase: atan2(-sine, cosine) };

@@ -19,6 +19,13 @@ export interface Tone {
 /** A longer trace is averaged down to this for the search alone. */
 const MOST_POINTS = 1024;
 const MOST_FREQUENCIES = 4096;
+/** Two quadratures take few points, over steps that span decades, so their search can be longer and has to be. */
+const MOST_SIGNED_FREQUENCIES = 2 ** 17;
+/** After this many decay times, a point no longer shapes the spectrum. */
+const LONGEST_MEMORY = 4;
+
+/** The points of a signal in two quadratures are its real and imaginary parts in turn. */
+export const quadratureLag = (index: number): number => ((index % 2) * PI) / 2;
 
 /** Above this, an even sweep has exact aliases. An uneven one is judged by its denser part. */
 export function nyquistFrequency(x: readonly number[]): number {
@@ -56,14 +63,34 @@ function advance({ real, imag }: Wave, { real: turnCos, imag: turnSin }: Wave, y
   return { c, s, cc, cs, cy, sy };
 }
 
-function spectrum({ x, y }: Signal, step: number, count: number, rate: number, isEven: boolean): Tone[] {
-  const n = x.length;
-  const level = mean(y);
-  const over = (value: (at: number) => number) => new Float64Array(x.map(value));
+/** Trial frequencies, the first of them one step above `from`. */
+interface Grid {
+  readonly from: number;
+  readonly step: number;
+  readonly count: number;
+}
+
+function gridOf(x: readonly number[], { dampings = [0], isEven, reach }: ToneSearch): Grid {
+  const span = x[x.length - 1] - x[0];
+  if (reach !== undefined) {
+    const seenFor = span * min(1, LONGEST_MEMORY / min(...dampings));
+    const count = min(MOST_SIGNED_FREQUENCIES, ceil(2 * reach * 8 * seenFor) + 2);
+    return { from: -reach, step: (2 * reach) / (count + 1), count };
+  }
+  const step = isEven ? 1 / (10 * max(abs(x[0]), abs(x[x.length - 1]))) : 1 / (4 * span);
+  return { from: 0, step, count: max(1, min(MOST_FREQUENCIES, ceil(nyquistFrequency(x) / step - 1.01))) };
+}
+
+function spectrum({ x, y }: Signal, { from, step, count }: Grid, rate: number, { isEven, reach }: ToneSearch): Tone[] {
+  // Two quadratures have no offset, which is as if infinitely many more points had shown it to be zero.
+  const [n, level] = reach === undefined ? [x.length, mean(y)] : [Infinity, 0];
+  const over = (value: (at: number, index: number) => number) => new Float64Array(x.map(value));
   const centred = new Float64Array(y.map((value) => value - level));
   const turn = { real: over((at) => cos(2 * PI * step * at)), imag: over((at) => sin(2 * PI * step * at)) };
   const envelope = x.map((at) => exp(-rate * (at - x[0])));
-  const wave = { real: new Float64Array(envelope), imag: new Float64Array(n) };
+  const part = (of: (angle: number) => number) =>
+    over((at, k) => envelope[k] * of(2 * PI * from * at - (reach === undefined ? 0 : quadratureLag(k))));
+  const wave = { real: part(cos), imag: part(sin) };
   const energy = dot(envelope, envelope);
   const ridge = 1e-9 * energy;
   const tones: Tone[] = [];
@@ -75,7 +102,7 @@ function spectrum({ x, y }: Signal, step: number, count: number, rate: number, i
     const cosine = isEven ? cy / a : (d * cy - b * sy) / (a * d - b * b);
     const sine = isEven ? 0 : (a * sy - b * cy) / (a * d - b * b);
     const offset = level - (cosine * c + sine * s) / n;
-    tones.push({ frequency: step * index, rate, cosine, sine, offset, power: cosine * cy + sine * sy });
+    tones.push({ frequency: from + step * index, rate, cosine, sine, offset, power: cosine * cy + sine * sy });
   }
   return tones;
 }
@@ -85,17 +112,17 @@ export interface ToneSearch {
   readonly dampings?: readonly number[];
   /** Whether the oscillation turns at x = 0. */
   readonly isEven?: boolean;
+  /** Given for a signal in two quadratures: the largest frequency to try, of either sign. */
+  readonly reach?: number;
 }
 
 /** The strongest oscillation of a sorted signal, then up to two others that come near it. */
-export function strongestTones(signal: Signal, { dampings = [0], isEven = false }: ToneSearch = {}): Tone[] {
-  const size = ceil(signal.x.length / MOST_POINTS);
+export function strongestTones(signal: Signal, search: ToneSearch = {}): Tone[] {
+  const size = search.reach === undefined ? ceil(signal.x.length / MOST_POINTS) : 1;
   const [x, y] = [groupMeans(signal.x, size), groupMeans(signal.y, size)];
-  const span = x[x.length - 1] - x[0];
-  const step = isEven ? 1 / (10 * max(abs(x[0]), abs(x[x.length - 1]))) : 1 / (4 * span);
-  const count = max(1, min(MOST_FREQUENCIES, ceil(nyquistFrequency(x) / step - 1.01)));
-  const tones = dampings
-    .map((damping) => spectrum({ x, y }, step, count, damping / span, isEven))
+  const grid = gridOf(x, search);
+  const tones = (search.dampings ?? [0])
+    .map((damping) => spectrum({ x, y }, grid, damping / (x[x.length - 1] - x[0]), search))
     .reduce((best, next) => best.map((tone, k) => (next[k].power > tone.power ? next[k] : tone)));
   const peaks = tones
     .filter(({ power }, k) => !(tones[k - 1]?.power > power || tones[k + 1]?.power > power))

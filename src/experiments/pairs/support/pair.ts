@@ -1,5 +1,7 @@
 // What every experiment on a pair shares: the reset of both qubits, and references that turn I/Q into ⟨Z⟩.
-import { mean } from '../../../common/numbers.js';
+import { distance, sum } from '../../../common/numbers.js';
+import { pickRows, rowsWith } from '../../../datasets/rows.js';
+import { centreOf, populationsOf } from '../../../datasets/signal.js';
 import { measure, rxy } from '../../../operations/gates.js';
 import type { Operation } from '../../../operations/operation.js';
 import { over, type Section, together } from '../../../schedule/schedule.js';
@@ -56,20 +58,16 @@ export interface Polarisation {
 
 export function polarisationOf({ readings, values }: Omit<Round<unknown>, 'options'>, qubit: string): Polarisation {
   const references = readings.averaged({ section: REFERENCES, channel: qubit });
-  const centre = (parts: number[], turns: number): number => mean(parts.filter((_, k) => REFERENCE_TURNS[k] === turns));
-  const [zeroI, zeroQ] = [centre(references.i, 0), centre(references.q, 0)];
-  const [stepI, stepQ] = [centre(references.i, 1) - zeroI, centre(references.q, 1) - zeroQ];
-  const step = Math.hypot(stepI, stepQ);
-  const misses = REFERENCE_TURNS.map(
-    (turns, k) => (references.i[k] - zeroI - turns * stepI) ** 2 + (references.q[k] - zeroQ - turns * stepQ) ** 2,
+  const prepared = readings.swept('prepared', { section: REFERENCES });
+  const [zero, one] = [0, Math.PI].map((angle) => centreOf(pickRows(references, rowsWith(prepared, angle))));
+  const misses = prepared.map(
+    (angle, k) => distance({ real: references.i[k], imag: references.q[k] }, angle ? one : zero) ** 2,
   );
-  const scatter = Math.sqrt((mean(misses) * misses.length) / (2 * (misses.length - 2))) / step;
+  const scatter = Math.sqrt(sum(misses) / (2 * (misses.length - 2))) / distance(zero, one);
   const contrast = Math.sqrt(misses.length) / 2 / scatter || 0;
   return {
-    of(section = 0) {
-      const { i, q } = readings.averaged({ section, channel: qubit });
-      return i.map((_, k) => 1 - (2 * ((i[k] - zeroI) * stepI + (q[k] - zeroQ) * stepQ)) / step ** 2);
-    },
+    of: (section = 0) =>
+      populationsOf(readings.averaged({ section, channel: qubit }), zero, one).map((population) => 1 - 2 * population),
     noise: 2 * Math.max(scatter, shotNoise(values.of(qubit)) / Math.sqrt(readings.shots)),
     problem:
       contrast >= LEAST_CONTRAST

@@ -1,0 +1,152 @@
+// Robust phase estimation: a phase is read in two quadratures after ever longer steps. The short steps settle which
+// turn the long ones are on, and the long ones give the precision.
+import { type Complex, mean, sum, wrapAngle } from '../../common/numbers.js';
+import { spread } from '../../common/statistics.js';
+import { pick, rowsByValue } from '../../datasets/rows.js';
+import type { Plot, PlotAxis, PlotSeries } from '../../plots/plot.js';
+import { type CheckResult, failed, refused } from '../checks.js';
+import type { Figures, Fit } from '../fit.js';
+import { fitFringes } from './fringes.js';
+
+const { PI, atan2, cos, hypot, sin, sqrt } = Math;
+
+/** The signal follows cos(rate·step + phase + a constant). Each list has an entry for each point. */
+export interface PhaseScan {
+  /** A delay, or a count of repetitions. */
+  readonly steps: readonly number[];
+  /** What the sequence adds to the phase. At each step these divide the circle evenly, into three or more. */
+  readonly phases: readonly number[];
+  readonly y: readonly number[];
+  /** The standard error of a point. Without it, the points' scatter about a cosine at each step gives it. */
+  readonly noise?: number;
+}
+
+export interface PhaseSearch {
+  readonly title: string;
+  readonly x: PlotAxis;
+  /** The largest frequency to look for, in turns for each unit of the steps. */
+  readonly reach: number;
+}
+
+/** `frequency` has a sign, and is in turns for each unit of the steps. `decayStep` is where 1/e of the signal is left. */
+export type PhaseFit = Fit<'frequency', never, Figures<'decayStep'>>;
+
+/** In Hz from the drive. */
+const RAMSEY_REACH = 15e6;
+/** 2.5 radians a block: nearer to π, a turn and its opposite look alike. */
+export const REPETITION_REACH = 2.5 / (2 * PI);
+export const DELAY: PlotAxis = { label: 'Delay', unit: 's' };
+export const REPETITIONS: PlotAxis = { label: 'Repetitions', unit: 'none' };
+/** Phases count as even if they let through no more than this share of an offset, or of the opposite frequency. */
+const MOST_IMBALANCE = 0.02;
+
+interface Phasor extends Complex {
+  readonly step: number;
+  readonly points: number;
+  /** The sum of squares that a cosine leaves of its points. */
+  readonly leftOver: number;
+  readonly imbalance: number;
+}
+
+/** The first Fourier component of each step's points, with the steps rising. */
+function phasorsOf({ steps, phases, y }: PhaseScan): Phasor[] {
+  const phasors = rowsByValue(steps).map(([step, rows]) => {
+    const component = (order: number, weights?: readonly number[]) =>
+      [cos, sin].map((wave) => mean(rows.map((row) => (weights?.[row] ?? 1) * wave(-order * phases[row]))));
+    const level = mean(pick(y, rows));
+    const [real, imag] = component(1, y).map((part) => 2 * part);
+    const cosine = (row: number) => level + real * cos(phases[row]) - imag * sin(phases[row]);
+    const leftOver = sum(rows.map((row) => (y[row] - cosine(row)) ** 2));
+    return { step, real, imag, points: rows.length, leftOver, imbalance: hypot(...component(1), ...component(2)) };
+  });
+  return phasors.sort((a, b) => a.step - b.step);
+}
+
+function balanceCheck(phasors: readonly Phasor[]): CheckResult {
+  const uneven = phasors.filter(({ imbalance }) => !(imbalance <= MOST_IMBALANCE)).length;
+  if (uneven === 0) return undefined;
+  const reason = `at ${uneven} of ${phasors.length} steps, the points do not divide the circle of phases evenly`;
+  return { ...failed('points'), reason };
+}
+
+/** The phase of each step that shows any. With a fitted line, each is put on the turn that is nearest to that. */
+function seriesOf(
+  phasors: readonly Phasor[],
+  noise: readonly number[],
+  line?: { rate: number; phase: number },
+): PlotSeries[] {
+  const clear = phasors.filter(({ real, imag }, k) => hypot(real, imag) > 2 * noise[k]);
+  const x = clear.map(({ step }) => step);
+  const angles = clear.map(({ real, imag }) => atan2(imag, real));
+  if (!line) return [{ name: 'angle', style: 'points', x, y: angles }];
+  const fitted = x.map((step) => line.rate * step);
+  const residuals = angles.map((angle, k) => wrapAngle(angle - line.phase - fitted[k]));
+  return [
+    { name: 'angle', style: 'points', x, y: fitted.map((angle, k) => angle + residuals[k]), residuals },
+    { name: 'angle, fit', style: 'line', x, y: fitted },
+  ];
+}
+
+/** The points of each step become one phasor, and `fitFringes` fits those in two quadratures. */
+export function estimatePhase(scan: PhaseScan, { title, x: axis, reach }: PhaseSearch): PhaseFit {
+  const phasors = phasorsOf(scan);
+  const spare = sum(phasors.map(({ points }) => points - 3));
+  const pointNoise = scan.noise ?? sqrt(sum(phasors.map(({ leftOver }) => leftOver)) / spare);
+  const noise = phasors.map(({ points }) => pointNoise * sqrt(2 / points) || 0);
+  const plotOf = (line?: { rate: number; phase: number }): Plot => ({
+    title,
+    x: axis,
+    y: { label: 'Angle', unit: 'rad' },
+    series: seriesOf(phasors, noise, line),
+  });
+  const uneven = balanceCheck(phasors);
+  if (uneven) return refused(uneven, plotOf());
+
+  const fit = fitFringes({
+    quadratures: 2,
+    x: phasors.flatMap(({ step }) => [step, step]),
+    y: phasors.flatMap(({ real, imag }) => [real, imag]),
+    noise: pointNoise > 0 ? noise.flatMap((error) => [error, error]) : undefined,
+    reach,
+    measurand:
+      axis.unit === 's' ? { label: 'the frequency', unit: 'Hz' } : { label: 'the turn per repetition', unit: 'none' },
+  });
+  if (fit.failure) return refused(fit.failure, plotOf());
+  const { solution } = fit.models;
+  const { cosine, sine, frequency, rate } = solution.values;
+  return {
+    status: 'accepted',
+    values: { frequency: fit.frequency },
+    figures: { contrast: 2 * hypot(cosine, sine), noise: solution.noise, decayStep: 1 / rate },
+    plot: plotOf({ rate: 2 * PI * frequency, phase: atan2(-sine, cosine) }),
+  };
+}
+
+/** Two π/2 pulses, whose drive is detuned so that the phases at each delay divide the circle evenly. */
+export interface DetunedRamsey extends Pick<PhaseScan, 'y' | 'noise'> {
+  /** From the end of one pulse to the start of the next. */
+  readonly delays: readonly number[];
+  readonly drives: readonly number[];
+}
+
+/**
+ * The signal follows cos(2π·(qubit − drive)·t), where t runs from the middle of one pulse to the middle of the next.
+ * The detunings at the shortest delay are spaced by 1/(n·t), which gives the pulses' length. `detuning` is the qubit's
+ * frequency less the mean drive.
+ */
+export function fitDetunedRamsey({
+  delays,
+  drives,
+  ...signal
+}: DetunedRamsey): Fit<'qubitFrequency' | 'detuning', never, Figures<'decayStep'>> {
+  const [[delay, rows]] = rowsByValue(delays).sort(([a], [b]) => a - b);
+  const first = [...new Set(pick(drives, rows))];
+  const pulse = (1 - 1 / first.length) / spread(first) - delay;
+  const centre = mean(drives);
+  const steps = delays.map((own) => own + pulse);
+  const phases = steps.map((step, k) => 2 * PI * (centre - drives[k]) * step);
+  const fit = estimatePhase({ ...signal, steps, phases }, { title: 'Ramsey', x: DELAY, reach: RAMSEY_REACH });
+  if (fit.status === 'refused') return fit;
+  const detuning = fit.values.frequency;
+  return { ...fit, values: { qubitFrequency: { ...detuning, value: centre + detuning.value }, detuning } };
+}
