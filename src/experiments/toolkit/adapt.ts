@@ -14,6 +14,8 @@ export const LONGEST_SCAN_SECONDS = 45;
 export const NEARLY_FULL_SCALE = 0.99;
 /** A value is accepted at this share of the error that the graph allows, so that its accuracy is over 4σ away. */
 export const MARGIN = 0.72;
+/** A rescan aims for this share of the error that is needed, so that one is mostly enough. */
+const AIM = 0.88;
 
 export const shotsOption = z.int().min(1).max(10_000_000).optional();
 export const pointsOption = z.int().min(8).max(100_000);
@@ -40,7 +42,11 @@ export function moreShots<Options extends ShotOptions>(
 ): Verdict<Options> {
   const shots = Math.ceil(readings.shots * factor);
   const seconds = shots * readings.shotSeconds;
-  if (seconds <= LONGEST_SCAN_SECONDS) return rescan<Options>(reason, { ...changes, shots }, { plots });
+  if (seconds <= LONGEST_SCAN_SECONDS / AIM ** 2) {
+    // What is asked for has a margin, which is given up before the measurement is.
+    const most = Math.floor(LONGEST_SCAN_SECONDS / readings.shotSeconds);
+    return rescan<Options>(reason, { ...changes, shots: Math.max(1, Math.min(shots, most)) }, { plots });
+  }
   const cost = `more shots would take ${formatQuantity(seconds, 's', 2)}, over the limit of ${LONGEST_SCAN_SECONDS} s`;
   return refuse(`${reason}; ${cost}; ${likelyCause(values)}`, { plots });
 }
@@ -87,7 +93,7 @@ export function pooled(latest: Estimate, earlier: readonly (Estimate | undefined
 
 /** How many times the latest round's shots would bring the pooled error safely under `goal`. */
 export function shotFactor(latest: Estimate, all: Estimate, goal: number): number {
-  return Math.max(0.25, latest.error ** 2 * ((0.88 * goal) ** -2 - all.error ** -2));
+  return Math.max(0.25, latest.error ** 2 * ((AIM * goal) ** -2 - all.error ** -2));
 }
 
 export function tooUncertain(variable: string, error: number, goal: number, unit: string): string {
