@@ -5,6 +5,11 @@ export interface Trace {
   readonly q?: readonly number[];
 }
 
+export interface ScanTrace extends Trace {
+  /** Of a scan that sweeps more than `x`: every parameter by name, with its value at each point. */
+  readonly swept?: Readonly<Record<string, readonly number[]>>;
+}
+
 /** What a kind of trace sweeps. */
 export type Axis = 'frequency' | 'delay' | 'amplitude' | 'repetitions' | 'drag' | 'state' | 'depth';
 
@@ -13,6 +18,8 @@ export interface TraceShape {
   readonly axis: Axis;
   /** Whether the signal is a line's transmission, of which one quadrature alone says little. */
   readonly isTransmission?: boolean;
+  /** The scans of several parameters that it can be, each as their names in an export, that of `x` first. */
+  readonly scans?: readonly { readonly parameters: readonly string[] }[];
 }
 
 export interface KnownNoise {

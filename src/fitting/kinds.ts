@@ -2,7 +2,8 @@
 
 import { InputError } from '../common/errors.js';
 import { unknownName } from '../common/suggest.js';
-import type { Trace, TraceShape } from '../datasets/trace.js';
+import { principalAxis } from '../datasets/signal.js';
+import type { ScanTrace, TraceShape } from '../datasets/trace.js';
 import { fitBenchmarking, fitDecay } from './analyses/decay.js';
 import { DRAG_VARIANTS, type DragVariant, fitDrag } from './analyses/drag.js';
 import { fitIqDistribution } from './analyses/iq-distribution.js';
@@ -11,31 +12,68 @@ import { fitQubitLine } from './analyses/qubit-line.js';
 import { fitRabi } from './analyses/rabi.js';
 import { fitResonator } from './analyses/resonator.js';
 import type { Fit } from './fit.js';
+import {
+  DETUNED_RAMSEY,
+  DRAG_NULLING,
+  HALF_PI_NULLING,
+  PAIRED_BENCHMARKING,
+  PAIRED_ECHO,
+  PI_NULLING,
+  type Scan,
+} from './scans.js';
 
 export interface TraceKind extends TraceShape {
   readonly variants?: readonly string[];
-  fit(trace: Trace, variant?: string): Fit<never, string>;
+  fit(trace: ScanTrace, variant?: string): Fit<never, string>;
+}
+
+/** A kind that fits a plain trace, and those of the runs' own scans that measure the same. */
+function withScans(kind: TraceKind, ...scans: readonly Scan[]): TraceKind {
+  const fit: TraceKind['fit'] = (trace, variant) => {
+    const { swept = {} } = trace;
+    const scan = scans.find(({ parameters }) => parameters.every((name) => name in swept));
+    if (!scan) return kind.fit(trace, variant);
+    return scan.fit(
+      scan.parameters.map((name) => swept[name]),
+      principalAxis(trace).y,
+    );
+  };
+  return { ...kind, scans, fit };
 }
 
 export const TRACE_KINDS: Readonly<Record<string, TraceKind>> = {
   'resonator-spectroscopy': { axis: 'frequency', isTransmission: true, fit: (trace) => fitResonator(trace) },
   'qubit-spectroscopy': { axis: 'frequency', fit: (trace) => fitQubitLine(trace) },
   rabi: { axis: 'amplitude', fit: (trace) => fitRabi(trace) },
-  ramsey: { axis: 'delay', fit: (trace) => fitRamsey(trace) },
+  ramsey: withScans({ axis: 'delay', fit: (trace) => fitRamsey(trace) }, DETUNED_RAMSEY),
   t1: { axis: 'delay', fit: (trace) => fitDecay(trace, 't1') },
-  echo: { axis: 'delay', fit: (trace) => fitDecay(trace, 't2Echo') },
-  'error-amplification': { axis: 'repetitions', fit: (trace) => fitErrorAmplification(trace) },
-  drag: {
-    axis: 'drag',
-    variants: DRAG_VARIANTS,
-    fit: (trace, variant) => fitDrag(trace, { variant: variant as DragVariant }),
-  },
+  echo: withScans({ axis: 'delay', fit: (trace) => fitDecay(trace, 't2Echo') }, PAIRED_ECHO),
+  'error-amplification': withScans(
+    { axis: 'repetitions', fit: (trace) => fitErrorAmplification(trace) },
+    PI_NULLING,
+    HALF_PI_NULLING,
+  ),
+  drag: withScans(
+    {
+      axis: 'drag',
+      variants: DRAG_VARIANTS,
+      fit: (trace, variant) => fitDrag(trace, { variant: variant as DragVariant }),
+    },
+    DRAG_NULLING,
+  ),
   'iq-distribution': { axis: 'state', fit: (trace) => fitIqDistribution(trace) },
-  'randomized-benchmarking': { axis: 'depth', fit: (trace) => fitBenchmarking(trace) },
+  'randomized-benchmarking': withScans({ axis: 'depth', fit: (trace) => fitBenchmarking(trace) }, PAIRED_BENCHMARKING),
 };
 
+/** Experiments whose scans are of a kind with another name. */
+const OTHER_NAMES = new Map([
+  ['x90-amplification', 'error-amplification'],
+  ['t2-star', 'ramsey'],
+]);
+
 /** The kind of that name, once the variant is known to be one of its own. */
-export function traceKind(name: string, variant?: string): TraceKind {
+export function traceKind(given: string, variant?: string): TraceKind {
+  const name = OTHER_NAMES.get(given) ?? given;
   if (!Object.hasOwn(TRACE_KINDS, name))
     throw new InputError(unknownName('kind of trace', name, Object.keys(TRACE_KINDS)));
   const kind = TRACE_KINDS[name];

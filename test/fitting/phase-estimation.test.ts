@@ -58,7 +58,7 @@ test('nulling finds the setting between its two, and points to one that lies bey
     const [low, high] = [-0.06, 0.06].map((setting) => scanOf(random, 0.45, -4 * (setting - truth)));
     const [steps, phases, y] = ['steps', 'phases', 'y'].map((name) => [...low[name], ...high[name]]);
     const settings = y.map((_, k) => (k < low.y.length ? -0.06 : 0.06));
-    return fitNulling({ settings, steps, phases, y, noise: NOISE }, '', 'it');
+    return fitNulling({ settings, steps, phases, y, noise: NOISE }, { title: '', variable: 'it', isAmplitude: false });
   };
   const { value, error } = nulled(0.02).values.setting;
   expect(abs(value - 0.02)).toBeLessThan(4 * error);

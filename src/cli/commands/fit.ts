@@ -24,6 +24,7 @@ A netCDF file from "tuneup datasets export" takes the name of any experiment.`;
 
 const UNITS: Readonly<Record<string, string>> = {
   frequency: 'Hz',
+  qubitFrequency: 'Hz',
   linewidth: 'Hz',
   t1: 's',
   t2Star: 's',

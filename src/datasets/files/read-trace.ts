@@ -2,8 +2,9 @@ import { gunzipSync } from 'node:zlib';
 import { InputError, messageOf } from '../../common/errors.js';
 import { range } from '../../common/numbers.js';
 import { decodeText, readBytes } from '../../common/text-file.js';
-import type { Axis, Trace, TraceShape } from '../trace.js';
+import type { Axis, ScanTrace, Trace, TraceShape } from '../trace.js';
 import { type Column, LIMITS } from './column.js';
+import { exportedScan } from './exported-scan.js';
 import { countDistinct, type Field, fieldNamed, fieldsOf, labelOf } from './field.js';
 import { HDF5_SIGNATURE } from './hdf5.js';
 import { isCounter } from './headings.js';
@@ -25,7 +26,7 @@ export interface TraceFileOptions {
 }
 
 export interface TraceFile {
-  readonly trace: Trace;
+  readonly trace: ScanTrace;
   /** The columns that were used: the sweep, then the signal. */
   readonly columns: readonly string[];
   /** What was left out. */
@@ -89,12 +90,19 @@ function checkOneTrace(sweep: Field, unused: readonly Field[], axis: Axis): void
   );
 }
 
-function traceOf(
-  columns: readonly Column[],
-  { axis, isTransmission }: TraceShape,
-  options: TraceFileOptions,
-): TraceFile {
+const leftOut = (kept: number, rows: number): string[] =>
+  kept < rows ? [`left out ${rows - kept} of ${rows} rows, which lack a number`] : [];
+
+function traceOf(columns: readonly Column[], shape: TraceShape, options: TraceFileOptions): TraceFile {
+  const { axis, isTransmission } = shape;
   const given = fieldsOf(columns);
+  const scan = options.sweep === undefined && !options.signal ? exportedScan(given, shape) : undefined;
+  if (scan)
+    return {
+      trace: scan.trace,
+      columns: scan.used.map(({ name }) => name),
+      notes: leftOut(scan.trace.x.length, scan.used[0].values.length),
+    };
   const stacked = axis === 'state' && options.sweep === undefined ? stackStateColumns(given) : undefined;
   const fields = stacked ? fieldsOf(stacked) : given;
   const sweep = options.sweep === undefined ? findSweep(fields, axis) : fieldNamed(fields, options.sweep);
@@ -116,9 +124,7 @@ function traceOf(
   if (whole.length === 0) throw new InputError('no row has both a swept value and a signal');
   const hasReferences = sweep.side === 'swept' && axis === 'delay' && endsWithReferences(rowsOf(whole));
   const notes = [
-    ...(whole.length < x.length
-      ? [`left out ${x.length - whole.length} of ${x.length} rows, which lack a number`]
-      : []),
+    ...leftOut(whole.length, x.length),
     ...(hasReferences ? ['left out the last two points, which are references of the states 0 and 1'] : []),
   ];
   return {

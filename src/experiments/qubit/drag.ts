@@ -14,4 +14,5 @@ export const drag = defineNulling({
   reach: () => 0.06,
   // Three times this adds 1e-5 to the gate's error.
   goal: () => 1.2e-3,
+  isAmplitude: false,
 });

@@ -12,5 +12,5 @@ export const errorAmplification = defineNulling({
   reach: (amplitude) => 0.025 * amplitude,
   // Three times this adds 1e-5 to the gate's error.
   goal: (amplitude) => 8e-4 * Math.abs(amplitude),
-  slope: (amplitude) => (2 * Math.PI) / amplitude,
+  isAmplitude: true,
 });

@@ -1,7 +1,6 @@
 // Error amplification: a block of pulses that should do nothing is repeated, at two settings of one variable, to find
 // the setting at which it really does nothing.
 import { z } from 'zod';
-import { mean } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
 import { fitNulling, type NullingFit } from '../../fitting/analyses/nulling.js';
 import { measure, rxy } from '../../operations/gates.js';
@@ -41,8 +40,8 @@ export interface Nulling {
   readonly reach: (centre: number) => number;
   /** The standard error to aim for. */
   readonly goal: (value: number) => number;
-  /** Radians a block for each unit of the variable, where theory gives it. */
-  readonly slope?: (centre: number) => number;
+  /** Whether the block is one whole turn, whose angle is in proportion to the variable. */
+  readonly isAmplitude: boolean;
 }
 
 const options = z.object({
@@ -56,7 +55,6 @@ const options = z.object({
 
 type Options = z.output<typeof options>;
 
-const SLOPE_TOLERANCE = 0.4;
 /** Radians a block: about 1e-5 of error a gate. */
 const HARMLESS_ANGLE = 0.016;
 
@@ -65,24 +63,15 @@ function startOf({ variable, expected }: Nulling, values: TargetValues): number 
   return expected && Math.abs(present - expected.usual) > expected.within ? expected.usual : present;
 }
 
-function read({ variable, summary }: Nulling, { readings, values }: Round<Options>): NullingFit {
+function read({ variable, summary, isAmplitude }: Nulling, { readings, values }: Round<Options>): NullingFit {
   const [settings, steps, phases] = [variable, 'count', 'turn'].map((name) => readings.swept(name));
   const { y, noise } = signalOf(readings.averaged(), readings.shots, values);
-  return fitNulling({ settings, steps, phases, y, noise }, summary, variable);
+  return fitNulling({ settings, steps, phases, y, noise }, { title: summary, variable, isAmplitude });
 }
 
 /** The gate is right at both settings, as on an instrument that plays no DRAG quadrature. */
 function isNeedless({ angles }: NullingFit): boolean {
   return angles.length > 0 && angles.every(({ value, error }) => Math.abs(value) + 3 * error < HARMLESS_ANGLE);
-}
-
-/** A pulse of 3π, or a block that turns once too often, nulls as well as the right one, and shows in the slope. */
-function slopeProblem({ variable, slope }: Nulling, { angles }: NullingFit): string | undefined {
-  if (!slope) return undefined;
-  const [low, high] = [angles[0], angles[angles.length - 1]];
-  const ratio = (high.value - low.value) / (high.setting - low.setting) / slope(mean([low.setting, high.setting]));
-  if (Math.abs(ratio - 1) <= SLOPE_TOLERANCE) return undefined;
-  return `the angle grows with ${variable} at ${ratio.toFixed(2)} times the rate of a true pulse; run rabi first`;
 }
 
 export function defineNulling(nulling: Nulling): Experiment<typeof options> {
@@ -125,15 +114,14 @@ export function defineNulling(nulling: Nulling): Experiment<typeof options> {
       const premises = readPremises(nulling.premises, round);
       const plots = [fit.plot, ...premises.plots];
       if (premises.objection) return refuse(premises.objection, { plots });
-      if (fit.status === 'refused' && fit.check !== 'window') {
-        if (!nulling.slope && isNeedless(fit)) return accept({}, { plots });
-        return retryPhaseEstimation(fit, round, context, plots);
-      }
-      const alias = slopeProblem(nulling, fit);
-      if (alias) return refuse(alias, { plots });
       if (fit.status === 'refused') {
-        const reason = `${variable} is near ${formatQuantity(fit.near ?? Number.NaN)}, outside the two settings`;
-        return rescan<Options>(reason, { centre: fit.near }, { plots });
+        if (fit.check === 'slope') return refuse(fit.reason, { plots });
+        if (fit.check === 'window' && fit.near !== undefined) {
+          const reason = `${variable} is near ${formatQuantity(fit.near)}, outside the two settings`;
+          return rescan<Options>(reason, { centre: fit.near }, { plots });
+        }
+        if (!nulling.isAmplitude && isNeedless(fit)) return accept({}, { plots });
+        return retryPhaseEstimation(fit, round, context, plots);
       }
       if (premises.problem) return retryPhaseEstimation(premises.problem, round, context, plots);
 

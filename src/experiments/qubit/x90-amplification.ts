@@ -13,5 +13,5 @@ export const x90Amplification = defineNulling({
   expected: { usual: 0.5, within: 0.05 },
   reach: () => 0.015,
   goal: () => 8e-4,
-  slope: (ratio) => (2 * Math.PI) / ratio,
+  isAmplitude: true,
 });

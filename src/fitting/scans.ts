@@ -1,0 +1,46 @@
+// The scans that runs take with more than one swept parameter, as `tuneup fit` finds them in an exported table. Each
+// goes to the function that its run used. A table has no discriminator, so the noise comes from the scatter.
+import { fitNulling } from './analyses/nulling.js';
+import { fitPairedBenchmarking, fitPairedEcho } from './analyses/paired-endings.js';
+import { fitDetunedRamsey } from './analyses/phase-estimation.js';
+import type { Fit } from './fit.js';
+
+export interface Scan {
+  readonly parameters: readonly string[];
+  /** `columns` are in the order of `parameters`. */
+  fit(columns: readonly (readonly number[])[], y: readonly number[]): Fit<never, string>;
+}
+
+export const DETUNED_RAMSEY: Scan = {
+  parameters: ['delay', 'xy_pulse_frequencies'],
+  fit([delays, drives], y) {
+    const fit = fitDetunedRamsey({ delays, drives, y });
+    if (fit.status === 'refused') return fit;
+    const { qubitFrequency, detuning } = fit.values;
+    return { ...fit, values: { qubitFrequency, frequency: { ...detuning, value: Math.abs(detuning.value) } } };
+  },
+};
+
+function nulling(variable: string, result: string, title: string, isAmplitude: boolean): Scan {
+  return {
+    parameters: ['count', variable, 'turn'],
+    fit([steps, settings, phases], y) {
+      const { angles, ...fit } = fitNulling({ steps, settings, phases, y }, { title, variable, isAmplitude });
+      return fit.status === 'refused' ? fit : { ...fit, values: { [result]: fit.values.setting } };
+    },
+  };
+}
+
+export const DRAG_NULLING = nulling('drag_coefficients', 'drag', 'DRAG', false);
+export const PI_NULLING = nulling('x180_pulse_amplitudes', 'piAmplitude', 'Repeated π pulses', true);
+export const HALF_PI_NULLING = nulling('x90_amplitude_ratios', 'x90AmplitudeRatio', 'Repeated π/2 pulses', true);
+
+export const PAIRED_ECHO: Scan = {
+  parameters: ['delay', 'ending'],
+  fit: ([x, endings], y) => fitPairedEcho({ x, y, endings }),
+};
+
+export const PAIRED_BENCHMARKING: Scan = {
+  parameters: ['depth', 'ending'],
+  fit: ([x, endings], y) => fitPairedBenchmarking({ x, y, endings }),
+};
