@@ -51,6 +51,8 @@ function expectMap({ brightShare, dark, red }) {
 }
 
 (chromiumPath ? describe : describe.skip)('in Chromium', () => {
+  // Hooks run in the order given, and the dashboard must stop writing before its folder is removed.
+  afterAll(() => Promise.all([browser?.close(), ui?.stop()]));
   const lab = scratchFolder();
   const json = (...args: string[]) => tuneupJson([...args, '--lab', lab]);
   const troubles: string[] = [];
@@ -92,7 +94,6 @@ function expectMap({ brightShare, dark, red }) {
     });
   });
   afterEach(() => expect(troubles.splice(0)).toEqual([]));
-  afterAll(() => Promise.all([browser?.close(), ui?.stop()]));
 
   test('without the token it only shows', async () => {
     await page.goto(`${ui.origin}/#/runs`);
@@ -194,8 +195,8 @@ function expectMap({ brightShare, dark, red }) {
     const canvas = page.getByRole('img', { name: /^Punch-out: a map of Relative magnitude/ }).locator('canvas');
     const look = () => canvas.evaluate(coloursIn);
     await page.setViewportSize({ width: 390, height: 800 });
-    for (const theme of ['Light', 'Dark']) {
-      await press(theme);
+    for (let theme = 0; theme < 2; theme++) {
+      await page.getByRole('button', { name: /^(Light|Dark)$/ }).click();
       await page.locator('.colour-bar', { hasText: 'Relative magnitude' }).waitFor();
       await page.waitForFunction(() => document.querySelector('.chart canvas')?.clientWidth < 390);
       expectMap(await look());
