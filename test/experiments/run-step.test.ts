@@ -59,6 +59,15 @@ async function run(analyse, perTarget = {}, details = {}) {
 
 const good = () => accept({ t1: { value: 1e-4, error: 1e-6 } });
 
+test('rounds share their values until a trial value changes', async () => {
+  const shared: boolean[][] = [];
+  await run((_readings, values, _options, { earlier }) => {
+    if (values.target === 'q0') shared.push(earlier.map((round) => round.values === values));
+    return rescan('again', {}, { overlay: earlier.length === 1 ? { t1: 2e-5 } : {} });
+  });
+  expect(shared).toEqual([[], [true], [false, false]]);
+});
+
 test('targets with different sweeps share one job, and each reads its own bins', async () => {
   const seen = {};
   const record = (readings, values) => {

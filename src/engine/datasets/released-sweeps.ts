@@ -171,6 +171,17 @@ const RULES: Readonly<Record<string, Rule>> = {
   ],
 };
 
+/** The trial values that followed a fit: today's analysis gives them nearly, and its plot gives a frequency exactly. */
+export function releasedTrials(
+  experiment: string,
+  { values, plots }: Pick<ReleasedFit, 'values' | 'plots'>,
+  today: Labels['overlay'],
+): Labels['overlay'] {
+  const line = plots[0]?.series.find(({ style }) => style === 'line');
+  if (experiment !== 'gate-check' || !line || !Object.hasOwn(today, 'xy_pulse_frequencies')) return today;
+  return { ...today, xy_pulse_frequencies: values.number('xy_pulse_frequencies') + line.y[0] / line.x[0] / (2 * PI) };
+}
+
 /** Nothing, unless the sweeps that are found account for every bin. A plot may have left points out. */
 export function releasedLayout(
   experiment: string,

@@ -9,7 +9,7 @@ import { jobId } from '../../store/ids.js';
 import { Analyser, type Options } from '../steps/analyser.js';
 import { factsOf } from '../steps/job-facts.js';
 import { runStep } from '../steps/run-step.js';
-import { releasedLayout } from './released-sweeps.js';
+import { releasedLayout, releasedTrials } from './released-sweeps.js';
 import type { FindExperiment, StoredScan, StoredStep } from './stored-step.js';
 
 /**
@@ -59,6 +59,14 @@ async function replay(step: StoredStep, experiment: Experiment): Promise<Map<str
   return scans;
 }
 
+function trialsAfter(step: StoredStep, analyser: Analyser, dataset: Dataset): Dataset['overlay'] {
+  const { target, round, overlay } = dataset;
+  const plots = step.store.analyses.plots({ ...step.record, target, round });
+  const today = overlayAfter(() => analyser.verdictOf(dataset));
+  const values = analyser.valuesOf(target, overlay);
+  return { ...overlay, ...releasedTrials(step.record.experiment, { values, plots }, today) };
+}
+
 function recover(
   step: StoredStep,
   analyser: Analyser,
@@ -66,7 +74,7 @@ function recover(
   before?: Dataset,
 ): Dataset | undefined {
   const { target, round, options, jobs } = analysis;
-  const overlay = before ? { ...before.overlay, ...overlayAfter(() => analyser.verdictOf(before)) } : {};
+  const overlay = before ? trialsAfter(step, analyser, before) : {};
   const { shots, seconds } = step.store.jobs.get(jobId(analysis, jobs[0]));
   const data = step.dataOf(jobs[0]);
   const outcome = step.outcomes.get(target);

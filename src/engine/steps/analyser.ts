@@ -54,6 +54,7 @@ export class Analyser {
   readonly set: CalibrationSet;
   /** The qubits whose feedline the lab does not name. */
   private readonly unwired: readonly string[];
+  private readonly values = new Map<string, TargetValues>();
   private readonly rounds = new WeakMap<Dataset, Round<Options>>();
 
   constructor(
@@ -70,9 +71,14 @@ export class Analyser {
     this.unwired = step.layout.qubits.filter((qubit) => !wired.has(qubit));
   }
 
+  /** Rounds with the same trial values get the same object, by which an analysis may tell them. */
   valuesOf(target: string, overlay: Readonly<Record<string, Value>>): TargetValues {
-    const qubits = qubitsOf(this.step.layout, target);
-    return new TargetValues(this.set, target, qubits, overlay, this.onRead?.bind(undefined, target));
+    const key = JSON.stringify([target, overlay]);
+    const onRead = this.onRead?.bind(undefined, target);
+    const values =
+      this.values.get(key) ?? new TargetValues(this.set, target, qubitsOf(this.step.layout, target), overlay, onRead);
+    this.values.set(key, values);
+    return values;
   }
 
   /** What the experiment may know of the step when it schedules or analyses a target's round of this number. */
