@@ -79,8 +79,8 @@ export class DriftLog {
     this.database.run(sql, channel, JSON.stringify({ sent: problem === undefined, problem }), id);
   }
 
-  /** The checks of as many of the last drift runs as `firings` says, the oldest first. */
-  checks({ targets, firings = -1 }: { targets?: readonly string[]; firings?: number } = {}): DriftCheck[] {
+  /** The checks of the last `runs` drift runs, the oldest first. */
+  checks({ targets, runs = -1 }: { targets?: readonly string[]; runs?: number } = {}): DriftCheck[] {
     const sql = `SELECT json_object('run', run, 'step', step, 'target', target, 'experiment', experiment,
         'at', steps.ended_at, 'clock', clock, 'reason', detail ->> 'reason',
         'metrics', json(coalesce(detail -> 'metrics', '{}')),
@@ -89,7 +89,7 @@ export class DriftLog {
       WHERE run IN (SELECT id FROM runs WHERE kind = ?1 ORDER BY id DESC LIMIT ?2)
         AND experiment IN ('readout-check', 'gate-check') AND (?3 IS NULL OR target IN (SELECT value FROM json_each(?3)))
       ORDER BY run, step, outcomes.rowid`;
-    return this.database.documents(sql, DRIFT_RUN, firings, targets ? JSON.stringify(targets) : null);
+    return this.database.documents(sql, DRIFT_RUN, runs, targets ? JSON.stringify(targets) : null);
   }
 
   lastCompleted(): number | undefined {

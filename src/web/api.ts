@@ -128,8 +128,10 @@ function runRoutes(api: Hono, { lab, control }: Services): void {
 function driftRoutes(api: Hono, { lab }: Services): void {
   api.get('/drift', (context) => context.json(driftStatus(lab.store) satisfies DriftDocument));
   api.get('/checks', (context) => {
-    const filter = query(context, { targets: names.optional(), firings: limitOf(96) });
-    return context.json({ checks: new DriftLog(lab.store.database).checks(filter) satisfies CheckDocument[] });
+    const { targets, firings: runs } = query(context, { targets: names.optional(), firings: limitOf(96) });
+    return context.json({
+      checks: new DriftLog(lab.store.database).checks({ targets, runs }) satisfies CheckDocument[],
+    });
   });
 }
 

@@ -27,7 +27,7 @@ export function metricsOf(lab: Lab, states: ReadonlyMap<string, TargetState>): R
       const value = pick(slot);
       return typeof value === 'number' ? [[value, { target: slot.target, variable: slot.variable }]] : [];
     });
-  const checks = new DriftLog(database).checks({ firings: 1 });
+  const checks = new DriftLog(database).checks({ runs: 1 });
   const gateErrors = checks.flatMap(({ target, metrics }): Sample[] =>
     'gateErrorAfter' in metrics ? [[metrics.gateErrorAfter, { target }]] : [],
   );
@@ -61,8 +61,8 @@ export function metricsOf(lab: Lab, states: ReadonlyMap<string, TargetState>): R
       'Instrument time of all runs',
       query('SELECT total(instrument_seconds) AS value FROM datasets'),
     ],
-    ['drift_missed_firings', 'Firings missed since the schedule began', [[driftStatus(lab.store).missedFirings]]],
-    ['drift_gate_error', 'The coherent error of X180 that the last firing left', gateErrors],
+    ['drift_missed_firings', 'Drift runs missed since the schedule began', [[driftStatus(lab.store).missedFirings]]],
+    ['drift_gate_error', 'The coherent error of X180 that the last drift run left', gateErrors],
     ['jobs', 'Jobs of all runs', query('SELECT total(jobs) AS value FROM datasets')],
   ];
   for (const [name, help, samples] of sheet) gauge(name, help, samples);

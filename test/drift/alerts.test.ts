@@ -57,8 +57,8 @@ test('a fault that repeats is one alert', () => {
   const { log } = labWith();
   for (const reason of ['no answer', 'no answer', 'disk full']) raiseFailure(log, reason);
   expect(log.alerts().map(({ message }) => message)).toEqual([
-    'a firing failed: disk full',
-    'a firing failed: no answer',
+    'a drift run failed: disk full',
+    'a drift run failed: no answer',
   ]);
 });
 

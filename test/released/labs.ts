@@ -13,7 +13,7 @@ export const RELEASES = ['c58f81c'];
  * - `finished`: bring-up, characterize, two-qubit, a dry run of rabi, and a hand edit that was rolled back.
  * - `paused`: run-1, a bring-up, was paused and its command ended by Ctrl-C.
  * - `killed`: run-1, a bring-up, got SIGKILL during a job of a step that had already saved one.
- * - `drifting`: bring-up, then scheduled drift runs, of which one corrected both qubits. A firing is overdue.
+ * - `drifting`: bring-up, then scheduled drift runs, of which one corrected both qubits. A drift run is overdue.
  * - `own-module`: bring-up, then `square-rabi` of the lab's own module.
  */
 export const LABS = ['finished', 'paused', 'killed', 'drifting', 'own-module'] as const;

@@ -11,7 +11,7 @@ const scratch = scratchFolder();
 const staleSlots = ({ stale }) =>
   Object.entries<object>(stale).flatMap(([target, own]) => Object.keys(own).map((name) => `${target}.${name}`));
 
-/** Which firings are due or missed depends on today's date, and fewer values may be stale. */
+/** Which drift runs are due or missed depends on today's date, and fewer values may be stale. */
 function lasting({ drift, staleValues: _stale, ...status }) {
   const { nextFiringAt: _next, overdueFirings: _overdue, missedFirings: _missed, ...rest } = drift;
   return { ...status, drift: rest };

@@ -61,7 +61,7 @@ describe.each(RELEASES)('release %s', (release) => {
     const worker = start(lab, ['worker']);
     let status;
     try {
-      await until('a firing has ended', async () => {
+      await until('a drift run has ended', async () => {
         await sleep(1000);
         status = await json(lab, ['status']);
         return (status.run > run && status.endedAt) || worker.exitCode !== null;

@@ -17,8 +17,8 @@ function editConfig(lab: string, change: object) {
 }
 
 /**
- * An interval whose next firing is due in a minute or so. From then on one is always overdue, so a test need not wait.
- * It is long because Temporal walks through every firing that was missed.
+ * An interval whose next run is due in a minute or so. From then on one is always overdue, so a test need not wait.
+ * It is long because Temporal walks through every drift run that was missed.
  */
 function longIntervalDueSoon() {
   const now = Math.floor(Date.now() / 1000);
@@ -89,10 +89,10 @@ export async function saveLabs(root: string, work: string, archive: string) {
         const last = await json(drifting, ['status']);
         return last.run >= run && last.status === 'completed';
       };
-      await until('two scheduled firings have completed', () => hasCompleted(4));
+      await until('two scheduled drift runs have completed', () => hasCompleted(4));
       await json(drifting, ['drift', 'start', '--every', `${longIntervalDueSoon()}s`]);
       await sleep(2000);
-      await until('no firing is open', () => hasCompleted(4));
+      await until('no drift run is open', () => hasCompleted(4));
     } finally {
       await json(drifting, ['worker', '--stop']);
     }

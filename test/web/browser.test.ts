@@ -9,12 +9,13 @@ import { scratchFolder } from '../support/shared.js';
 import { chromiumPath, startUi } from './support.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
-const GRAPH = `export const graphs = [{ name: 'short', nodes: [
+// As the lab's own bring-up, the short graph is all that a qubit needs to be calibrated.
+const GRAPH = `export const graphs = ['short', 'bring-up'].map((name) => ({ name, nodes: [
   { experiment: 'resonator-spectroscopy' },
   { experiment: 'qubit-spectroscopy', after: ['resonator-spectroscopy'] },
   { experiment: 'rabi', after: ['qubit-spectroscopy'] },
   { experiment: 'picky', after: ['rabi'] },
-] }];
+] }));
 import { defineExperiment, accept, refuse, measure, z } from 'qubit-tuneup';
 import { existsSync } from 'node:fs';
 // While a file named "hold" exists the run cannot end, so there is time to press its buttons.
@@ -126,6 +127,9 @@ function expectMap({ brightShare, dark, red }) {
     await heading('q0 calibrated');
     const fill = () => page.locator('[data-key=q0] .body').evaluate((body) => getComputedStyle(body).fill);
     const byStatus = await fill();
+    await page.getByRole('combobox', { name: 'Colour by' }).selectOption('t1');
+    await page.locator('.legend', { hasText: 'None has been measured' }).waitFor();
+    expect(await page.locator('[data-key=q0] title').textContent()).toMatch(/\(design\), not measured/);
     await page.getByRole('combobox', { name: 'Colour by' }).selectOption('xy_pulse_frequencies');
     await page.locator('.legend', { hasText: 'GHz' }).waitFor();
     expect(await fill()).not.toBe(byStatus);

@@ -46,7 +46,7 @@ function checkCsv(checks: readonly DriftCheck[]): string {
 export function showHistory(lab: Lab, { targets: names, last, csv }: Flags): void {
   const targets = names && checkedTargets(lab, lab.store.revisions.read(), names);
   const runs = last ?? (csv !== undefined || wantsJson() ? undefined : DRIFT_RUNS_SHOWN);
-  const checks = new DriftLog(lab.store.database).checks({ targets, firings: runs });
+  const checks = new DriftLog(lab.store.database).checks({ targets, runs });
   if (csv === undefined) respond({ checks }, () => checkTable(checks));
   else {
     writeOutputFile(csv, checkCsv(checks), 'CSV');

@@ -1,4 +1,4 @@
-// What a firing does last, while it still holds the chip. Doing it twice changes nothing.
+// What a drift run does last, while it still holds the chip. Doing it twice changes nothing.
 import { STANDARD_VARIABLES } from '../../calibration/standard-variables.js';
 import { DRIFT_RUN, DriftLog, type NewAlert } from '../../store/drift-log.js';
 import { runId } from '../../store/ids.js';
@@ -58,9 +58,9 @@ function newsOf(log: DriftLog, verdicts: Verdicts, rolledBack: readonly string[]
   return alerts.filter(({ targets }) => targets?.length);
 }
 
-/** Alerts that come of one fault share a cause until a firing completes. */
+/** Alerts that come of one fault share a cause until a drift run completes. */
 export function raiseFailure(log: DriftLog, reason: string, run?: number): void {
-  const message = `a firing failed: ${reason}`;
+  const message = `a drift run failed: ${reason}`;
   log.raise(`${log.lastCompleted()}/${reason}`, { kind: 'failed', message, run });
 }
 

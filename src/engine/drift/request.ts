@@ -1,4 +1,4 @@
-// The graph of one firing: two checks, and fallbacks that reach ever further back for the qubits that fail them.
+// The graph of one drift run: two checks, and fallbacks that reach ever further back for the qubits that fail them.
 
 import { secondsOf } from '../../common/duration.js';
 import { InputError } from '../../common/errors.js';

@@ -1,5 +1,7 @@
 // How the chip map is coloured: by status, or by a value on a scale that reads the same without colour vision.
+
 import { formatMeasured, formatQuantity } from '../../common/units.js';
+import { VIRIDIS } from '../../plots/heat-map.js';
 import type { TargetState, ValuesDocument } from '../api-types.js';
 import type { Paint } from './chip-map.js';
 import { type Child, h } from './dom.js';
@@ -12,8 +14,6 @@ export interface Colouring {
   readonly legend: Child;
 }
 
-/** Five stops along viridis. */
-const SCALE = ['#440154', '#3b528b', '#21918c', '#5ec962', '#fde725'];
 const STATUSES = ['calibrated', 'stale', 'refused', 'uncalibrated'] as const;
 
 /** The measured values of a variable, in rising order. */
@@ -25,9 +25,9 @@ export function numbersOf(values: ValuesDocument, variable: string): number[] {
 }
 
 function colourAt(share: number): string {
-  const position = Math.min(Math.max(share, 0), 1) * (SCALE.length - 1);
-  const stop = Math.min(Math.floor(position), SCALE.length - 2);
-  return `color-mix(in oklab, ${SCALE[stop]}, ${SCALE[stop + 1]} ${Math.round((position - stop) * 100)}%)`;
+  const position = Math.min(Math.max(share, 0), 1) * (VIRIDIS.length - 1);
+  const stop = Math.min(Math.floor(position), VIRIDIS.length - 2);
+  return `color-mix(in oklab, ${VIRIDIS[stop]}, ${VIRIDIS[stop + 1]} ${Math.round((position - stop) * 100)}%)`;
 }
 
 export function byStatus(states: States): Colouring {
@@ -49,7 +49,7 @@ export function byValue(values: ValuesDocument, states: States, variable: string
   const [low = 0, high = 0] = [numbers.at(outliers), numbers.at(-1 - outliers)];
   const unit = values.units[variable];
   const bar = h('span', { class: 'scale' });
-  bar.style.background = `linear-gradient(90deg in oklab, ${SCALE.join()})`;
+  bar.style.background = `linear-gradient(90deg in oklab, ${VIRIDIS.join()})`;
   return {
     paintOf(target) {
       const value = values.targets[target]?.[variable];
