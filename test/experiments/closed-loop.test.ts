@@ -59,6 +59,59 @@ describe('errors of both signs shrink', () => {
   });
 });
 
+describe('from a value that was set by hand', () => {
+  const MEASURES = {
+    ramsey: 'xy_pulse_frequencies',
+    drag: 'drag_coefficients',
+    'error-amplification': 'x180_pulse_amplitudes',
+    'x90-amplification': 'x90_amplitude_ratios',
+  };
+  const EDITS: [string, string, (real: number) => number][] = [
+    ['drag_coefficients', 'of 0.8', () => 0.8],
+    ['drag_coefficients', 'of −0.3', () => -0.3],
+    ['x90_amplitude_ratios', 'of 0.6', () => 0.6],
+    ['x180_pulse_amplitudes', '50% high', (real) => 1.5 * real],
+    ['x180_pulse_amplitudes', '50% low', (real) => 0.5 * real],
+    ['x180_pulse_amplitudes', '2% high', (real) => 1.02 * real],
+    ['xy_pulse_frequencies', '3 MHz high', (real) => real + 3e6],
+    ['xy_pulse_frequencies', '200 kHz low', (real) => real - 2e5],
+  ];
+
+  test.each(EDITS)('%s %s: each experiment alone finds the truth or refuses', async (name, _, edit) => {
+    for (const [experiment, variable] of Object.entries(MEASURES)) {
+      const { q0 } = await spoiled({ [name]: edit(truth[name]) }).run(experiment);
+      if (q0.status === 'refused') continue;
+      const { value, error } = q0.values[variable];
+      expect([experiment, Math.abs((value as number) - truth[variable]) < 4 * error!]).toEqual([experiment, true]);
+    }
+  });
+
+  test.each(EDITS.filter((_, index) => ![1, 5, 7].includes(index)))(
+    '%s %s: bring-up recovers',
+    async (name, _, edit) => {
+      const top = await spoiled({ [name]: edit(truth[name]) }).walk();
+      const { x180Error, x90Error, bestX180Error } = top.score().q0;
+      expect(top.states().q0.status).toBe('calibrated');
+      expect(Math.max(x180Error!, x90Error!) - bestX180Error).toBeLessThan(5e-5);
+    },
+  );
+
+  test('drag names the detuning that would bias it, and goes ahead if the value was right', async () => {
+    const frequency = truth.xy_pulse_frequencies;
+    expect(await refusal(spoiled({ xy_pulse_frequencies: frequency + 2e5 }), 'drag')).toMatch(
+      /detuning is -(19|20)\d.* kHz.*run ramsey/,
+    );
+    await accepted(spoiled({ xy_pulse_frequencies: frequency }), 'drag');
+  });
+
+  test('resonator-spectroscopy leaves a tuned readout where it is, and replaces a guess', async () => {
+    const [tuned, guessed] = [spoiled(), spoiled({ readout_frequencies: truth.resonator_frequencies + 4e5 })];
+    for (const top of [tuned, guessed]) await accepted(top, 'resonator-spectroscopy');
+    expect(tuned.number('q0', 'readout_frequencies')).toBe(calibrated.number('q0', 'readout_frequencies'));
+    expect(guessed.number('q0', 'readout_frequencies')).toBe(guessed.number('q0', 'resonator_frequencies'));
+  });
+});
+
 describe('scans widen, shift and zoom by themselves', () => {
   test.each([0.15, 3])('rabi from %d times the π amplitude', async (factor) => {
     const top = spoiled({ x180_pulse_amplitudes: Math.min(1, factor * truth.x180_pulse_amplitudes) });

@@ -3,7 +3,6 @@ import { x, y } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
 import { loop } from '../../schedule/schedule.js';
 import { defineExperiment } from '../experiment.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { withReset } from '../toolkit/reset.js';
 import { judgeLifetime, lifetimeOptions, planLifetime } from './lifetime.js';
 import { REFOCUSED_WAIT, refocusedLifetime, refocusedSection } from './refocused.js';
@@ -23,7 +22,6 @@ export const dynamicalDecoupling = defineExperiment({
   name: 'dynamical-decoupling',
   summary: 'The dephasing time under a CPMG or XY4 sequence',
   neighbours: 'apart',
-  reads: DRIVE_AND_READOUT,
   writes: ['t2_decoupled'],
   options,
 

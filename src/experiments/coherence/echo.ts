@@ -1,7 +1,6 @@
 import { y } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
 import { defineExperiment } from '../experiment.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { withReset } from '../toolkit/reset.js';
 import { judgeLifetime, lifetimeOptions, planLifetime } from './lifetime.js';
 import { REFOCUSED_WAIT, refocusedLifetime, refocusedSection } from './refocused.js';
@@ -12,7 +11,6 @@ export const echo = defineExperiment({
   name: 'echo',
   summary: 'The dephasing time with one refocusing pulse',
   neighbours: 'apart',
-  reads: DRIVE_AND_READOUT,
   writes: ['t2_echo'],
   options: lifetimeOptions,
 

@@ -4,7 +4,6 @@ import { measure, x } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
 import { after, over } from '../../schedule/schedule.js';
 import { defineExperiment } from '../experiment.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { onGrid, passiveWait, resetsActively, ringDown, withReset } from '../toolkit/reset.js';
 import { signalOf } from '../toolkit/signal.js';
 import { judgeLifetime, type Lifetime, lifetimeOptions, planLifetime } from './lifetime.js';
@@ -36,7 +35,6 @@ const relaxation: Lifetime = {
 export const t1 = defineExperiment({
   name: 't1',
   summary: 'The energy relaxation time',
-  reads: DRIVE_AND_READOUT,
   writes: ['t1'],
   options: lifetimeOptions,
 

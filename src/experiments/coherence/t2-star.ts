@@ -3,7 +3,6 @@ import { fitRamsey } from '../../fitting/analyses/oscillation.js';
 import { measure, rxy, x90 } from '../../operations/gates.js';
 import { after, over } from '../../schedule/schedule.js';
 import { defineExperiment } from '../experiment.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { withReset } from '../toolkit/reset.js';
 import { signalOf } from '../toolkit/signal.js';
 import { judgeLifetime, type Lifetime, lifetimeOptions, planLifetime } from './lifetime.js';
@@ -32,7 +31,6 @@ export const t2Star = defineExperiment({
   name: 't2-star',
   summary: 'The dephasing time of a Ramsey fringe',
   neighbours: 'apart',
-  reads: DRIVE_AND_READOUT,
   writes: ['t2_star'],
   options: lifetimeOptions,
 

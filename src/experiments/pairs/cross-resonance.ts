@@ -11,7 +11,7 @@ import { moreShots, shotsOption } from '../toolkit/adapt.js';
 import { onGrid, resetOption } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
 import { planDrive, rotationRate } from './support/drive-plan.js';
-import { PAIR_READS, pairSections, polarisationOf, ZX90_SETTINGS } from './support/pair.js';
+import { pairSections, polarisationOf } from './support/pair.js';
 import { tomographyScan, tomographySection } from './support/tomography.js';
 
 const { PI, abs, atan2, cos, sin, hypot, min, max } = Math;
@@ -80,8 +80,14 @@ export const crossResonance = defineExperiment({
   summary: 'The pulse and cancelling tone of an echoed ZX90, by Hamiltonian tomography',
   target: 'pair',
   neighbours: 'apart',
-  reads: [...PAIR_READS, 'control.anharmonicities'],
-  writes: ZX90_SETTINGS,
+  writes: [
+    'cr_pulse_amplitudes',
+    'cr_pulse_durations',
+    'cr_rise_times',
+    'cr_pulse_phases',
+    'cr_cancel_amplitudes',
+    'cr_cancel_phases',
+  ],
   mostRounds: 7,
   options,
 

@@ -8,7 +8,7 @@ import { accept, defineExperiment, refuse, rescan } from '../experiment.js';
 import { moreShots, NEARLY_FULL_SCALE, shotsOption, tooUncertain } from '../toolkit/adapt.js';
 import { resetOption } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
-import { PAIR_READS, pairSections, polarisationOf, ZX90_SETTINGS } from './support/pair.js';
+import { pairSections, polarisationOf } from './support/pair.js';
 import { tomographyScan, tomographySection } from './support/tomography.js';
 
 const { PI, abs, max } = Math;
@@ -31,7 +31,6 @@ export const zx90Amplification = defineExperiment({
   summary: 'The angle and axis of the echoed ZX90, from repeated gates',
   target: 'pair',
   neighbours: 'apart',
-  reads: [...PAIR_READS, ...ZX90_SETTINGS],
   writes: ['cr_pulse_amplitudes', 'cr_pulse_phases', 'cr_cancel_amplitudes', 'cr_cancel_phases'],
   options,
 

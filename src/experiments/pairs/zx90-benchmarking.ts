@@ -15,7 +15,7 @@ import { moreShots, shotsOption, tooUncertain } from '../toolkit/adapt.js';
 import { CLIFFORDS } from '../toolkit/cliffords.js';
 import { resetOption } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
-import { onBoth, PAIR_READS, pairSections, polarisationOf, ZX90_SETTINGS } from './support/pair.js';
+import { onBoth, pairSections, polarisationOf } from './support/pair.js';
 import { type PairClifford, pairCliffords, pairRecoveryOf } from './support/two-qubit-cliffords.js';
 
 const { PI, abs, max } = Math;
@@ -92,7 +92,7 @@ export const zx90Benchmarking = defineExperiment({
   summary: 'The error of the ZX90, by interleaved two-qubit randomized benchmarking',
   target: 'pair',
   neighbours: 'apart',
-  reads: [...PAIR_READS, ...ZX90_SETTINGS, 'control.t2_echo', 'target.t2_echo'],
+  reads: ['control.t2_echo', 'target.t2_echo'],
   writes: ['zx90_errors'],
   variables: [{ name: 'zx90_errors', description: 'Error of the ZX90, by interleaved benchmarking', range: [0, 1] }],
   mostRounds: MOST_ROUNDS,

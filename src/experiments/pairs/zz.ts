@@ -11,7 +11,7 @@ import { moreShots, shotsOption, tooUncertain, withSystematic } from '../toolkit
 import { growingSteps } from '../toolkit/phase-steps.js';
 import { resetOption } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
-import { onBoth, PAIR_READS, pairSections, polarisationOf } from './support/pair.js';
+import { onBoth, pairSections, polarisationOf } from './support/pair.js';
 
 const { PI, abs, min, max } = Math;
 
@@ -42,7 +42,6 @@ export const zz = defineExperiment({
   summary: 'How far one qubit’s frequency moves when the other is excited',
   target: 'pair',
   neighbours: 'apart',
-  reads: PAIR_READS,
   writes: ['zz_shifts'],
   variables: [
     {

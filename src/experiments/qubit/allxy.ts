@@ -6,7 +6,6 @@ import type { Plot } from '../../plots/plot.js';
 import { allXy as allXySchedule } from '../../schedule/library/index.js';
 import { accept, defineExperiment, refuse } from '../experiment.js';
 import { shotsOption } from '../toolkit/adapt.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { shotsForNoise, signalOf } from '../toolkit/signal.js';
 
@@ -27,7 +26,6 @@ export const allXy = defineExperiment({
   name: 'allxy',
   summary: 'A check of the single-qubit pulses, by 21 pairs of them',
   neighbours: 'apart',
-  reads: [...DRIVE_AND_READOUT, 'x90_amplitude_ratios', 'drag_coefficients'],
   writes: [],
   options: z.object({
     /** The largest rms deviation in population, beyond the noise, that passes. */

@@ -2,7 +2,6 @@ import { measure, x } from '../../operations/gates.js';
 import { driveClock } from '../../operations/names.js';
 import { idle, setFrequency } from '../../operations/pulses.js';
 import { accept, defineExperiment } from '../experiment.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { passiveWait } from '../toolkit/reset.js';
 import { judgeSearch, lineSearchOptions, searchSections, spanOption } from './line-search.js';
 
@@ -12,7 +11,6 @@ export const efSpectroscopy = defineExperiment({
   name: 'ef-spectroscopy',
   summary: 'The anharmonicity, from the 1→2 transition',
   neighbours: 'apart',
-  reads: DRIVE_AND_READOUT,
   writes: ['anharmonicities'],
   mostRounds: 8,
   options: lineSearchOptions.extend({ span: spanOption.default(200e6) }),

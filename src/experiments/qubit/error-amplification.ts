@@ -5,7 +5,6 @@ export const errorAmplification = defineNulling({
   name: 'error-amplification',
   summary: 'The π amplitude, from repeated π pulses',
   variable: 'x180_pulse_amplitudes',
-  alsoReads: ['drag_coefficients'],
   block: (qubit) => [x(qubit), x(qubit)],
   axis: 0,
   premises: { frequency: 0.02, tilt: 0.08 },

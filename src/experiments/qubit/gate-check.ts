@@ -6,7 +6,6 @@ import { formatQuantity } from '../../common/units.js';
 import { accept, defineExperiment, type Round, refuse, rescan, type Verdict } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
 import { moreShots, shotsOption, tooUncertain } from '../toolkit/adapt.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { shotsForNoise } from '../toolkit/signal.js';
 import {
@@ -112,7 +111,6 @@ export const gateCheck = defineExperiment({
   name: 'gate-check',
   summary: 'Whether the frequency and pulses have drifted, with a tested correction of what has',
   neighbours: 'apart',
-  reads: [...DRIVE_AND_READOUT, 'drag_coefficients'],
   writes: Object.values(VARIABLES),
   mostRounds: 8,
   options,

@@ -18,7 +18,6 @@ import {
   tooUncertain,
   withSystematic,
 } from '../toolkit/adapt.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { growingSteps, QUARTER_TURNS } from '../toolkit/phase-steps.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { shotsForNoise, signalOf } from '../toolkit/signal.js';
@@ -28,7 +27,6 @@ export interface Nulling {
   readonly name: string;
   readonly summary: string;
   readonly variable: string;
-  readonly alsoReads?: readonly string[];
   readonly block: (qubit: string) => readonly Operation[];
   /** The angle from X of the axis that a wrong setting turns the qubit about. */
   readonly axis: number;
@@ -81,7 +79,6 @@ export function defineNulling(nulling: Nulling): Experiment<typeof options> {
     summary,
     // A neighbour's pulses reach this qubit through crosstalk, and its state shifts this qubit's frequency.
     neighbours: 'apart',
-    reads: [...DRIVE_AND_READOUT, ...(nulling.alsoReads ?? [])],
     writes: [variable],
     options,
 

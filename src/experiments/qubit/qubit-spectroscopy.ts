@@ -10,7 +10,6 @@ const ADVICE = 'check the drive line, and that the resonator moves with power (p
 export const qubitSpectroscopy = defineExperiment({
   name: 'qubit-spectroscopy',
   summary: 'The qubit frequency, to about a megahertz',
-  reads: ['readout_frequencies'],
   writes: ['xy_pulse_frequencies'],
   mostRounds: 12,
   options: lineSearchOptions,

@@ -32,7 +32,6 @@ function largestOf(values: TargetValues, { largest }: Options): number {
 export const rabi = defineExperiment({
   name: 'rabi',
   summary: 'The π amplitude, from one Rabi oscillation',
-  reads: ['readout_frequencies', 'xy_pulse_frequencies', 'xy_pulse_durations'],
   writes: ['x180_pulse_amplitudes'],
   options,
 

@@ -8,7 +8,6 @@ import { measure, x90 } from '../../operations/gates.js';
 import { after, over, type Section } from '../../schedule/schedule.js';
 import { accept, defineExperiment, type Round, rescan } from '../experiment.js';
 import { moreShots, pooled, retryPhaseEstimation, shotFactor, shotsOption, tooUncertain } from '../toolkit/adapt.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { growingSteps } from '../toolkit/phase-steps.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { type QubitSignal, shotsForNoise, signalOf } from '../toolkit/signal.js';
@@ -56,7 +55,6 @@ export const ramsey = defineExperiment({
   name: 'ramsey',
   summary: 'The qubit frequency, by robust phase estimation over Ramsey delays',
   neighbours: 'apart',
-  reads: DRIVE_AND_READOUT,
   writes: ['xy_pulse_frequencies'],
   options,
 

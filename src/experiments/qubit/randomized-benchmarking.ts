@@ -11,7 +11,6 @@ import { accept, defineExperiment, type Round, refuse, rescan } from '../experim
 import type { TargetValues } from '../target-values.js';
 import { moreShots, pooled, shotFactor, shotsOption, tooUncertain, tryHarder } from '../toolkit/adapt.js';
 import { CLIFFORDS, recoveryOf } from '../toolkit/cliffords.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption, withReset } from '../toolkit/reset.js';
 import { pairedScanOf, shotNoise } from '../toolkit/signal.js';
 
@@ -64,7 +63,6 @@ export const randomizedBenchmarking = defineExperiment({
   name: 'randomized-benchmarking',
   summary: 'The error per single-qubit Clifford',
   neighbours: 'apart',
-  reads: [...DRIVE_AND_READOUT, 'x90_amplitude_ratios', 'drag_coefficients'],
   writes: ['clifford_errors'],
   mostRounds: 4,
   mostTargets: 16,

@@ -5,7 +5,6 @@ export const x90Amplification = defineNulling({
   name: 'x90-amplification',
   summary: 'The π/2 amplitude, from repeated π/2 pulses',
   variable: 'x90_amplitude_ratios',
-  alsoReads: ['drag_coefficients'],
   block: (qubit) => [x90(qubit), x90(qubit), x90(qubit), x90(qubit)],
   axis: 0,
   // The ratio would take up any error of the π amplitude in full.

@@ -7,7 +7,6 @@ import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, rescan } from '../experiment.js';
 import { pointsOption, shotsOption, tryHarder, withSystematic } from '../toolkit/adapt.js';
 import { BOTH_STATES, inEachState, WAIT_BETWEEN_STATES } from '../toolkit/clouds.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { around, measureWith, quietReadout, resonatorFrequency } from '../toolkit/resonator.js';
 
@@ -27,7 +26,6 @@ type Options = z.output<typeof options>;
 export const dispersiveShift = defineExperiment({
   name: 'dispersive-shift',
   summary: 'How far the qubit’s state moves its resonator',
-  reads: [...DRIVE_AND_READOUT, 'resonator_linewidths'],
   writes: ['dispersive_shifts'],
   options,
 

@@ -12,13 +12,11 @@ import {
   fitClouds,
   inEachState,
 } from '../toolkit/clouds.js';
-import { DRIVE_AND_READOUT, READOUT_SETTINGS } from '../toolkit/dependencies.js';
 import { passiveWait } from '../toolkit/reset.js';
 
 export const iqDistribution = defineExperiment({
   name: 'iq-distribution',
   summary: 'The I/Q clouds of states 0 and 1, and the discriminator between them',
-  reads: [...new Set([...DRIVE_AND_READOUT, ...READOUT_SETTINGS])],
   writes: DISCRIMINATOR,
   options: z.object({ shots: shotsOption }),
 

@@ -27,7 +27,7 @@ function relativeMagnitude(trace: Trace): number[] {
 export const punchOut = defineExperiment({
   name: 'punch-out',
   summary: 'The readout amplitude at which the resonator starts to move to its bare frequency',
-  reads: ['readout_frequencies', 'resonator_linewidths'],
+  reads: ['resonator_linewidths'],
   writes: ['punch_out_amplitudes'],
   mostRounds: 2,
   options: z.object({

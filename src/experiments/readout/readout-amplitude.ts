@@ -3,7 +3,6 @@ import { geomspace } from '../../common/numbers.js';
 import { defineExperiment, type Round, rescan } from '../experiment.js';
 import { shotsOption } from '../toolkit/adapt.js';
 import { DISCRIMINATOR } from '../toolkit/clouds.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption } from '../toolkit/reset.js';
 import { longerReadout, loudestReadout } from '../toolkit/resonator.js';
 import { acceptSetting, tuningOf, tuningPlot, tuningSchedule } from './readout-tuning.js';
@@ -18,7 +17,6 @@ const bestSeparation = ({ readings }: Round<unknown>): number => Math.max(...tun
 export const readoutAmplitude = defineExperiment({
   name: 'readout-amplitude',
   summary: 'The weakest readout pulse that tells 0 from 1 as well as any, made longer if need be',
-  reads: [...DRIVE_AND_READOUT, 'readout_pulse_amplitudes'],
   writes: ['readout_pulse_amplitudes', 'readout_pulse_durations', 'acquisition_duration', ...DISCRIMINATOR],
   options: z.object({
     /** A sweep of your own, rising. */

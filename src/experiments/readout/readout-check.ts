@@ -59,7 +59,6 @@ function compare({ discriminator, values: found }: Clouds, { readings, values, o
 export const readoutCheck = defineExperiment({
   name: 'readout-check',
   summary: 'Whether the I/Q clouds have moved, with a new discriminator if they have',
-  reads: iqDistribution.reads,
   writes: iqDistribution.writes,
   options,
 

@@ -3,7 +3,6 @@ import { mean } from '../../common/numbers.js';
 import { defineExperiment, rescan } from '../experiment.js';
 import { pointsOption, shotsOption } from '../toolkit/adapt.js';
 import { DISCRIMINATOR } from '../toolkit/clouds.js';
-import { DRIVE_AND_READOUT } from '../toolkit/dependencies.js';
 import { resetOption } from '../toolkit/reset.js';
 import { around, resonatorFrequency } from '../toolkit/resonator.js';
 import { acceptSetting, tuningOf, tuningPlot, tuningSchedule } from './readout-tuning.js';
@@ -22,7 +21,6 @@ const options = z.object({
 export const readoutFrequency = defineExperiment({
   name: 'readout-frequency',
   summary: 'The readout frequency that tells 0 from 1 best',
-  reads: [...DRIVE_AND_READOUT, 'resonator_linewidths', 'readout_pulse_amplitudes'],
   writes: ['readout_frequencies', ...DISCRIMINATOR],
   options,
 

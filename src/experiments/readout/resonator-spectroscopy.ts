@@ -146,7 +146,6 @@ function judgeZoom(round: Round<Options>, { feedline }: Context<Options>): Verdi
 export const resonatorSpectroscopy = defineExperiment({
   name: 'resonator-spectroscopy',
   summary: 'The frequency and linewidth of the readout resonator',
-  reads: ['readout_frequencies'],
   writes: ['readout_frequencies', 'resonator_frequencies', 'resonator_linewidths'],
   options,
 

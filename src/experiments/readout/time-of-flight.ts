@@ -15,7 +15,6 @@ const SAMPLE = 1e-9;
 export const timeOfFlight = defineExperiment({
   name: 'time-of-flight',
   summary: 'How long a readout pulse takes to come back',
-  reads: ['readout_frequencies'],
   writes: ['acquisition_delays'],
   needs: ['trace'],
   mostRounds: 3,

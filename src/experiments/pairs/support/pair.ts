@@ -6,7 +6,6 @@ import { measure, rxy } from '../../../operations/gates.js';
 import type { Operation } from '../../../operations/operation.js';
 import { over, type Section, together } from '../../../schedule/schedule.js';
 import type { Round } from '../../experiment.js';
-import { DRIVE_AND_READOUT } from '../../toolkit/dependencies.js';
 import type { ResetRequest } from '../../toolkit/reset.js';
 import { shotNoise } from '../../toolkit/signal.js';
 import { pairReset, staggered } from './pair-reset.js';
@@ -15,17 +14,6 @@ const REFERENCES = 'references';
 const REFERENCE_TURNS = [0, 1, 0, 1, 0, 1, 0, 1];
 /** States 0 and 1 must differ by this many standard errors. */
 const LEAST_CONTRAST = 8;
-
-export const PAIR_READS = ['control', 'target'].flatMap((role) => DRIVE_AND_READOUT.map((name) => `${role}.${name}`));
-
-export const ZX90_SETTINGS = [
-  'cr_pulse_amplitudes',
-  'cr_pulse_durations',
-  'cr_rise_times',
-  'cr_pulse_phases',
-  'cr_cancel_amplitudes',
-  'cr_cancel_phases',
-] as const;
 
 export function onBoth(qubits: readonly string[], operation: (qubit: string) => Operation): Operation {
   return together(...qubits.map(operation));
