@@ -42,7 +42,16 @@ test('refuses noise, steps that leave an alias, a signal of another shape, and m
   expect(fitted(scanOf(random, 0.45, 0.1, [4, 8, 16, 32, 64]))).toMatchObject({ check: 'rival' });
   const [one, other] = [0.3, -1.1].map((rate) => scanOf(random, 0.45, rate));
   expect(fitted({ ...one, y: one.y.map((y, k) => y + other.y[k]) })).toMatchObject({ check: 'shape' });
-  expect(fitted(pickRows(one, range(one.y.length - 1)))).toMatchObject({ check: 'points' });
+  const rows = range(one.y.length);
+  expect(
+    fitted(
+      pickRows(
+        one,
+        rows.filter((row) => row % 4),
+      ),
+    ),
+  ).toMatchObject({ check: 'points' });
+  expect(fitted(pickRows(one, rows.slice(1)))).toMatchObject({ status: 'accepted' });
 });
 
 test('takes three phases as well as four, and its points in any order', () => {

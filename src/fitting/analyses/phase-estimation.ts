@@ -1,7 +1,7 @@
 // Robust phase estimation: a phase is read in two quadratures after ever longer steps. The short steps settle which
 // turn the long ones are on, and the long ones give the precision.
 import { type Complex, mean, sum, wrapAngle } from '../../common/numbers.js';
-import { spread } from '../../common/statistics.js';
+import { leastBy, spread } from '../../common/statistics.js';
 import { pick, rowsByValue } from '../../datasets/rows.js';
 import type { Plot, PlotAxis, PlotSeries } from '../../plots/plot.js';
 import { type CheckResult, failed, refused } from '../checks.js';
@@ -39,6 +39,7 @@ export const DELAY: PlotAxis = { label: 'Delay', unit: 's' };
 export const REPETITIONS: PlotAxis = { label: 'Repetitions', unit: 'none' };
 /** Phases count as even if they let through no more than this share of an offset, or of the opposite frequency. */
 const MOST_IMBALANCE = 0.02;
+const FEWEST_EVEN = 0.75;
 
 interface Phasor extends Complex {
   readonly step: number;
@@ -62,15 +63,16 @@ function phasorsOf({ steps, phases, y }: PhaseScan): Phasor[] {
   return phasors.sort((a, b) => a.step - b.step);
 }
 
-function balanceCheck(phasors: readonly Phasor[]): CheckResult {
-  const uneven = phasors.filter(({ imbalance }) => !(imbalance <= MOST_IMBALANCE)).length;
-  if (uneven === 0) return undefined;
-  const reason = `at ${uneven} of ${phasors.length} steps, the points do not divide the circle of phases evenly`;
+/** A step that has lost a point is left out. Many of them mean that the scan is of another kind. */
+function balanceCheck(steps: number, even: number): CheckResult {
+  if (even >= FEWEST_EVEN * steps) return undefined;
+  const reason = `at ${steps - even} of ${steps} steps, the points do not divide the circle of phases evenly`;
   return { ...failed('points'), reason };
 }
 
 /** The phase of each step that shows any. With a fitted line, each is put on the turn that is nearest to that. */
 function seriesOf(
+  name: string,
   phasors: readonly Phasor[],
   noise: readonly number[],
   line?: { rate: number; phase: number },
@@ -78,28 +80,31 @@ function seriesOf(
   const clear = phasors.filter(({ real, imag }, k) => hypot(real, imag) > 2 * noise[k]);
   const x = clear.map(({ step }) => step);
   const angles = clear.map(({ real, imag }) => atan2(imag, real));
-  if (!line) return [{ name: 'angle', style: 'points', x, y: angles }];
+  if (!line) return [{ name, style: 'points', x, y: angles }];
   const fitted = x.map((step) => line.rate * step);
   const residuals = angles.map((angle, k) => wrapAngle(angle - line.phase - fitted[k]));
   return [
-    { name: 'angle', style: 'points', x, y: fitted.map((angle, k) => angle + residuals[k]), residuals },
-    { name: 'angle, fit', style: 'line', x, y: fitted },
+    { name, style: 'points', x, y: fitted.map((angle, k) => angle + residuals[k]), residuals },
+    { name: `${name}, fit`, style: 'line', x, y: fitted },
   ];
 }
 
 /** The points of each step become one phasor, and `fitFringes` fits those in two quadratures. */
 export function estimatePhase(scan: PhaseScan, { title, x: axis, reach }: PhaseSearch): PhaseFit {
-  const phasors = phasorsOf(scan);
+  const all = phasorsOf(scan);
+  const phasors = all.filter(({ imbalance }) => imbalance <= MOST_IMBALANCE);
   const spare = sum(phasors.map(({ points }) => points - 3));
   const pointNoise = scan.noise ?? sqrt(sum(phasors.map(({ leftOver }) => leftOver)) / spare);
   const noise = phasors.map(({ points }) => pointNoise * sqrt(2 / points) || 0);
+  const isDelay = axis.unit === 's';
+  const label = isDelay ? 'Phase' : 'Angle';
   const plotOf = (line?: { rate: number; phase: number }): Plot => ({
     title,
     x: axis,
-    y: { label: 'Angle', unit: 'rad' },
-    series: seriesOf(phasors, noise, line),
+    y: { label, unit: 'rad' },
+    series: seriesOf(label.toLowerCase(), phasors, noise, line),
   });
-  const uneven = balanceCheck(phasors);
+  const uneven = balanceCheck(all.length, phasors.length);
   if (uneven) return refused(uneven, plotOf());
 
   const fit = fitFringes({
@@ -108,8 +113,7 @@ export function estimatePhase(scan: PhaseScan, { title, x: axis, reach }: PhaseS
     y: phasors.flatMap(({ real, imag }) => [real, imag]),
     noise: pointNoise > 0 ? noise.flatMap((error) => [error, error]) : undefined,
     reach,
-    measurand:
-      axis.unit === 's' ? { label: 'the frequency', unit: 'Hz' } : { label: 'the turn per repetition', unit: 'none' },
+    measurand: isDelay ? { label: 'the frequency', unit: 'Hz' } : { label: 'the turn per repetition', unit: 'none' },
   });
   if (fit.failure) return refused(fit.failure, plotOf());
   const { solution } = fit.models;
@@ -139,10 +143,11 @@ export function fitDetunedRamsey({
   drives,
   ...signal
 }: DetunedRamsey): Fit<'qubitFrequency' | 'detuning', never, Figures<'decayStep'>> {
-  const [[delay, rows]] = rowsByValue(delays).sort(([a], [b]) => a - b);
+  const groups = rowsByValue(delays).sort(([a], [b]) => a - b);
+  // The shortest of the delays that have lost no point.
+  const [delay, rows] = leastBy(groups, ([, own]) => -own.length);
   const first = [...new Set(pick(drives, rows))];
-  const pulse = (1 - 1 / first.length) / spread(first) - delay;
-  const centre = mean(drives);
+  const [centre, pulse] = [mean(first), (1 - 1 / first.length) / spread(first) - delay];
   const steps = delays.map((own) => own + pulse);
   const phases = steps.map((step, k) => 2 * PI * (centre - drives[k]) * step);
   const fit = estimatePhase({ ...signal, steps, phases }, { title: 'Ramsey', x: DELAY, reach: RAMSEY_REACH });
