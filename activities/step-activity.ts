@@ -31,7 +31,7 @@ class FaultCounter {
     const id = stepId(step);
     const faults = step.faults + (this.unsaved.get(id) ?? 0) + 1;
     try {
-      store.steps.recordFault(step, message);
+      if (!isFinal(error)) store.steps.recordFault(step, message);
     } catch {
       this.unsaved.set(id, faults - step.faults);
     }

@@ -5,7 +5,7 @@ export type { RunControl } from '../activities/run-control.js';
 export { type ClientOptions, openClient } from '../workers/client.js';
 export type { TuneupClient, WatchOptions } from '../workers/client-types.js';
 export * from './api/compiler.js';
-export * from './api/deprecated.js';
+export type { Desk, Score } from './api/deprecated.js';
 export * as fitting from './api/fitting.js';
 export type {
   Backend,

@@ -1,6 +1,5 @@
 // The `fitting` namespace of the public API.
 import { readTraceFile, type TraceFile, type TraceFileOptions } from '../datasets/files/read-trace.js';
-import * as checks from '../fitting/checks.js';
 import { traceKind } from '../fitting/kinds.js';
 
 export type { TraceFile, TraceFileOptions } from '../datasets/files/read-trace.js';
@@ -70,24 +69,15 @@ export async function readTrace(path: string, kind: string, options: TraceFileOp
   return readTraceFile(path, traceKind(kind), options);
 }
 
-// Names that an earlier release exported.
-/** @deprecated Use `contrastCheck`. */
-export const contrastGate = checks.contrastCheck;
-/** @deprecated Use `errorCheck`. */
-export const errorGate = checks.errorCheck;
-/** @deprecated Use `periodsCheck`. */
-export const periodsGate = checks.periodsCheck;
-/** @deprecated Use `pointsCheck`. */
-export const pointsGate = checks.pointsCheck;
-/** @deprecated Use `rivalCheck`. */
-export const rivalGate = checks.rivalCheck;
-/** @deprecated Use `shapeCheck`. */
-export const shapeGate = checks.shapeCheck;
-/** @deprecated Use `stepCheck`. */
-export const stepGate = checks.stepCheck;
-/** @deprecated Use `windowCheck`. */
-export const windowGate = checks.windowCheck;
-/** @deprecated Use `CheckResult`. */
-export type Gate = checks.CheckResult;
-/** @deprecated Use `Measurand`. */
-export type Quantity = checks.Measurand;
+export {
+  contrastGate,
+  errorGate,
+  type Gate,
+  periodsGate,
+  pointsGate,
+  type Quantity,
+  rivalGate,
+  shapeGate,
+  stepGate,
+  windowGate,
+} from './deprecated.js';

@@ -22,6 +22,8 @@ export function parseKey(key: string): { readonly owner?: string; readonly name:
 export class Usage {
   /** The variables, gates and clocks by their keys. A variable that a sweep or an overlay replaced was not used. */
   readonly keys: Readonly<Record<Purpose, Set<string>>> = { reset: new Set(), pulses: new Set(), readout: new Set() };
+  /** The variables that the schedule's author read, where the compiler cannot see what became of them. */
+  readonly read = new Set<string>();
   readonly ports = new Set<string>();
   purpose: Purpose = 'pulses';
 

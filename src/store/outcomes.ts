@@ -17,6 +17,8 @@ export interface Inputs {
   readonly pulses: readonly string[];
   /** Those that served only to read the qubits. */
   readonly readout: readonly string[];
+  /** The variables that the experiment's own code read, to plan a scan or to analyse it. */
+  readonly read: readonly string[];
 }
 
 /** What a step made of one target. */
@@ -39,7 +41,9 @@ export type OutcomeRecord = TargetOutcome &
     readonly reads: readonly string[];
     /** The `clock` of its run. */
     readonly clock: number;
-    /** The revision whose values it holds for: the one that it read, or a later one that a check found as good. */
+    /** The revision that it read. */
+    readonly snapshot: number;
+    /** The revision whose values it holds for: that one, or a later one that a check found as good. */
     readonly baseRevision: number;
     /** The revision that its step made. */
     readonly revision?: number;
@@ -52,7 +56,7 @@ type OutcomeKey = StepKey & { readonly target: string };
 
 const OUTCOME = `json_set(detail, '$.run', outcomes.run, '$.step', outcomes.step, '$.target', target, '$.recipe', recipe,
   '$.node', node, '$.experiment', experiment, '$.reads', json(reads), '$.clock', clock,
-  '$.baseRevision', coalesce(base_revision, snapshot), '$.revision', steps.revision,
+  '$.snapshot', snapshot, '$.baseRevision', coalesce(base_revision, snapshot), '$.revision', steps.revision,
   '$.freshRun', coalesce(upheld_run, outcomes.run), '$.freshRevision', coalesce(upheld_revision, snapshot)) AS json
   FROM outcomes JOIN steps USING (run, step) JOIN runs ON runs.id = outcomes.run`;
 

@@ -93,6 +93,15 @@ export class Runs {
     return this.database.documents<Record<string, TargetStatus>>(sql, id)[0];
   }
 
+  /** What the engine asks of a calibrated target, as the last run left it. */
+  requirements(): object | undefined {
+    return this.database.documents<object>('SELECT detail AS json FROM requirements')[0];
+  }
+
+  setRequirements(requirements: object): void {
+    this.database.run('INSERT OR REPLACE INTO requirements VALUES (1, ?)', JSON.stringify(requirements));
+  }
+
   /** The chip's lock: it goes to the oldest open run, which keeps it until it ends. */
   takeChip(id: number, clock: number): boolean {
     return this.database.transaction(() => {

@@ -14,7 +14,6 @@ import { InputError, messageOf } from '../common/errors.js';
 import { packagePath } from '../common/paths.js';
 import { explain } from '../engine/lab/bugs.js';
 import { Lab } from '../engine/lab/lab.js';
-import { loadRequirements } from '../engine/status/requirements.js';
 import { targetStates } from '../engine/status/target-status.js';
 import { createApi, type Services } from './api.js';
 import { statusDocument } from './documents/runs.js';
@@ -102,8 +101,7 @@ export async function serveDashboard(folder: string, options: DashboardOptions =
   const lab = Lab.open(folder);
   const control = await openClient({ lab: folder, onNotice });
   let cached: { stamp: string; states: ReturnType<Services['states']> } | undefined;
-  const requirements = await loadRequirements(lab);
-  const statesAt = (revision?: number) => targetStates(lab.store, recordedLayout(lab), requirements, revision);
+  const statesAt = (revision?: number) => targetStates(lab.store, recordedLayout(lab), revision);
   const states: Services['states'] = (revision) => {
     if (revision !== undefined) return statesAt(revision);
     const { stamp } = statusDocument(lab);

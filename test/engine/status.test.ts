@@ -62,6 +62,10 @@ describe('a changed pulse', () => {
     const top = calibrated.copy();
     top.edit('q1', 'drag_coefficients', 0.8);
     for (const qubit of top.qubits) top.edit(qubit, 'x90_amplitude_ratios', 0.6);
+    expect(top.plan({ graph: 'two-qubit' }).warnings).toEqual([
+      expect.stringContaining('q1.drag_coefficients was set by hand'),
+    ]);
+    expect(top.plan({}).warnings).toEqual([]);
     const { targets } = await top.request({ graph: 'two-qubit' });
     expect([targets[PAIR].status, top.states()[PAIR].status]).toEqual(['refused', 'refused']);
     await top.walk();
@@ -85,6 +89,55 @@ describe('a changed pulse', () => {
     expect(staleIn(top)).not.toContain('q0.t2_echo');
     await top.run('error-amplification', {}, ['q0']);
     expect(staleIn(top)).toContain('q0.t2_echo');
+  });
+});
+
+test('a discriminator that was taken with a wrong guess is stale, though its own run corrected the guess', async () => {
+  const top = calibrated.copy();
+  scale(top, 'q0', 'x180_pulse_amplitudes', 0.86);
+  await top.request({ graph: 'retune', targets: ['q0'] });
+  expect(top.states().q0.reason).toBe('ref_pts is stale: q0.x180_pulse_amplitudes has changed');
+});
+
+test('a property of the chip that a lab’s own gate plays counts as part of the pulse', async () => {
+  const top = calibrated.copy();
+  top.store.revisions.update({ kind: 'edit', note: '' }, (set) => {
+    const linker = set.linkerFor('x', 'q0');
+    const envelope = { shape: 'gaussian', drag: 'drag_coefficients + 1e3 / anharmonicities' };
+    set.addLinker({ ...linker, name: 'own', body: [{ ...linker.body[0], envelope }] as any });
+  });
+  await top.request({ targets: ['q0'] });
+  expect(top.states().q0.reason).toBeUndefined();
+  top.edit('q0', 'anharmonicities', -200e6);
+  expect(top.states().q0.reason).toMatch(/q0.anharmonicities has changed/);
+});
+
+test.each([500e3, 40e6])('a dry run is not applied over a later run that saw the qubit jump by %d Hz', async (jump) => {
+  const before = calibrated.copy();
+  const { run } = await before.request({ graph: 'ramsey', targets: ['q0'], dryRun: true });
+  const top = before.copy(onChip(({ frequency }) => ({ frequency: frequency + jump })).truth);
+  await top.run('ramsey', {}, ['q0']);
+  expect(() => applyRun(top.store, top.catalog, run)).toThrow('run it again');
+});
+
+describe('results of store format 2, with no record of their inputs', () => {
+  const released = (top: BenchTop) => {
+    top.store.database.exec(`UPDATE outcomes SET detail = json_remove(detail, '$.inputs')`);
+    return top;
+  };
+
+  test('are fresh until a pulse changes', () => {
+    const top = released(calibrated.copy());
+    expect([staleIn(top), statuses(top)]).toEqual([[], statuses(calibrated)]);
+    top.edit('q1', 'drag_coefficients', 0.8);
+    expect(staleIn(top)).toContain(`${PAIR}.zx90_errors`);
+  });
+
+  test('are not forgiven an edit that was made while their run was open', () => {
+    const top = released(calibrated.copy());
+    top.edit('q0', 'xy_pulse_durations', 44e-9);
+    top.store.revisions.update({ kind: 'measurement', note: '', run: 1 }, (set) => set.set('q1', 't2_decoupled', 1e-4));
+    expect(staleIn(top)).toContain('q0.x180_pulse_amplitudes');
   });
 });
 

@@ -13,7 +13,7 @@ import type { Program } from '../../src/compiler/program.js';
 import type { RunRequest } from '../../src/engine/graphs/request.js';
 import { catalogOf } from '../../src/engine/lab/catalog.js';
 import { buildPlan } from '../../src/engine/runs/build-plan.js';
-import { requirementsOf } from '../../src/engine/status/requirements.js';
+import { doubtsIn } from '../../src/engine/status/doubts.js';
 import { targetStates } from '../../src/engine/status/target-status.js';
 import { findingsOf, type JobRequest, jobOf, jobRequest, saveJob } from '../../src/engine/steps/jobs.js';
 import { runStep } from '../../src/engine/steps/run-step.js';
@@ -74,7 +74,7 @@ export class BenchTop {
   }
 
   states() {
-    return Object.fromEntries(targetStates(this.store, this.layout, requirementsOf(this.catalog)));
+    return Object.fromEntries(targetStates(this.store, this.layout));
   }
 
   number(target: string, name: string) {
@@ -88,7 +88,12 @@ export class BenchTop {
   plan(request: RunRequest) {
     const { set, layout, feedback } = this;
     const capabilities = { feedback, trace: true };
-    return buildPlan(request, this.catalog, { set, layout, capabilities, resources: [], batching: {} });
+    return buildPlan(
+      request,
+      this.catalog,
+      { set, layout, capabilities, resources: [], batching: {} },
+      doubtsIn(this.store),
+    );
   }
 
   async request(request: RunRequest) {

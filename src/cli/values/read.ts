@@ -7,7 +7,6 @@ import { toCsv } from '../../common/csv.js';
 import type { Lab } from '../../engine/lab/lab.js';
 import { Freshness } from '../../engine/status/freshness.js';
 import { changeBehind, labelledText } from '../../engine/status/origins.js';
-import { loadRequirements } from '../../engine/status/requirements.js';
 import { targetStates } from '../../engine/status/target-status.js';
 import type { ChangeDocument, DiffDocument, ValuesDocument } from '../../web/api-types.js';
 import { checkedTargets, checkedVariable } from '../../web/documents/names.js';
@@ -82,18 +81,18 @@ function reasonLines({ reasons, status }: ValuesDocument): string[] {
     : lines;
 }
 
-export async function show(
+export function show(
   lab: Lab,
   names: string[],
   options: { revision?: number; variables?: string[]; all?: true },
-): Promise<void> {
+): void {
   const revision = options.revision ?? lab.store.revisions.head();
   const set = lab.store.revisions.read(revision);
   const filter = {
     targets: names.length ? checkedTargets(lab, set, names) : undefined,
     variables: options.variables?.map((name) => checkedVariable(set, name)),
   };
-  const states = targetStates(lab.store, recordedLayout(lab), await loadRequirements(lab), revision);
+  const states = targetStates(lab.store, recordedLayout(lab), revision);
   const document = valuesDocument(lab, revision, states, filter);
   const stale = stalenessOf(lab, document);
   respond({ ...document, stale }, () => {

@@ -1,4 +1,5 @@
 // Whether each node will find the values that it needs: in the set, or from a node that it waits for.
+
 import type { Capabilities } from '../../backends/backend.js';
 import type { CalibrationSet } from '../../calibration/calibration-set.js';
 import { STANDARD_VARIABLES } from '../../calibration/standard-variables.js';
@@ -6,15 +7,19 @@ import type { Experiment } from '../../experiments/experiment.js';
 import { optionsFor, type Route } from '../runs/plan.js';
 import { ancestorsOf, candidatesOf } from '../runs/walk.js';
 import { INCIDENTAL, relianceOf } from '../status/dependencies.js';
+import type { Doubts } from '../status/doubts.js';
 import { slotOfRead } from '../status/inputs.js';
 import type { FlatGraph } from './flatten.js';
 import { type Rehearsal, rehearse } from './rehearse.js';
 
 type Node = FlatGraph['nodes'][number];
 
-const MOST_TARGETS_LISTED = 5;
+const MOST_LISTED = 5;
 /** A pulse works without these, so only a result that is built on them needs them. */
 const POLISH = ['drag_coefficients', 'x90_amplitude_ratios'];
+
+const listed = (items: ReadonlySet<string>): string =>
+  [...items].slice(0, MOST_LISTED).join(', ') + (items.size > MOST_LISTED ? ', …' : '');
 
 const variableOf = (read: string): string => slotOfRead(read, [])[1];
 
@@ -50,10 +55,8 @@ export class Needs {
       }
     }
     return [...lacking].map(([variable, owners]) => {
-      const listed =
-        [...owners].slice(0, MOST_TARGETS_LISTED).join(', ') + (owners.size > MOST_TARGETS_LISTED ? ', …' : '');
       return (
-        `experiment: ${name} reads ${variable}, which has no value on ${listed} and which no earlier node ` +
+        `experiment: ${name} reads ${variable}, which has no value on ${listed(owners)} and which no earlier node ` +
         'writes; measure it first, or give it with "tuneup values import"'
       );
     });
@@ -83,6 +86,25 @@ export class Needs {
         `may measure with the old value; list ${other.name} under "after" of ${node.name}`
       );
     });
+  }
+
+  /** A warning if the graph builds a gate on pulses that are in doubt, and does not measure them first. */
+  doubtful(doubts: Doubts): string[] {
+    const { nodes } = this.route;
+    const found = new Set<string>();
+    for (const node of nodes.filter(({ rescues }) => rescues === undefined)) {
+      const measured = [node, ...ancestorsOf(nodes, node)].flatMap(({ writes }) => writes);
+      const isFoundation = (variable: string): boolean =>
+        !measured.includes(variable) && node.writes.some((result) => relianceOf(result, variable) === 'builtOn');
+      for (const { names, used } of this.of(node)) {
+        for (const [owner, variable] of used.map((read) => slotOfRead(read, names))) {
+          const doubt = isFoundation(variable) && doubts(owner, variable);
+          if (doubt) found.add(`${owner}.${variable} ${doubt}`);
+        }
+      }
+    }
+    if (found.size === 0) return [];
+    return [`this graph builds on pulses that it does not measure: ${listed(found)}; "tuneup run" measures them again`];
   }
 
   /** Targets that are given the same options, and hold the same variables, are rehearsed once. */

@@ -51,11 +51,11 @@ export function rehearse(
 ): Rehearsal {
   const [target, ...qubits] = names;
   const [set, usage] = [present.clone(), new Usage()];
-  const onRead = (owner: string, variable: string): void => usage.note(variableKey(owner, variable));
+  const onRead = (owner: string, variable: string): unknown => usage.read.add(variableKey(owner, variable));
   const values = new TargetValues(set, target, qubits.length ? qubits : [target], {}, onRead);
   const context = { capabilities, earlier: [], feedline: [], allowedError: () => Infinity };
   const slots = (): { owner: string; name: string }[] =>
-    [...new Set(Object.values(usage.keys).flatMap((keys) => [...keys]))].flatMap((key) => {
+    [...new Set([usage.read, ...Object.values(usage.keys)].flatMap((keys) => [...keys]))].flatMap((key) => {
       const { owner, name } = parseKey(key);
       return owner !== undefined && names.includes(owner) && set.isDeclared(name) ? [{ owner, name }] : [];
     });

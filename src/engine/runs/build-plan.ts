@@ -12,6 +12,7 @@ import type { Graph, Options } from '../graphs/graph.js';
 import { Needs } from '../graphs/needs.js';
 import { DEFAULT_GRAPH, type RunRequest, requestSchema } from '../graphs/request.js';
 import type { Catalog } from '../lab/catalog.js';
+import type { Doubts } from '../status/doubts.js';
 import type { NodeOrder, Route, RunPlan } from './plan.js';
 import { ancestorsOf, candidatesOf, isPartOf } from './walk.js';
 
@@ -69,7 +70,12 @@ function startingFrom<Node extends NodeOrder>(nodes: readonly Node[], from: stri
   return kept.map((node) => ({ ...node, after: node.after.filter((name) => names.has(name)) }));
 }
 
-export function buildPlan(unchecked: RunRequest, catalog: Catalog, { set, ...chip }: Chip): RunPlan {
+export function buildPlan(
+  unchecked: RunRequest,
+  catalog: Catalog,
+  { set, ...chip }: Chip,
+  doubts: Doubts = () => undefined,
+): RunPlan {
   const request = validate(requestSchema, unchecked, 'the request');
   const { graph, isAlone } = graphFor(request.graph ?? DEFAULT_GRAPH, catalog);
   const name = graph.name ?? 'graph';
@@ -106,7 +112,7 @@ export function buildPlan(unchecked: RunRequest, catalog: Catalog, { set, ...chi
     accuracy: flat.accuracy ?? catalog.graphs.get(DEFAULT_GRAPH)?.accuracy ?? {},
     mustReachAccuracy: flat.accuracy !== undefined,
     dryRun: request.dryRun ?? false,
-    warnings: nodes.flatMap((node) => needs.unordered(node)),
+    warnings: [...nodes.flatMap((node) => needs.unordered(node)), ...needs.doubtful(doubts)],
     ...chip,
   };
 }

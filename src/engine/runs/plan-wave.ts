@@ -3,6 +3,7 @@ import type { Store } from '../../store/store.js';
 import { type Catalog, experimentNamed } from '../lab/catalog.js';
 import { Freshness } from '../status/freshness.js';
 import { NodeFreshness } from '../status/node-freshness.js';
+import { recordRequirements } from '../status/requirements.js';
 import { planBatches } from './batches.js';
 import { nodeNamed, planOf, type ReadyNode } from './plan.js';
 
@@ -18,6 +19,7 @@ export function planWave(
     const kept = store.steps.wave(run, wave);
     if (kept) return kept;
     const plan = planOf(store, run);
+    if (wave === 0) recordRequirements(store, catalog);
     const snapshot = store.revisions.head();
     const set = store.revisions.read(snapshot);
     const general = new Freshness(store, snapshot, run);

@@ -34,6 +34,8 @@ export const INCIDENTAL: readonly string[] = [
   'feedback_latencies',
 ];
 
+const SETTINGS = [...QUBIT_PULSE, ...READOUT_PULSE, ...CR_SHAPE, ...CR_TONES, ...INCIDENTAL];
+
 /** What each drift check holds against the chip. */
 export const CHECKED: ReadonlyMap<string, readonly string[]> = new Map([
   ['readout-check', DISCRIMINATOR],
@@ -42,7 +44,7 @@ export const CHECKED: ReadonlyMap<string, readonly string[]> = new Map([
 
 /**
  * - `builtOn`: the result holds for that very input. It is stale once the input moves a little, or is stale itself.
- * - `near`: it holds until the input moves far.
+ * - `near`: it holds until the input moves far, unless its own run refined a measured value by that much.
  * - `tool`: the input was only a means. It counts if it was a guess, and has since been measured far away.
  * - `unknown`: one of the two is a lab's own, so any real change counts.
  */
@@ -77,14 +79,20 @@ export const inputsThatMatter = (result: string): string[] => Object.values(RELI
 export const isOfReadout = (result: string | undefined): boolean =>
   !hasKnownPhysics(result) || DISCRIMINATOR.includes(result) || READOUT_PULSE.includes(result);
 
-/** `result` is undefined for a verdict that wrote no value. */
-export function relianceOf(result: string | undefined, input: string): Reliance | undefined {
+/** `result` is undefined for a verdict that wrote no value. `isPlayed` says that the input was compiled into pulses. */
+export function relianceOf(result: string | undefined, input: string, isPlayed = false): Reliance | undefined {
   if (input === result) return undefined;
   if (!hasKnownPhysics(result)) return 'unknown';
   const isKnown = hasKnownPhysics(input) || input === DURATION || INCIDENTAL.includes(input);
   if (!isKnown) return 'unknown';
+  // No standard gate plays a property of the chip, but a lab's own may, as by deriving DRAG from the anharmonicity.
+  if (isPlayed && !SETTINGS.includes(input)) return 'unknown';
   return (['builtOn', 'near', 'tool'] as const).find((kind) => RELIANCES.get(result)?.[kind]?.includes(input));
 }
+
+/** Whether a result is stale because its input is. A gate holds for the anharmonicity that it played, right or wrong. */
+export const passesDown = (result: string | undefined, input: string, reliance: Reliance): boolean =>
+  reliance === 'builtOn' || (reliance === 'unknown' && !(hasKnownPhysics(result) && hasKnownPhysics(input)));
 
 /** A little and far, from the value that was used and the resonator's linewidth. */
 type Limits = (used: number, linewidth: number) => readonly [little: number, far: number];

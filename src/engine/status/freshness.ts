@@ -6,7 +6,7 @@ import { type RecordedChange, slotKey } from '../../store/revisions.js';
 import type { Store } from '../../store/store.js';
 import { planOf } from '../runs/plan.js';
 import { agree, contradict, isCoarser, isSameValue } from './agreement.js';
-import { hasMoved, READOUT_PULSE } from './dependencies.js';
+import { hasMoved, passesDown, READOUT_PULSE } from './dependencies.js';
 import { type Dependency, dependenciesOf, keysUsed } from './inputs.js';
 import { redefined } from './linker-changes.js';
 
@@ -99,13 +99,13 @@ export class Freshness {
     return !this.hasChanged(outcome, { owner: outcome.target, variable, reliance: 'near' });
   }
 
-  /** Whether what a dry run found was measured under other values than the present ones, or would undo a later edit. */
+  /** Whether what a dry run found was measured under other values than the present ones, or would undo a later change. */
   isOvertaken(outcome: OutcomeRecord): boolean {
+    const { target, snapshot } = outcome;
     return Object.entries(outcome.status === 'accepted' ? outcome.values : {}).some(([variable, result]) => {
       if (this.judge(outcome, variable).cause) return true;
-      const { target, baseRevision } = outcome;
-      const [then, now] = [baseRevision, this.revision].map((at) => this.changeAt(target, variable, at)?.entry);
-      return !isSameValue(then, now) && !this.holdsAsGood(target, variable, result);
+      const [then, now] = [snapshot, this.revision].map((at) => this.changeAt(target, variable, at)?.entry);
+      return !isSameValue(then, now) && !agree(this.fresh(target, variable), result);
     });
   }
 
@@ -148,7 +148,7 @@ export class Freshness {
     const changed = dependencies.find((dependency) => this.hasChanged(outcome, dependency));
     return {
       cause: changed ? `${changed.owner}.${changed.variable} has changed` : this.redefinition(outcome, result, names),
-      beneath: dependencies.filter(({ reliance }) => reliance === 'builtOn' || reliance === 'unknown'),
+      beneath: dependencies.filter(({ variable, reliance }) => passesDown(result, variable, reliance)),
     };
   }
 
@@ -160,30 +160,40 @@ export class Freshness {
     return key && `the ${key} has been defined anew`;
   }
 
-  private hasChanged(outcome: OutcomeRecord, { owner, variable, reliance }: Dependency): boolean {
+  private hasChanged(outcome: OutcomeRecord, dependency: Dependency): boolean {
+    const { owner, variable, reliance } = dependency;
     const now = this.changeAt(owner, variable, this.revision);
-    const used = reliance === 'builtOn' ? this.usedBy(outcome, owner, variable) : this.leftBy(outcome, owner, variable);
-    const [before, after] = [used?.entry, now?.entry].map((entry) => entry ?? this.defaultOf(variable));
-    const by = reliance === 'near' || reliance === 'tool' ? 'far' : 'little';
-    if (!this.moved(owner, variable, by, before, after)) return false;
-    if (reliance === 'unknown') return !(now?.kind === 'measurement' && agree(before, after));
-    if (reliance !== 'tool') return true;
-    return now?.source !== undefined && (!used?.source || this.doubtsOf(outcome).has(slotKey(owner, variable)));
+    const entryOf = (change?: RecordedChange): Entry | undefined => change?.entry ?? this.defaultOf(variable);
+    const differsFrom = (used: RecordedChange | undefined, by: 'little' | 'far'): boolean =>
+      this.moved(owner, variable, by, entryOf(used), entryOf(now));
+    const isWrongGuess = (used: RecordedChange | undefined): boolean =>
+      differsFrom(used, 'far') && (!used?.source || this.doubtsOf(outcome).has(slotKey(owner, variable)));
+    if (reliance === 'builtOn') return differsFrom(this.usedBy(outcome, dependency), 'little');
+    const left = this.leftBy(outcome.freshRun, outcome.freshRevision, owner, variable);
+    if (reliance === 'near') return differsFrom(left, 'far') || isWrongGuess(this.usedBy(outcome, dependency));
+    if (reliance === 'tool') return now?.source !== undefined && isWrongGuess(left);
+    return differsFrom(left, 'little') && !(now?.kind === 'measurement' && agree(left?.entry, now.entry));
   }
 
   /** The very value that the outcome holds for. */
-  private usedBy(outcome: OutcomeRecord, owner: string, variable: string): RecordedChange | undefined {
-    const { target, baseRevision, revision = 0 } = outcome;
+  private usedBy(outcome: OutcomeRecord, { owner, variable, isDeclared }: Dependency): RecordedChange | undefined {
+    const { run, target, snapshot, baseRevision, revision = 0 } = outcome;
+    if (!outcome.inputs && baseRevision === snapshot) {
+      // Format 2 forgave what a result's own run changed, and a later run vouched only for its `reads`.
+      return isDeclared
+        ? this.leftBy(outcome.freshRun, outcome.freshRevision, owner, variable)
+        : this.leftBy(run, snapshot, owner, variable);
+    }
     const isOwn = owner === target && outcome.status === 'accepted' && Object.hasOwn(outcome.values, variable);
     return this.changeAt(owner, variable, isOwn ? Math.max(baseRevision, revision) : baseRevision);
   }
 
-  /** The value as the outcome's run left it, since the graph's author chose to refine it afterwards. */
-  private leftBy({ freshRun, freshRevision }: OutcomeRecord, owner: string, variable: string) {
+  /** The value at a revision, or as a run then refined it, since the graph's author chose that order. */
+  private leftBy(run: number, revision: number, owner: string, variable: string): RecordedChange | undefined {
     const own = this.slots.get(slotKey(owner, variable));
-    const isUntouched = !own || own.revision <= freshRevision || (own.run === freshRun && own.kind === 'measurement');
-    const left = isUntouched ? own : this.store.revisions.leftBy(owner, variable, freshRun, freshRevision);
-    return left?.entry ? left : this.changeAt(WHOLE_CHIP, variable, freshRevision);
+    const isUntouched = !own || own.revision <= revision || (own.run === run && own.kind === 'measurement');
+    const left = isUntouched ? own : this.store.revisions.leftBy(owner, variable, run, revision);
+    return left?.entry ? left : this.changeAt(WHOLE_CHIP, variable, revision);
   }
 
   /** The change that gave a target its value at a revision, be it the whole chip's. */

@@ -15,6 +15,8 @@ export interface Dependency {
   readonly owner: string;
   readonly variable: string;
   readonly reliance: Reliance;
+  /** Whether the experiment lists it under `reads`. */
+  readonly isDeclared?: boolean;
 }
 
 /** The owner and variable behind an item of `reads`. `names` is the target, followed by its qubits if it is a pair. */
@@ -25,7 +27,7 @@ export function slotOfRead(read: string, [name, control, target]: readonly strin
 
 /** The keys of what an outcome used, without a lab's own readout where that cannot matter to the result. */
 export function keysUsed({ inputs }: OutcomeRecord, result: string | undefined): readonly string[] | undefined {
-  return inputs && (isOfReadout(result) ? [...inputs.pulses, ...inputs.readout] : inputs.pulses);
+  return inputs && [...inputs.pulses, ...inputs.read, ...(isOfReadout(result) ? inputs.readout : [])];
 }
 
 /** `result` is one of the outcome's variables, or undefined for a verdict that wrote none. */
@@ -46,10 +48,11 @@ export function dependenciesOf(
   return [...keys].flatMap((key) => {
     const { owner, name: variable } = parseKey(key);
     if (owner === undefined) return [];
-    const reliance = relianceOf(result, variable);
+    const reliance = relianceOf(result, variable, outcome.inputs?.pulses.includes(key));
     if (!reliance) return [];
     const isBeside = reliance === 'unknown' ? INCIDENTAL.includes(variable) : !names.includes(owner);
-    if (isBeside && !declared.includes(key)) return [];
-    return [{ owner, variable, reliance: isCoarse && reliance === 'builtOn' ? 'near' : reliance }];
+    const isDeclared = declared.includes(key);
+    if (isBeside && !isDeclared) return [];
+    return [{ owner, variable, isDeclared, reliance: isCoarse && reliance === 'builtOn' ? 'near' : reliance }];
   });
 }

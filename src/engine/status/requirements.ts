@@ -1,31 +1,38 @@
 // What "calibrated" asks of a qubit and of a pair: all that the required nodes of their graphs measure.
+
 import type { Accuracy } from '../../experiments/accuracy.js';
+import type { Store } from '../../store/store.js';
 import { flatten } from '../graphs/flatten.js';
-import type { Graph } from '../graphs/graph.js';
 import { DEFAULT_GRAPH } from '../graphs/request.js';
-import { type Catalog, catalogOf, loadCatalog } from '../lab/catalog.js';
-import type { ModuleList } from '../lab/lab-modules.js';
+import { type Catalog, catalogOf } from '../lab/catalog.js';
 
 const GRAPHS = { qubit: DEFAULT_GRAPH, pair: 'two-qubit' } as const;
 
 export interface Requirement {
   /** The variables that each required experiment writes, in the graph's order. */
-  readonly experiments: ReadonlyMap<string, readonly string[]>;
+  readonly experiments: readonly (readonly [experiment: string, writes: readonly string[]])[];
   readonly accuracy: Accuracy;
 }
 
 export type Requirements = Readonly<Record<keyof typeof GRAPHS, Requirement>>;
 
-export function requirementsOf(catalog: Catalog): Requirements {
+function requirementsOf(catalog: Catalog): Requirements {
   const of = (kind: keyof typeof GRAPHS): Requirement => {
-    const { nodes, accuracy = {} } = flatten(catalog.graphs.get(GRAPHS[kind]) as Graph, catalog);
+    const { nodes, accuracy = {} } = flatten(catalog.graphs.get(GRAPHS[kind]) ?? { nodes: [] }, catalog);
     const required = nodes.filter(({ target, optional, rescues }) => target === kind && !optional && !rescues);
-    return { experiments: new Map(required.map(({ experiment, writes }) => [experiment, writes])), accuracy };
+    return { experiments: [...new Map(required.map(({ experiment, writes }) => [experiment, writes]))], accuracy };
   };
   return { qubit: of('qubit'), pair: of('pair') };
 }
 
-/** A lab may replace either graph. Its values stay readable while its modules are broken, by the built-in graphs. */
-export async function loadRequirements(lab: ModuleList): Promise<Requirements> {
-  return requirementsOf(await loadCatalog(lab).catch(() => catalogOf({ experiments: [], graphs: [] })));
+/** A lab's modules may replace either graph. Each run puts them on record, so that reading a status runs no lab's code. */
+export function recordRequirements(store: Store, catalog: Catalog): void {
+  store.runs.setRequirements(requirementsOf(catalog));
+}
+
+export function recordedRequirements(store: Store): Requirements {
+  return (
+    (store.runs.requirements() as Requirements | undefined) ??
+    requirementsOf(catalogOf({ experiments: [], graphs: [] }))
+  );
 }

@@ -9,7 +9,7 @@ import { Freshness } from './freshness.js';
 import { isAccurate } from './node-freshness.js';
 import { originOf } from './origins.js';
 import { Refusals } from './refusals.js';
-import type { Requirement, Requirements } from './requirements.js';
+import { type Requirement, type Requirements, recordedRequirements } from './requirements.js';
 
 export interface TargetState {
   readonly status: 'calibrated' | 'stale' | 'refused' | 'uncalibrated';
@@ -26,7 +26,9 @@ interface Shortfall {
 
 const UNMEASURED = { design: 'is a design value', imported: 'was imported', hand: 'was set by hand', measured: '' };
 
-const variablesOf = ({ experiments }: Requirement): string[] => [...new Set([...experiments.values()].flat())];
+const variablesOf = ({ experiments }: Requirement): string[] => [
+  ...new Set(experiments.flatMap(([, writes]) => writes)),
+];
 
 class Assessor {
   readonly refusals: Refusals;
@@ -77,7 +79,9 @@ class Assessor {
 
   private refusal(target: string, requirement: Requirement): TargetState | undefined {
     const refusal =
-      this.refusals.of(target).find(({ experiment }) => requirement.experiments.has(experiment)) ??
+      this.refusals
+        .of(target)
+        .find(({ experiment }) => requirement.experiments.some(([required]) => required === experiment)) ??
       variablesOf(requirement)
         .map((variable) => this.refusals.failedCheck(target, variable))
         .find(Boolean);
@@ -109,7 +113,7 @@ class Assessor {
   /** An experiment may pass without writing all that it can, as when the readout pulse is already long enough. */
   private wasLeftAlone(target: string, variable: string, { experiments, accuracy }: Requirement): boolean {
     if (Object.hasOwn(accuracy, variable)) return false;
-    return [...experiments].every(([experiment, writes]) => {
+    return experiments.every(([experiment, writes]) => {
       if (!writes.includes(variable)) return true;
       const origins = writes.map((sibling) => this.freshness.originOf(target, sibling));
       const last =
@@ -124,10 +128,9 @@ class Assessor {
 export function targetStates(
   store: Store,
   { qubits, couplings }: Pick<ChipLayout, 'qubits' | 'couplings'>,
-  requirements: Requirements,
   revision = store.revisions.head(),
 ): Map<string, TargetState> {
-  const assessor = new Assessor(store, requirements, revision);
+  const assessor = new Assessor(store, recordedRequirements(store), revision);
   const tried = new Set([...[...assessor.slots.values()].map(({ target }) => target), ...assessor.refusals.targets]);
   const states = new Map(qubits.map((qubit) => [qubit, assessor.qubit(qubit)]));
   for (const pair of couplings.flatMap(([a, b]) => [[a, b] as const, [b, a] as const])) {

@@ -68,7 +68,8 @@ function settle(
   const targets = (status: Outcome['status']): string[] =>
     outcomes.flatMap((outcome) => (outcome.status === status ? outcome.target : []));
   store.outcomes.liftRefusals(step.experiment, targets('accepted'));
-  if (node.blocksWithin === '') store.outcomes.letRefusalsStand(step, step.experiment, targets('refused'));
+  if (node.blocksWithin === '' && !plan.dryRun)
+    store.outcomes.letRefusalsStand(step, step.experiment, targets('refused'));
   // A dry run's step measured under the proposals of those before it, which have only now been written.
   if (plan.dryRun) store.outcomes.rebase(store.outcomes.ofStep(step), store.revisions.head());
   const changes = outcomes.flatMap((outcome) => changesOf(store, step, outcome));
@@ -112,12 +113,17 @@ function checkApplicable(store: Store, run: number, steps: readonly StepRecord[]
     throw new InputError(`${runId(run)} is ${status}; only a completed dry run can be applied`);
   if (steps.some(({ applied }) => applied)) throw new InputError(`${runId(run)} has been applied already`);
   const freshness = new Freshness(store);
+  const refusedSince = store.outcomes.standingRefusals().filter((refusal) => refusal.run > run);
   const overtaken = steps
     .flatMap((step) => store.outcomes.ofStep(step))
-    .find((outcome) => freshness.isOvertaken(outcome));
+    .find(
+      (outcome) =>
+        freshness.isOvertaken(outcome) ||
+        (outcome.status === 'accepted' && refusedSince.some(({ target }) => target === outcome.target)),
+    );
   if (overtaken) {
     throw new InputError(
-      `the values of ${overtaken.target} have changed since ${runId(run)} measured it; run it again`,
+      `the values of ${overtaken.target} have changed since ${runId(run)} measured it, or it has been refused; run it again`,
     );
   }
 }

@@ -52,7 +52,7 @@ class StepRunner {
       experiment,
       step,
       (target) => this.lanes.get(target)?.datasets ?? [],
-      (target, owner, variable) => this.lanes.get(target)?.usage.note(variableKey(owner, variable)),
+      (target, owner, variable) => this.lanes.get(target)?.usage.read.add(variableKey(owner, variable)),
     );
     const lacking = experiment.needs.find((capability) => !step.capabilities[capability]);
     for (const { name, options } of step.targets) {

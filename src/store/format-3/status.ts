@@ -1,11 +1,7 @@
 /** The part of store format 3 from which staleness and status follow. */
 export const STATUS_3 = `
   ALTER TABLE outcomes ADD COLUMN base_revision INTEGER;
-  -- Format 2 forgave whatever a result's own run changed, so each result holds for the values as that run left them.
-  UPDATE outcomes SET base_revision = max(
-    coalesce(upheld_revision, (SELECT snapshot FROM steps WHERE (run, step) = (outcomes.run, outcomes.step))),
-    (SELECT coalesce(max(id), 0) FROM revisions WHERE run = coalesce(upheld_run, outcomes.run)));
-
+  CREATE TABLE requirements (id INTEGER PRIMARY KEY CHECK (id = 1), detail TEXT NOT NULL);
   CREATE TABLE refusals (
     target TEXT NOT NULL, experiment TEXT NOT NULL, run INTEGER NOT NULL, step INTEGER NOT NULL,
     PRIMARY KEY (target, experiment), FOREIGN KEY (run, step) REFERENCES steps);
@@ -14,5 +10,5 @@ export const STATUS_3 = `
     FROM outcomes JOIN steps USING (run, step)
     WHERE applied AND (outcomes.status = 'accepted' OR EXISTS (
       SELECT 1 FROM runs, json_each(plan, '$.nodes')
-      WHERE runs.id = run AND value ->> 'name' = node AND value ->> 'blocksWithin' = ''))
+      WHERE runs.id = run AND NOT dry_run AND value ->> 'name' = node AND value ->> 'blocksWithin' = ''))
     GROUP BY target, experiment) WHERE verdict = 'refused';`;
