@@ -8,6 +8,6 @@ function cellText(cell: CsvCell): string {
 }
 
 /** Numbers keep every digit, and text stays text in a spreadsheet. */
-export function toCsv(header: readonly string[], rows: readonly (readonly CsvCell[])[]): string {
-  return [header, ...rows].map((row) => `${row.map(cellText).join(',')}\n`).join('');
+export function toCsv(header: readonly string[], rows: readonly (readonly CsvCell[])[], separator = ','): string {
+  return [header, ...rows].map((row) => `${row.map(cellText).join(separator)}\n`).join('');
 }

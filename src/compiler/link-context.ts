@@ -1,10 +1,10 @@
 import { InputError } from '../common/errors.js';
 import type { Operand } from '../operations/arithmetic.js';
 import { evaluate, type Scope } from '../operations/evaluate.js';
-import type { Expression } from '../operations/expression.js';
+import { type Expression, parseExpression } from '../operations/expression.js';
 import type { AcquisitionOptions } from '../operations/operation.js';
 import { LONGEST_NANOSECONDS } from './limits.js';
-import { usedAs, wholeNanoseconds } from './played-axes.js';
+import { usedAs, usedIn, wholeNanoseconds } from './played-axes.js';
 import { collapse, lowest, magnitude, mapSwept, type Swept, valuesOf } from './swept.js';
 
 /** What the names in an operation mean at the place where it stands. */
@@ -28,7 +28,11 @@ export function toSwept(operand: Operand, what: string): Swept {
 
 export function realOf(expression: Expression, scope: Scope, what: string, unit?: string): Swept {
   if (typeof expression === 'number' && Number.isFinite(expression)) return expression;
-  return toSwept(usedAs(evaluate(expression, scope), unit), `${what} (${expression})`);
+  const operand = usedAs(evaluate(expression, scope), unit);
+  // An angle is often a count times a number, so only times and frequencies pass their unit on.
+  if (operand instanceof Float64Array && (unit === 's' || unit === 'Hz'))
+    usedIn(parseExpression(String(expression)), scope, { unit, share: 1 });
+  return toSwept(operand, `${what} (${expression})`);
 }
 
 /** The one place where seconds are snapped to whole nanoseconds. */

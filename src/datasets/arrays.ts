@@ -172,7 +172,8 @@ class ArrayWriter {
       const { name, unit } = coordinates[place];
       const rows = (common[place] ? sections.slice(0, 1) : sections).map(({ axes }) => axes[axis].coordinates[place]);
       const values = Float64Array.from(rows.flatMap((row) => row.values));
-      return this.add(`${name}${suffix}`, values, { long_name: name, units: unitText(unit) }, dimensions);
+      const own = name === 'i' || name === 'q' ? `${name}_swept` : name;
+      return this.add(`${own}${suffix}`, values, { long_name: name, units: unitText(unit) }, dimensions);
     };
     const dimension = add(common.indexOf(true));
     const arrays = common.map((isShared, place) =>

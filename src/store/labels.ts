@@ -1,5 +1,7 @@
 // The labels of the datasets that one job completes, as the store holds them: compressed JSON.
+
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import { fromExactJson, toExactJson } from '../common/exact-json.js';
 import { linspace } from '../common/numbers.js';
 import type { Labels } from '../datasets/dataset.js';
 
@@ -36,12 +38,12 @@ const listed = (values: readonly number[] | EvenSweep): readonly number[] =>
   'points' in values ? linspace(values.start, values.stop, values.points) : values;
 
 export function packLabels({ jobs, labels }: JobLabels): Uint8Array {
-  const text = JSON.stringify({ jobs, labels: labels.map((own) => mapValues(own, shortened)) });
+  const text = toExactJson({ jobs, labels: labels.map((own) => mapValues(own, shortened)) });
   // A copy, since zlib returns a view of a far larger buffer.
   return new Uint8Array(deflateRawSync(text, { level: 1 }));
 }
 
 export function unpackLabels(bytes: ArrayBuffer): JobLabels {
-  const { jobs, labels }: JobLabels = JSON.parse(inflateRawSync(new Uint8Array(bytes)).toString());
+  const { jobs, labels } = fromExactJson<JobLabels>(inflateRawSync(new Uint8Array(bytes)).toString());
   return { jobs, labels: labels.map((own) => mapValues(own, listed)) };
 }

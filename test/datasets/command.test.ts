@@ -15,6 +15,8 @@ const start = (file: string) => readFileSync(join(cwd, file), 'latin1').slice(0,
 test('the name gives the format, unless --format does', async () => {
   for (const file of ['a.NC', 'a.txt', 'b.nc --format csv']) await json(`datasets export 1.3.q0 ${file} LAB`);
   expect(['a.NC', 'a.txt', 'b.nc'].map(start)).toEqual(['\x89HDF', 'x180', 'x180']);
+  await json('datasets export 1.3.q0 a.tsv LAB');
+  expect(readFileSync(join(cwd, 'a.tsv'), 'utf8')).toMatch(/^x180_pulse_amplitudes\ti\tq\n/);
   expect(await refusal('datasets export 1.3.q0 c.xlsx LAB')).toContain('promises a spreadsheet');
   expect(await refusal('datasets export 1.3.q0 c.nc --plotted LAB')).toContain('for CSV only');
   expect(await refusal('datasets export run-1 c.csv LAB')).toContain('a CSV file holds one fit');

@@ -1,7 +1,9 @@
 // Data of store format 2 has no labels, and must outlive the experiments that made it.
+
 import { createHash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from '@jest/globals';
+import { describe, expect, test } from '@jest/globals';
 import { readingsTable } from '../../src/cli/datasets/tables.js';
 import { toCsv } from '../../src/common/csv.js';
 import { Readings } from '../../src/datasets/readings.js';
@@ -15,6 +17,7 @@ import { packLabels } from '../../src/store/labels.js';
 import { prune } from '../../src/store/prune.js';
 import { unpackLab } from '../released/labs.js';
 import { printedByRelease } from '../released/printed.js';
+import { tuneup, tuneupJson } from '../support/cli.js';
 import { scratchFolder } from '../support/shared.js';
 import { builtIn, changeEverySchedule } from './support.js';
 
@@ -94,4 +97,32 @@ test('a job that the release saved gets its labels when its step is taken up aga
   prune(store, new Date('2999-01-01'));
   expect(store.jobs.labels(step)).toEqual([]);
   await expect(exportNetcdf(store, builtIn, { run: 2 }, join(scratch, 'none.nc'))).rejects.toThrow('has been pruned');
+});
+
+describe('a lab’s own experiment whose sweep has been edited', () => {
+  async function sweepsAfter(edit: (module: string) => string) {
+    const lab = unpackLab('own-module', scratch);
+    const sweeps = () =>
+      Promise.all(
+        [0, 1].map(
+          async (round) => (await tuneup(['datasets', 'export', `2.1.q0.${round}`, '-', '--lab', lab])).stdout,
+        ),
+      );
+    const before = await sweeps();
+    const file = join(lab, JSON.parse(readFileSync(join(lab, 'tuneup.json'), 'utf8')).modules[0]);
+    writeFileSync(file, edit(readFileSync(file, 'utf8')));
+    return { lab, before, after: await sweeps() };
+  }
+
+  test('keeps its sweep, from its plots, and is refitted', async () => {
+    const { lab, before, after } = await sweepsAfter((module) => module.replace('length: 40', 'length: 25'));
+    expect(before[0]).toMatch(/^square_durations,i,q\n3.2e-8,/);
+    expect(after).toEqual(before);
+    expect((await tuneupJson(['datasets', 'refit', '2.1', '--lab', lab])).targets.q0.status).toBe('accepted');
+  });
+
+  test('keeps its values under the plot’s name once the experiment is gone', async () => {
+    const { before, after } = await sweepsAfter((module) => module.replace('[squareRabi]', '[]'));
+    expect(after).toEqual(before.map((text) => text.replace('square_durations', 'Pulse length')));
+  });
 });

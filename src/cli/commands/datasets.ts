@@ -28,7 +28,9 @@ export function register(program: Command): void {
     .description('write I/Q data with its sweep, as netCDF for xarray or as CSV; "tuneup fit" reads both')
     .argument('<id>', `${FIT}; one job's data, as RUN.STEP.JOB; or, for netCDF, a step or a run`)
     .argument('<file>', 'FILE.nc, FILE.csv, or - for standard output')
-    .addOption(new Option('--format <format>', 'what to write, whatever the name').choices(['csv', 'netcdf']))
+    .addOption(
+      new Option('--format <format>', 'what to write, whatever the name').choices(['csv', 'tsv', 'netcdf', 'nc']),
+    )
     .option('--section <name>', 'for CSV: which of several sweeps to write, or "all" (default: the first)')
     .option('--plotted', 'for CSV: write the points of the plot instead, the signal that was fitted')
     .addHelpText(

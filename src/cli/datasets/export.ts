@@ -1,6 +1,7 @@
 import { toCsv } from '../../common/csv.js';
 import { InputError } from '../../common/errors.js';
 import { unknownName } from '../../common/suggest.js';
+import type { Dataset } from '../../datasets/dataset.js';
 import { Readings } from '../../datasets/readings.js';
 import { type ExportChoice, exportNetcdf } from '../../engine/datasets/export-netcdf.js';
 import { readStep } from '../../engine/datasets/read-step.js';
@@ -15,19 +16,41 @@ import { experimentFinder } from './experiments.js';
 import { binTable, plotTable, readingsTable, type Table } from './tables.js';
 
 export interface ExportOptions {
-  readonly format?: 'csv' | 'netcdf';
+  readonly format?: 'csv' | 'tsv' | 'netcdf' | 'nc';
   readonly plotted?: true;
   readonly section?: string;
 }
 
 const MOST_WARNINGS_SHOWN = 10;
 
-function formatOf(file: string): 'csv' | 'netcdf' {
+function formatOf(file: string): 'csv' | 'tsv' | 'netcdf' {
   const promised = formatPromisedBy(file) ?? 'CSV';
   if (promised === 'CSV') return 'csv';
+  if (promised === 'tab-separated text') return 'tsv';
   if (promised === 'netCDF') return 'netcdf';
   throw new InputError(
     `the name ${file} promises ${promised}; end it with .csv or .nc, or give --format csv or netcdf`,
+  );
+}
+
+/** A scan of a step that was cut short has data, and no fit yet. */
+function unfittedScan({ store }: Lab, id: string): ExportChoice | undefined {
+  const [, step, target, round] = /^((?:run-)?\d+\.\d+)\.([^.]+)(?:\.(\d+))?$/.exec(id) ?? [];
+  const key = step === undefined ? undefined : parseStepId(step);
+  if (!key || store.analyses.list(key).length > 0) return undefined;
+  const scans = store.jobs.labels(key).flatMap(({ labels }) => labels.filter((own) => own.target === target));
+  const scan = round === undefined ? scans.at(-1) : scans.find((own) => own.round === Number(round));
+  return scan && { ...key, target, round: scan.round };
+}
+
+/** Whether each section holds one value of the same parameter, as the sequences of benchmarking do. */
+function isOneSweep({ sections }: Dataset): boolean {
+  const firsts = sections.map(({ axes }) => axes[0]?.coordinates[0]);
+  const [first] = firsts;
+  return (
+    first !== undefined &&
+    new Set(first.values).size === 1 &&
+    firsts.filter((own) => own?.name === first.name).length > 1
   );
 }
 
@@ -38,7 +61,7 @@ function choiceOf(lab: Lab, id: string): ExportChoice {
     const { run, step, job } = lab.store.jobs.get(id);
     return { run, step, job };
   }
-  const { run, step, target, round } = findFit(lab, id);
+  const { run, step, target, round } = unfittedScan(lab, id) ?? findFit(lab, id);
   return { run, step, target, round };
 }
 
@@ -66,7 +89,9 @@ async function tableOf(lab: Lab, id: string, { plotted, section }: ExportOptions
   const { dataset, jobs = [] } = stored.scans.get(target)?.[round] ?? {};
   if (dataset) {
     const readings = new Readings(dataset);
-    return readingsTable(readings, chosenSections(readings.sectionNames, section));
+    // Data of store format 2 exports as it always has.
+    const usual = isOneSweep(dataset) && store.jobs.labels({ run, step }).length > 0 ? 'all' : undefined;
+    return readingsTable(readings, chosenSections(readings.sectionNames, section ?? usual));
   }
   note(
     'warning: the experiment has changed since, so these are bare bins without their sweep. --plotted has its axis.',
@@ -76,9 +101,9 @@ async function tableOf(lab: Lab, id: string, { plotted, section }: ExportOptions
 
 export async function exportData(lab: Lab, id: string, file: string, options: ExportOptions): Promise<void> {
   const { format = formatOf(file), plotted, section = 'all' } = options;
-  if (format === 'csv') {
+  if (format === 'csv' || format === 'tsv') {
     const { header, rows } = await tableOf(lab, id, options);
-    writeOutputFile(file, toCsv(header, rows));
+    writeOutputFile(file, toCsv(header, rows, format === 'tsv' ? '\t' : ','));
     const document = { file, format, columns: header, rows: rows.length };
     return respond(document, `Wrote ${rows.length} rows of ${header.join(', ')} to ${file}.`);
   }

@@ -22,6 +22,10 @@ const TRACE_NAMES: Readonly<Record<string, Readonly<Record<string, string>>>> = 
   'resonator-spectroscopy': { resonator_frequencies: 'frequency', resonator_linewidths: 'linewidth' },
   'qubit-spectroscopy': { xy_pulse_frequencies: 'frequency' },
   rabi: { x180_pulse_amplitudes: 'piAmplitude' },
+  ramsey: { xy_pulse_frequencies: 'qubitFrequency' },
+  't2-star': { t2_star: 't2Star' },
+  'error-amplification': { x180_pulse_amplitudes: 'piAmplitude' },
+  'x90-amplification': { x90_amplitude_ratios: 'x90AmplitudeRatio' },
   echo: { t2_echo: 't2Echo' },
   drag: { drag_coefficients: 'drag' },
   'iq-distribution': { assignment_fidelities: 'assignmentFidelity' },
@@ -39,10 +43,10 @@ async function labExperiment(folder: string, name: string): Promise<Experiment> 
   return experimentFinder(lab)(name);
 }
 
-function documentOf(kind: string, { id, dataset, verdict }: FileFit) {
+function documentOf(kind: string, { id, experiment, dataset, verdict }: FileFit) {
   const { target, round, sections } = dataset;
   const { values = {}, metrics = undefined } = verdict.kind === 'accept' ? verdict : {};
-  const renamed = Object.entries(Object.hasOwn(TRACE_NAMES, kind) ? TRACE_NAMES[kind] : {}).flatMap(
+  const renamed = Object.entries(Object.hasOwn(TRACE_NAMES, experiment) ? TRACE_NAMES[experiment] : {}).flatMap(
     ([variable, name]) => (values[variable] ? [[name, values[variable]]] : []),
   );
   const swept = sections.flatMap(({ axes }) => axes.flatMap(({ coordinates }) => coordinates.map(({ name }) => name)));

@@ -53,13 +53,13 @@ export function readingsTable(readings: Readings, sections: readonly number[]): 
 
 const heading = ({ label, unit }: PlotAxis): string => (unit === 'none' ? label : `${label} (${unit})`);
 
-/** A map's cells, or else the plotted points. */
+/** The plotted points, or the cells of a map that has none. */
 export function plotTable({ x, y, series, map }: Plot): Table {
-  if (map) {
+  const points = series.filter(({ style }) => style === 'points');
+  if (map && points.length === 0) {
     const rows = map.y.flatMap((up, row) => map.x.map((across, column) => [across, up, cellOf(map, row, column)]));
     return { header: [x, y, map].map(heading), rows };
   }
-  const points = series.filter(({ style }) => style === 'points');
   const rows = (points.length ? points : series).flatMap((own) =>
     own.x.map((at, index) => [at, own.y[index], own.name]),
   );

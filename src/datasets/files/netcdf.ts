@@ -22,10 +22,6 @@ function setAttributes(owner: Group | Hdf5Array, attributes: Attributes = {}): v
 export class NetcdfGroup {
   protected constructor(private readonly group: Group) {}
 
-  get path(): string {
-    return this.group.path;
-  }
-
   get groups(): NetcdfGroup[] {
     const members = this.group.keys().map((key) => this.group.get(key));
     return members.flatMap((member) => (member && 'create_group' in member ? new NetcdfGroup(member) : []));
@@ -40,10 +36,19 @@ export class NetcdfGroup {
     if (!array || !('shape' in array) || !array.shape) throw new InputError(`it has no variable ${name}`);
     checkCells(pointCount({ shape: array.shape }));
     const units = textOf(array, 'units');
+    // By netCDF's conventions, which xarray follows when it packs an array.
+    const [scale = 1, offset = 0, fill, missing] = ['scale_factor', 'add_offset', '_FillValue', 'missing_value'].map(
+      (key) => numberOf(array, key),
+    );
+    const unpacked = (stored: number): number =>
+      stored === fill || stored === missing ? Number.NaN : stored * scale + offset;
     return {
       name,
       dimensions: array.shape.map((_, axis) => array.get_attached_scales(axis)[0]?.split('/').at(-1) ?? name),
-      values: Float64Array.from((array.shape.length > 0 ? array.value : [array.value]) as ArrayLike<unknown>, Number),
+      values: Float64Array.from(
+        (array.shape.length > 0 ? array.value : [array.value]) as ArrayLike<unknown>,
+        (stored) => unpacked(Number(stored)),
+      ),
       attributes: units === undefined ? {} : { units },
     };
   }
@@ -77,6 +82,11 @@ export class NetcdfGroup {
 function textOf(owner: Group | Hdf5Array, attribute: string): string | undefined {
   const [value] = [owner.attrs[attribute]?.value].flat();
   return typeof value === 'string' ? value : undefined;
+}
+
+function numberOf(array: Hdf5Array, attribute: string): number | undefined {
+  const value = array.attrs[attribute]?.value ?? undefined;
+  return value === undefined ? undefined : Number(typeof value === 'object' ? (value as ArrayLike<unknown>)[0] : value);
 }
 
 export class NetcdfFile extends NetcdfGroup {

@@ -1,7 +1,9 @@
 // Tuneup's netCDF files: what their attributes hold, and reading them. docs/datasets.md describes the format.
+
 import { z } from 'zod';
 import { entrySchema, structureSchema } from '../../calibration/calibration-set.js';
 import { InputError, isBug, messageOf } from '../../common/errors.js';
+import { fromExactJson, toExactJson } from '../../common/exact-json.js';
 import { validate } from '../../common/validate.js';
 import { channelLength, checkLabels, fromArrays, indexSchema, labelsSchema } from '../../datasets/arrays.js';
 import type { Dataset } from '../../datasets/dataset.js';
@@ -46,15 +48,14 @@ export interface StepContext {
 }
 
 export function stepText({ others, ...context }: StepContext): string {
-  const listed = (_: string, value: unknown): unknown => (value instanceof Float64Array ? Array.from(value) : value);
-  return JSON.stringify({ ...context, others }, others.length > 0 ? listed : undefined);
+  return toExactJson({ ...context, others });
 }
 
 function parsed<Schema extends z.ZodType>(group: NetcdfGroup, attribute: string, schema: Schema): z.output<Schema> {
   const text = group.text(attribute);
   if (text === undefined) throw new InputError(`it has lost its attribute ${attribute}; export it again`);
   try {
-    return validate(schema, JSON.parse(text), attribute);
+    return validate(schema, fromExactJson(text), attribute);
   } catch (error) {
     throw error instanceof SyntaxError ? new InputError(`its attribute ${attribute} is not JSON`) : error;
   }

@@ -2,6 +2,7 @@
 
 import { qubitsOf } from '../../calibration/layout.js';
 import { InputError } from '../../common/errors.js';
+import { toExactJson } from '../../common/exact-json.js';
 import { plainName, toArrays } from '../../datasets/arrays.js';
 import { type Dataset, datasetOf } from '../../datasets/dataset.js';
 import { type Attributes, NetcdfFile, type NetcdfGroup } from '../../datasets/files/netcdf.js';
@@ -105,7 +106,7 @@ class Exporter {
     const { arrays, index } = toArrays(dataset);
     const { target, round, shots, options } = dataset;
     const labels = scan.dataset
-      ? { options: JSON.stringify(options), [ATTRIBUTES.index]: JSON.stringify(index) }
+      ? { options: JSON.stringify(options), [ATTRIBUTES.index]: toExactJson(index) }
       : { warning: BARE };
     group.write({ fit, target, round, shots, ...more, ...labels }, arrays);
     if (!scan.dataset) this.warnings.push(`${fit}: ${BARE}`);

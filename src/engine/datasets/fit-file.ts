@@ -14,6 +14,7 @@ import type { FindExperiment } from './stored-step.js';
 export interface FileFit {
   /** `RUN.STEP.TARGET.ROUND` */
   readonly id: string;
+  readonly experiment: string;
   readonly dataset: Dataset;
   readonly verdict: Verdict<Options>;
   unitOf(variable: string): string;
@@ -26,6 +27,13 @@ export interface FitRequest {
   /** Asked only for a scan of a lab's own experiment. */
   readonly ownExperiment: FindExperiment;
 }
+
+/** The kind of trace under which `tuneup fit` also knows an experiment's scans. */
+const KIND_OF = new Map([
+  ['t2-star', 'ramsey'],
+  ['x90-amplification', 'error-amplification'],
+  ['dynamical-decoupling', 'echo'],
+]);
 
 /** Each target's last scan in the step, unless a fit is named with its round. */
 function chosenIn({ scans }: FileStep, select: string | undefined): FileScan[] {
@@ -63,14 +71,15 @@ async function fitStep(step: FileStep, chosen: readonly FileScan[], request: Fit
   const unitOf = (variable: string): string => variables.find(({ name }) => name === variable)?.unit ?? 'none';
   return chosen.map(({ id, target, round }) => {
     const verdict = verdictOf(target, round);
-    return { id, verdict, unitOf, dataset: datasets.get(target)?.[round] as Dataset };
+    return { id, experiment: experiment.name, verdict, unitOf, dataset: datasets.get(target)?.[round] as Dataset };
   });
 }
 
 /** `undefined` if the file is not one of Tuneup's. */
 export function fitDatasetFile(path: string, request: FitRequest): Promise<FileFit[] | undefined> {
   return withDatasetFile(path, async (steps) => {
-    const own = steps.filter(({ experiment }) => experiment === request.experiment);
+    const named = steps.filter(({ experiment }) => experiment === request.experiment);
+    const own = named.length ? named : steps.filter(({ experiment }) => KIND_OF.get(experiment) === request.experiment);
     if (own.length === 0) {
       const held = [...new Set(steps.map(({ experiment }) => experiment))].join(', ');
       throw new InputError(

@@ -64,7 +64,7 @@ export const punchOut = defineExperiment({
     const plot: Plot = {
       ...mapPlot(readings, { title: 'Punch-out', x: 'amplitude', y: 'readout_frequencies', z }),
       x: { label: 'Readout amplitude', unit: 'none', log: true },
-      y: { label: 'Readout frequency', unit: 'Hz' },
+      y: { label: 'Resonator frequency', unit: 'Hz' },
       series: [
         { name: 'resonance', style: 'points', x: rows.map((row) => row.amplitude), y: rows.map((row) => row.value) },
       ],
