@@ -33,10 +33,11 @@ function writeFailure(path: string, error: unknown): Error {
 }
 
 /** The file to replace. There is none for a device or a pipe, which must be written to. */
-function fileToReplace(path: string): string | undefined {
+function fileToReplace(path: string, format?: Format): string | undefined {
   const existing = statSync(path, { throwIfNoEntry: false });
   if (existing?.isDirectory()) throw new Error('it is a folder');
   if (existing && !existing.isFile()) return undefined;
+  if (format && !isPartOfLab(path)) checkExtension(path, format);
   mkdirSync(dirname(path), { recursive: true });
   const real = existsSync(path) ? realpathSync(path) : join(realpathSync(dirname(path)), basename(path));
   if (isPartOfLab(real)) throw new Error('it belongs to the lab; choose another name');
@@ -53,8 +54,7 @@ export function writeOutputFile(path: string, content: string, format?: Format):
     return;
   }
   try {
-    if (format) checkExtension(path, format);
-    const real = fileToReplace(path);
+    const real = fileToReplace(path, format);
     if (real) writeAtomically(real, content);
     else writeFileSync(path, content);
   } catch (error) {

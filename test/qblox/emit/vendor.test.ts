@@ -14,7 +14,6 @@ import { generateTable } from '../../../src/backends/virtual/generate-table.js';
 import { packagePath } from '../../../src/common/paths.js';
 import type { Program } from '../../../src/compiler/program.js';
 import { EXPERIMENTS } from '../../../src/experiments/index.js';
-import { PAIR_EXPERIMENTS } from '../../../src/experiments/pairs/index.js';
 import { PairBench } from '../../pairs/pair-bench.js';
 
 import { LIBRARY_CASES, librarySet, NV_CASE, TRANSMON_CASES, TRANSMON_ELEMENT } from '../../support/library-cases.js';
@@ -39,20 +38,20 @@ async function addExperiments() {
   const qubits = generateTable(2, 1).qubits.map((row, index) => ({ ...row, frequency: 5e9 - index * 110e6 }));
   const table = { name: 'pair', qubits, couplings: [{ qubits: ['q0', 'q1'] as [string, string], strength: 2e6 }] };
   const bench = new PairBench(buildTruth(table, { seed: 4 }));
-  for (const variable of PAIR_EXPERIMENTS.flatMap(({ variables }) => variables)) bench.set.declare(variable);
   const layout = layoutOf(bench.truth);
   const hardware = parseHardware(virtualHardware(layout, designValues(bench.truth)), 'virtual');
-  let seen = 0;
-  bench.onNode = (node) => {
-    if (seen < bench.programs.length)
-      add(`${bench.analyses.at(-1)!.experiment}: ${node}`, bench.programs[seen], hardware);
-    seen = bench.programs.length;
-  };
   await bench.walk();
   for (const { name, target } of EXPERIMENTS) {
     if (bench.analyses.some(({ experiment }) => experiment === name)) continue;
     await bench.run(name, {}, target === 'pair' ? bench.pairs : bench.qubits);
-    bench.onNode(name);
+  }
+  const played = bench.store.runs
+    .list()
+    .toReversed()
+    .flatMap(({ id }) => bench.store.jobs.list({ run: id }));
+  for (const [index, { run, node, experiment }] of played.entries()) {
+    const isFirst = !played.slice(0, index).some((other) => other.run === run && other.node === node);
+    if (isFirst) add(`${experiment}: ${node}`, bench.programs[index], hardware);
   }
 }
 
