@@ -14,7 +14,10 @@ import { InputError, messageOf } from '../common/errors.js';
 import { packagePath } from '../common/paths.js';
 import { explain } from '../engine/lab/bugs.js';
 import { Lab } from '../engine/lab/lab.js';
+import { Freshness } from '../engine/status/freshness.js';
+import { loadRequirements, recordedRequirements } from '../engine/status/requirements.js';
 import { targetStates } from '../engine/status/target-status.js';
+import { isLocked } from '../store/file-lock.js';
 import { createApi, type Services } from './api.js';
 import { statusDocument } from './documents/runs.js';
 import { recordedLayout } from './documents/targets.js';
@@ -101,7 +104,13 @@ export async function serveDashboard(folder: string, options: DashboardOptions =
   const lab = Lab.open(folder);
   const control = await openClient({ lab: folder, onNotice });
   let cached: { stamp: string; states: ReturnType<Services['states']> } | undefined;
-  const statesAt = (revision?: number) => targetStates(lab.store, recordedLayout(lab), revision);
+  const atStart = await loadRequirements(lab.store);
+  const statesAt = (revision?: number): ReturnType<Services['states']> => {
+    // A run may share this process, and judging all its results at each revision would hold up its heartbeats.
+    const running = lab.store.runs.open().find(({ status }) => status === 'running');
+    const freshness = new Freshness(lab.store, revision, isLocked(lab.folder, 'worker') ? running?.id : undefined);
+    return targetStates(lab.store, recordedLayout(lab), recordedRequirements(lab.store) ?? atStart, freshness);
+  };
   const states: Services['states'] = (revision) => {
     if (revision !== undefined) return statesAt(revision);
     const { stamp } = statusDocument(lab);

@@ -14,6 +14,7 @@ import type { RunRequest } from '../../src/engine/graphs/request.js';
 import { catalogOf } from '../../src/engine/lab/catalog.js';
 import { buildPlan } from '../../src/engine/runs/build-plan.js';
 import { doubtsIn } from '../../src/engine/status/doubts.js';
+import { recordedRequirements } from '../../src/engine/status/requirements.js';
 import { targetStates } from '../../src/engine/status/target-status.js';
 import { findingsOf, type JobRequest, jobOf, jobRequest, saveJob } from '../../src/engine/steps/jobs.js';
 import { runStep } from '../../src/engine/steps/run-step.js';
@@ -74,7 +75,7 @@ export class BenchTop {
   }
 
   states() {
-    return Object.fromEntries(targetStates(this.store, this.layout));
+    return Object.fromEntries(targetStates(this.store, this.layout, recordedRequirements(this.store)!));
   }
 
   number(target: string, name: string) {

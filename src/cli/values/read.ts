@@ -7,6 +7,7 @@ import { toCsv } from '../../common/csv.js';
 import type { Lab } from '../../engine/lab/lab.js';
 import { Freshness } from '../../engine/status/freshness.js';
 import { changeBehind, labelledText } from '../../engine/status/origins.js';
+import { loadRequirements } from '../../engine/status/requirements.js';
 import { targetStates } from '../../engine/status/target-status.js';
 import type { ChangeDocument, DiffDocument, ValuesDocument } from '../../web/api-types.js';
 import { checkedTargets, checkedVariable } from '../../web/documents/names.js';
@@ -48,8 +49,7 @@ function overview(lab: Lab, { revision, status }: ValuesDocument, variables: rea
 type Staleness = Record<string, Record<string, string>>;
 
 /** Why each stale value is stale, by target and variable. */
-function stalenessOf(lab: Lab, { revision, targets }: ValuesDocument): Staleness {
-  const freshness = new Freshness(lab.store, revision);
+function stalenessOf(freshness: Freshness, { targets }: ValuesDocument): Staleness {
   const byTarget = Object.entries(targets).flatMap(([target, named]) => {
     const causes = Object.keys(named)
       .map((name) => [name, freshness.whyStale(target, name)])
@@ -81,20 +81,21 @@ function reasonLines({ reasons, status }: ValuesDocument): string[] {
     : lines;
 }
 
-export function show(
+export async function show(
   lab: Lab,
   names: string[],
   options: { revision?: number; variables?: string[]; all?: true },
-): void {
+): Promise<void> {
   const revision = options.revision ?? lab.store.revisions.head();
   const set = lab.store.revisions.read(revision);
   const filter = {
     targets: names.length ? checkedTargets(lab, set, names) : undefined,
     variables: options.variables?.map((name) => checkedVariable(set, name)),
   };
-  const states = targetStates(lab.store, recordedLayout(lab), revision);
+  const freshness = new Freshness(lab.store, revision);
+  const states = targetStates(lab.store, recordedLayout(lab), await loadRequirements(lab.store), freshness);
   const document = valuesDocument(lab, revision, states, filter);
-  const stale = stalenessOf(lab, document);
+  const stale = stalenessOf(freshness, document);
   respond({ ...document, stale }, () => {
     const body =
       filter.targets || options.all ? details(lab, document, filter, stale) : overview(lab, document, filter.variables);

@@ -39,7 +39,7 @@ export class Freshness {
   /** A run that asks names itself as `asker`: it trusts its own results, for as long as it alone has written. */
   constructor(
     private readonly store: Store,
-    private readonly revision = store.revisions.head(),
+    readonly revision = store.revisions.head(),
     private readonly asker?: number,
   ) {
     this.slots = store.revisions.slots(revision);

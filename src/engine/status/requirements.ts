@@ -4,7 +4,7 @@ import type { Accuracy } from '../../experiments/accuracy.js';
 import type { Store } from '../../store/store.js';
 import { flatten } from '../graphs/flatten.js';
 import { DEFAULT_GRAPH } from '../graphs/request.js';
-import { type Catalog, catalogOf } from '../lab/catalog.js';
+import type { Catalog } from '../lab/catalog.js';
 
 const GRAPHS = { qubit: DEFAULT_GRAPH, pair: 'two-qubit' } as const;
 
@@ -30,9 +30,11 @@ export function recordRequirements(store: Store, catalog: Catalog): void {
   store.runs.setRequirements(requirementsOf(catalog));
 }
 
-export function recordedRequirements(store: Store): Requirements {
-  return (
-    (store.runs.requirements() as Requirements | undefined) ??
-    requirementsOf(catalogOf({ experiments: [], graphs: [] }))
-  );
+export const recordedRequirements = (store: Store): Requirements | undefined =>
+  store.runs.requirements() as Requirements | undefined;
+
+/** Before the first run, the built-in graphs count. They are loaded only then, since they bring every experiment. */
+export async function loadRequirements(store: Store): Promise<Requirements> {
+  const recorded = recordedRequirements(store);
+  return recorded ?? requirementsOf((await import('../lab/catalog.js')).catalogOf({ experiments: [], graphs: [] }));
 }

@@ -9,7 +9,7 @@ import { Freshness } from './freshness.js';
 import { isAccurate } from './node-freshness.js';
 import { originOf } from './origins.js';
 import { Refusals } from './refusals.js';
-import { type Requirement, type Requirements, recordedRequirements } from './requirements.js';
+import type { Requirement, Requirements } from './requirements.js';
 
 export interface TargetState {
   readonly status: 'calibrated' | 'stale' | 'refused' | 'uncalibrated';
@@ -33,14 +33,13 @@ const variablesOf = ({ experiments }: Requirement): string[] => [
 class Assessor {
   readonly refusals: Refusals;
   readonly slots: ReadonlyMap<string, RecordedChange>;
-  private readonly freshness: Freshness;
 
   constructor(
     private readonly store: Store,
     private readonly requirements: Requirements,
-    revision: number,
+    private readonly freshness: Freshness,
   ) {
-    this.freshness = new Freshness(store, revision);
+    const { revision } = freshness;
     this.refusals = new Refusals(store, this.freshness, revision);
     this.slots = store.revisions.slots(revision);
   }
@@ -128,9 +127,10 @@ class Assessor {
 export function targetStates(
   store: Store,
   { qubits, couplings }: Pick<ChipLayout, 'qubits' | 'couplings'>,
-  revision = store.revisions.head(),
+  requirements: Requirements,
+  freshness = new Freshness(store),
 ): Map<string, TargetState> {
-  const assessor = new Assessor(store, recordedRequirements(store), revision);
+  const assessor = new Assessor(store, requirements, freshness);
   const tried = new Set([...[...assessor.slots.values()].map(({ target }) => target), ...assessor.refusals.targets]);
   const states = new Map(qubits.map((qubit) => [qubit, assessor.qubit(qubit)]));
   for (const pair of couplings.flatMap(([a, b]) => [[a, b] as const, [b, a] as const])) {
