@@ -37,7 +37,6 @@ export const linkers: Linker[] = [
 const squareRabi = defineExperiment({
   name: 'square-rabi',
   summary: 'The length of a square π pulse',
-  reads: ['xy_pulse_frequencies', 'readout_frequencies', 'square_amplitudes'],
   writes: ['square_durations'],
   options: z.object({
     stepNanoseconds: z.int().min(4).default(16),
