@@ -76,3 +76,12 @@ export const STANDARD_CLOCKS: Readonly<Record<string, string>> = {
   '12': 'xy_pulse_frequencies + anharmonicities',
   ro: 'readout_frequencies',
 };
+
+/** These belong together, and to the readout settings that they were measured with. */
+export const DISCRIMINATOR: readonly string[] = [
+  'ref_pts',
+  'readout_noises',
+  'acquisition_rotations',
+  'acquisition_thresholds',
+  'assignment_fidelities',
+];

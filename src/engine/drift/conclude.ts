@@ -27,7 +27,7 @@ function rollBack(store: Store, run: number, start: number, verdicts: Verdicts):
 function keepFresh(store: Store, start: number, passed: readonly string[]): void {
   const freshness = new Freshness(store, start);
   const origins = passed.flatMap((qubit) =>
-    STANDARD_VARIABLES.flatMap(({ name }) => (freshness.fresh(qubit, name) && freshness.originOf(qubit, name)) || []),
+    STANDARD_VARIABLES.flatMap(({ name }) => (freshness.fresh(qubit, name) && freshness.measuredBy(qubit, name)) || []),
   );
   store.outcomes.rebase([...new Set(origins)], store.revisions.head());
 }

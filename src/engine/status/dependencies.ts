@@ -1,6 +1,8 @@
 // Which of the things that a measurement used matter to its result, and how far each may move. The compiler says what
 // was used; this file is the physics. docs/status.md gives it as a table.
+
 import type { Entry } from '../../calibration/calibration-set.js';
+import { DISCRIMINATOR } from '../../calibration/standard-variables.js';
 import { isSameValue } from './agreement.js';
 
 const [FREQUENCY, DURATION] = ['xy_pulse_frequencies', 'xy_pulse_durations'];
@@ -13,13 +15,6 @@ export const READOUT_PULSE: readonly string[] = [
   'readout_pulse_amplitudes',
   'acquisition_delays',
   ...READOUT_LENGTHS,
-];
-const DISCRIMINATOR = [
-  'ref_pts',
-  'readout_noises',
-  'acquisition_rotations',
-  'acquisition_thresholds',
-  'assignment_fidelities',
 ];
 const CR_SHAPE = ['cr_pulse_durations', 'cr_rise_times'];
 const CR_TONES = ['cr_pulse_amplitudes', 'cr_pulse_phases', 'cr_cancel_amplitudes', 'cr_cancel_phases'];

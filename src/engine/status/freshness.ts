@@ -55,7 +55,7 @@ export class Freshness {
   }
 
   /** The outcome that measured a value, if one did. */
-  originOf(target: string, variable: string): OutcomeRecord | undefined {
+  measuredBy(target: string, variable: string): OutcomeRecord | undefined {
     return this.outcomeBehind(this.measurementOf(target, variable));
   }
 

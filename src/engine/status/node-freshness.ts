@@ -39,7 +39,7 @@ export class NodeFreshness {
 
   /** The maximum age, and a check that has failed, hold for the variables that the node writes. */
   fresh(target: string, variable: string): Entry | undefined {
-    const origin = this.node.writes.includes(variable) ? this.general.originOf(target, variable) : undefined;
+    const origin = this.node.writes.includes(variable) ? this.general.measuredBy(target, variable) : undefined;
     const isDue = origin && (this.isTooOld(origin) || this.hasFailedCheck(target, variable));
     return isDue ? undefined : this.general.fresh(target, variable);
   }

@@ -114,7 +114,7 @@ class Assessor {
     if (Object.hasOwn(accuracy, variable)) return false;
     return experiments.every(([experiment, writes]) => {
       if (!writes.includes(variable)) return true;
-      const origins = writes.map((sibling) => this.freshness.originOf(target, sibling));
+      const origins = writes.map((sibling) => this.freshness.measuredBy(target, sibling));
       const last =
         origins.find((origin) => origin?.experiment === experiment) ??
         this.store.outcomes.lastAccepted(target, experiment);

@@ -62,7 +62,7 @@ function settle(
   store.outcomes.save(step, outcomes);
   if (!write) return;
   const reaffirmed = outcomes.flatMap(({ target, confirmed = [] }) =>
-    confirmed.flatMap((variable) => freshness.general.originOf(target, variable) ?? []),
+    confirmed.flatMap((variable) => freshness.general.measuredBy(target, variable) ?? []),
   );
   store.outcomes.markFresh(reaffirmed, step.run, store.revisions.head());
   const targets = (status: Outcome['status']): string[] =>

@@ -1,17 +1,11 @@
 import { z } from 'zod';
+import { DISCRIMINATOR } from '../../calibration/standard-variables.js';
 import { measure } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
 import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, refuse } from '../experiment.js';
 import { moreShots, shotsOption } from '../toolkit/adapt.js';
-import {
-  BOTH_STATES,
-  cloudsOf,
-  DISCRIMINATOR,
-  discriminatorEntries,
-  fitClouds,
-  inEachState,
-} from '../toolkit/clouds.js';
+import { BOTH_STATES, cloudsOf, discriminatorEntries, fitClouds, inEachState } from '../toolkit/clouds.js';
 import { passiveWait } from '../toolkit/reset.js';
 
 export const iqDistribution = defineExperiment({

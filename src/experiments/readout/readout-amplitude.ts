@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { DISCRIMINATOR } from '../../calibration/standard-variables.js';
 import { geomspace } from '../../common/numbers.js';
 import { defineExperiment, type Round, rescan } from '../experiment.js';
 import { shotsOption } from '../toolkit/adapt.js';
-import { DISCRIMINATOR } from '../toolkit/clouds.js';
 import { resetOption } from '../toolkit/reset.js';
 import { longerReadout, loudestReadout } from '../toolkit/resonator.js';
 import { acceptSetting, tuningOf, tuningPlot, tuningSchedule } from './readout-tuning.js';

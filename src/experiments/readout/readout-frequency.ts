@@ -1,8 +1,8 @@
 import { z } from 'zod';
+import { DISCRIMINATOR } from '../../calibration/standard-variables.js';
 import { mean } from '../../common/numbers.js';
 import { defineExperiment, rescan } from '../experiment.js';
 import { pointsOption, shotsOption } from '../toolkit/adapt.js';
-import { DISCRIMINATOR } from '../toolkit/clouds.js';
 import { resetOption } from '../toolkit/reset.js';
 import { around, resonatorFrequency } from '../toolkit/resonator.js';
 import { acceptSetting, tuningOf, tuningPlot, tuningSchedule } from './readout-tuning.js';

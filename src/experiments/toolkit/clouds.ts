@@ -10,15 +10,6 @@ import { idle } from '../../operations/pulses.js';
 import type { TargetValues } from '../target-values.js';
 import { ringDown } from './reset.js';
 
-/** These belong together, and to the readout settings that they were measured with. */
-export const DISCRIMINATOR = [
-  'ref_pts',
-  'readout_noises',
-  'acquisition_rotations',
-  'acquisition_thresholds',
-  'assignment_fidelities',
-] as const;
-
 /** The sweep axis that `inEachState` follows. */
 export const BOTH_STATES = { prepared_state: [0, 1] } as const;
 
