@@ -5,6 +5,7 @@ type Details = Partial<Omit<Variable, 'name' | 'description'>>;
 const FREQUENCY: Details = { unit: 'Hz', range: [1e6, 1e11] };
 const SHIFT: Details = { unit: 'Hz', range: [-2e9, 2e9] };
 const AMPLITUDE: Details = { range: [-1, 1] };
+const CEILING: Details = { range: [1e-6, 1], default: 1 };
 const DURATION: Details = { unit: 's', range: [1e-9, 0.1] };
 const DELAY: Details = { unit: 's', range: [0, 1] };
 const LIFETIME: Details = { unit: 's', range: [1e-8, 1] };
@@ -19,6 +20,7 @@ function variable(name: string, description: string, details: Details): Variable
 export const STANDARD_VARIABLES: readonly Variable[] = [
   variable('readout_frequencies', 'Frequency of the readout pulse', FREQUENCY),
   variable('readout_pulse_amplitudes', 'Amplitude of the readout pulse', { ...AMPLITUDE, default: 0.05 }),
+  variable('max_readout_amplitudes', 'The highest readout amplitude that a run may play', CEILING),
   variable('readout_pulse_durations', 'Length of the readout pulse', { ...DURATION, default: 2e-6 }),
   variable('acquisition_delays', 'From the start of the readout pulse to the acquisition', { ...DELAY, default: 0 }),
   variable('acquisition_duration', 'Integration time', { ...DURATION, default: 'readout_pulse_durations' }),
@@ -46,6 +48,7 @@ export const STANDARD_VARIABLES: readonly Variable[] = [
   variable('xy_pulse_frequencies', 'Frequency of the 0→1 transition', FREQUENCY),
   variable('xy_pulse_durations', 'Length of a single-qubit pulse', { ...DURATION, default: 40e-9 }),
   variable('x180_pulse_amplitudes', 'Amplitude of the π pulse', { ...AMPLITUDE, default: 0.3 }),
+  variable('max_drive_amplitudes', 'The highest drive amplitude that a run may play', CEILING),
   variable('x90_amplitude_ratios', 'Amplitude of the π/2 pulse over that of the π pulse', {
     range: [0.3, 0.7],
     default: 0.5,

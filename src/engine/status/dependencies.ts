@@ -27,6 +27,8 @@ export const INCIDENTAL: readonly string[] = [
   'resonator_linewidths',
   'reset_durations',
   'feedback_latencies',
+  'max_readout_amplitudes',
+  'max_drive_amplitudes',
 ];
 
 const SETTINGS = [...QUBIT_PULSE, ...READOUT_PULSE, ...CR_SHAPE, ...CR_TONES, ...INCIDENTAL];
