@@ -42,7 +42,15 @@ export {
   windowCheck,
 } from '../fitting/checks.js';
 export { curvePlot, type PlotLabels } from '../fitting/curve-plot.js';
-export type { Figures, Fit, FitOptions, Refusal, Remedy } from '../fitting/fit.js';
+export {
+  type Figures,
+  type Fit,
+  type FitOptions,
+  type Refusal,
+  type Remarks,
+  type Remedy,
+  warned,
+} from '../fitting/fit.js';
 export { TRACE_KINDS, type TraceKind, traceKind } from '../fitting/kinds.js';
 export { removeCableDelay } from '../fitting/lines/cable-delay.js';
 export type { Line } from '../fitting/lines/line.js';

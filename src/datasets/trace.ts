@@ -6,6 +6,8 @@ export interface Trace {
 }
 
 export interface ScanTrace extends Trace {
+  /** Whether `i` is known to be the magnitude of an I/Q signal whose phase was not kept. */
+  readonly isMagnitude?: boolean;
   /** Of a scan that sweeps more than `x`: every parameter by name, with its value at each point. */
   readonly swept?: Readonly<Record<string, readonly number[]>>;
 }

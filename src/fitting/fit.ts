@@ -18,6 +18,12 @@ export interface Refusal {
   readonly near?: number;
 }
 
+/** What a fit, accepted or refused, says beside its verdict. */
+export interface Remarks {
+  /** What may make a value mislead, though no check can refuse it. Left out if there are none. */
+  readonly warnings?: readonly string[];
+}
+
 /**
  * `Certain` names the values that an accepted fit always has; an `Optional` one is left out unless determined.
  * `Details` is whatever else an accepted fit carries.
@@ -27,8 +33,14 @@ export type Fit<Certain extends string, Optional extends string = never, Details
       readonly status: 'accepted';
       readonly values: Readonly<Record<Certain, Estimate> & Partial<Record<Optional, Estimate>>>;
       readonly plot: Plot;
-    } & Details)
-  | (Refusal & { readonly status: 'refused'; readonly plot: Plot });
+    } & Remarks &
+      Details)
+  | (Refusal & Remarks & { readonly status: 'refused'; readonly plot: Plot });
+
+/** The same fit, with more warnings after its own. */
+export function warned<Given extends Fit<never, string>>(fit: Given, ...warnings: readonly string[]): Given {
+  return warnings.length === 0 ? fit : { ...fit, warnings: [...(fit.warnings ?? []), ...warnings] };
+}
 
 /** By-products of a fit, which no check vouches for. `contrast` and `noise` are in the signal's own units. */
 export interface Figures<Name extends string = never> {

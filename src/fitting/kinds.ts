@@ -11,7 +11,7 @@ import { fitErrorAmplification, fitRamsey } from './analyses/oscillation.js';
 import { fitQubitLine } from './analyses/qubit-line.js';
 import { fitRabi } from './analyses/rabi.js';
 import { fitResonator } from './analyses/resonator.js';
-import type { Fit } from './fit.js';
+import { type Fit, warned } from './fit.js';
 import {
   DETUNED_RAMSEY,
   DRAG_NULLING,
@@ -41,7 +41,7 @@ function withScans(kind: TraceKind, ...scans: readonly Scan[]): TraceKind {
   return { ...kind, scans, fit };
 }
 
-export const TRACE_KINDS: Readonly<Record<string, TraceKind>> = {
+const KINDS: Readonly<Record<string, TraceKind>> = {
   'resonator-spectroscopy': { axis: 'frequency', isTransmission: true, fit: (trace) => fitResonator(trace) },
   'qubit-spectroscopy': { axis: 'frequency', fit: (trace) => fitQubitLine(trace) },
   rabi: { axis: 'amplitude', fit: (trace) => fitRabi(trace) },
@@ -64,6 +64,30 @@ export const TRACE_KINDS: Readonly<Record<string, TraceKind>> = {
   'iq-distribution': { axis: 'state', fit: (trace) => fitIqDistribution(trace) },
   'randomized-benchmarking': withScans({ axis: 'depth', fit: (trace) => fitBenchmarking(trace) }, PAIRED_BENCHMARKING),
 };
+
+/** The magnitude of a point that moves along a line of the I/Q plane is no linear measure of how far it has moved. */
+const MAGNITUDE_HARM: Readonly<Record<string, string>> = {
+  'resonator-spectroscopy': 'it cannot tell an overcoupled resonator from an undercoupled one',
+  'qubit-spectroscopy': 'it can distort a line and its width',
+  rabi: 'it can fold the oscillation, which halves the π pulse',
+  ramsey: 'it can fold the fringes, which doubles their frequency, and it distorts their decay',
+  'error-amplification': 'it can fold the oscillation, which doubles the angle',
+  drag: 'it can fold the curve, which makes a turning point where there is none',
+  'iq-distribution': 'it can hide the distance between the states',
+};
+
+/** One trace cannot show what its magnitude has lost, so the fit warns of it. */
+function withMagnitudeWarning(name: string, kind: TraceKind): TraceKind {
+  const warning = `a magnitude alone was fitted: ${MAGNITUDE_HARM[name] ?? 'it distorts a decay'}; give I and Q if you have them`;
+  return {
+    ...kind,
+    fit: (trace, ...rest) => warned(kind.fit(trace, ...rest), ...(trace.isMagnitude ? [warning] : [])),
+  };
+}
+
+export const TRACE_KINDS: Readonly<Record<string, TraceKind>> = Object.fromEntries(
+  Object.entries(KINDS).map(([name, kind]) => [name, withMagnitudeWarning(name, kind)]),
+);
 
 /** Experiments whose scans are of a kind with another name. */
 const OTHER_NAMES = new Map([

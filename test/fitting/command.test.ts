@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { plotToSvg } from '../../src/api/fitting.js';
@@ -24,6 +24,18 @@ test('exits with 3, the reason and no value on a refusal', async () => {
     exitCode: 3,
     stdout: expect.stringMatching(/^refused/),
   });
+});
+
+test('warns of a magnitude alone, and not of a population', async () => {
+  const rows = Array.from({ length: 30 }, (_, k) => `${4 * k},${1 + Math.exp(-k / 6) + 0.003 * Math.sin(k * k)}`);
+  const [magnitude, population] = ['magnitude', 'population'].map((name) => {
+    writeFileSync(join(folder, name), [`delay_us,${name}`, ...rows].join('\n'));
+    return join(folder, name);
+  });
+  expect((await tuneup(['fit', 't1', magnitude])).stdout).toMatch(
+    /^t1 = .*\nwarning: a magnitude alone.*distorts a decay/,
+  );
+  expect((await tuneupJson(['fit', 't1', population])).warnings).toEqual([]);
 });
 
 test.each([

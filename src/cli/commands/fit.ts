@@ -40,13 +40,17 @@ const REMEDIES = {
   zoom: 'sweep in finer steps',
 };
 
-function describe(fit: Fit<never, string>): string[] {
+function verdictLines(fit: Fit<never, string>): string[] {
   if (fit.status === 'refused') {
     return [`refused (${fit.check}): ${fit.reason}`, ...(fit.remedy ? [`next: ${REMEDIES[fit.remedy]}`] : [])];
   }
   return Object.entries(fit.values).flatMap(([name, found]) =>
     found ? `${name} = ${formatMeasured(found.value, found.error, UNITS[name])}` : [],
   );
+}
+
+function describe(fit: Fit<never, string>): string[] {
+  return [...verdictLines(fit), ...(fit.warnings ?? []).map((warning) => `warning: ${warning}`)];
 }
 
 function isSameFile(a: string, b: string): boolean {
@@ -90,7 +94,7 @@ async function fitTrace(kindName: string, file: string, options: FitCommandOptio
     ]);
     writeOutputFile(options.plot, plotToSvg(plot, lines), 'SVG');
   }
-  respond({ kind: kindName, values: {}, ...result, points: trace.x.length, columns }, lines.join('\n'));
+  respond({ kind: kindName, values: {}, warnings: [], ...result, points: trace.x.length, columns }, lines.join('\n'));
   if (fit.status === 'refused') process.exitCode = EXIT.refused;
 }
 

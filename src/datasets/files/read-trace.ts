@@ -2,12 +2,12 @@ import { gunzipSync } from 'node:zlib';
 import { InputError, messageOf } from '../../common/errors.js';
 import { range } from '../../common/numbers.js';
 import { decodeText, readBytes } from '../../common/text-file.js';
-import type { Axis, ScanTrace, Trace, TraceShape } from '../trace.js';
+import type { Axis, ScanTrace, TraceShape } from '../trace.js';
 import { type Column, LIMITS } from './column.js';
 import { exportedScan } from './exported-scan.js';
 import { countDistinct, type Field, fieldNamed, fieldsOf, labelOf } from './field.js';
 import { HDF5_SIGNATURE } from './hdf5.js';
-import { isCounter } from './headings.js';
+import { isCounter, roleOf } from './headings.js';
 import { readJsonTable } from './json-table.js';
 import { readNpy, readNpz } from './numpy.js';
 import { endsWithReferences, readHdf5 } from './quantify.js';
@@ -116,9 +116,10 @@ function traceOf(columns: readonly Column[], shape: TraceShape, options: TraceFi
   );
   const x = sweepValues(sweep, axis, options.unit);
   const { i, q } = isTransmission && signal.length === 1 ? transmissionValues(signal[0], x) : signalValues(signal, x);
-  const rowsOf = (rows: readonly number[]): Trace => {
+  const isMagnitude = !q && (isTransmission || roleOf(signal[0].heading) === 'magnitude');
+  const rowsOf = (rows: readonly number[]): ScanTrace => {
     const pick = (values: readonly number[]) => rows.map((row) => values[row]);
-    return { x: pick(x), i: pick(i), ...(q && { q: pick(q) }) };
+    return { x: pick(x), i: pick(i), ...(q && { q: pick(q) }), ...(isMagnitude && { isMagnitude }) };
   };
   const whole = range(x.length).filter((row) => Number.isFinite(x[row] + i[row] + (q?.[row] ?? 0)));
   if (whole.length === 0) throw new InputError('no row has both a swept value and a signal');
