@@ -34,6 +34,13 @@ function qubitTable(scores: Record<string, QubitScore>, set: CalibrationSet): st
   );
 }
 
+function conditionTables(scores: Record<string, QubitScore>): string[] {
+  const rows = Object.entries(scores).flatMap(([name, { conditions }]) =>
+    conditions ? [[name, Object.keys(conditions).join(', ') || '–']] : [],
+  );
+  return rows.length ? [table(['qubit', 'conditions'], rows)] : [];
+}
+
 function pairTables(scores: Record<string, PairScore>): string[] {
   const rows = Object.entries(scores).flatMap(([name, { truth, zx90Duration, zx90Error, zx90CoherenceLimit }]) => {
     if (zx90Duration === null) return [];
@@ -49,7 +56,12 @@ export function showScore({ folder, store }: Lab): void {
   const [targets, pairs, advancedSeconds] = [score(truth, set), scorePairs(truth, set), readClock(folder)];
   respond({ jobsExecuted, instrumentSeconds, advancedSeconds, targets, pairs }, () => {
     const life = `${jobsExecuted} jobs played, in ${instrumentSeconds.toFixed(1)} s of instrument time; drifted for ${hours(advancedSeconds)}.`;
-    return [qubitTable(targets, set), ...pairTables(pairs), `Δ is the value less the truth. ${life}`].join('\n\n');
+    return [
+      qubitTable(targets, set),
+      ...conditionTables(targets),
+      ...pairTables(pairs),
+      `Δ is the value less the truth. ${life}`,
+    ].join('\n\n');
   });
 }
 

@@ -1,17 +1,17 @@
 // A whole chip from a table, with what the table lacks drawn from the seed.
-import { mean, range, sum } from '../../common/numbers.js';
+import { mean, range } from '../../common/numbers.js';
 import { Random } from '../../common/random.js';
-import { sampleEnvelope } from '../../operations/waveform.js';
 import type { ChipTable, TableQubit } from './chip-table.js';
-import { DESIGN } from './design.js';
+import { DESIGN, driveRateFor } from './design.js';
 import { addPackageModes, addSpuriousMode, assignFaults, withFault } from './faults.js';
 import { generateTable } from './generate-table.js';
+import { SHORTEST_ECHO, WORST_READOUT_ERROR } from './health.js';
 import { meetReadoutError } from './readout-error.js';
 import type { ChipTruth, Coupling, Crosstalk, Feedline, QubitTruth, Resonator } from './truth.js';
+import { withConditions } from './wild.js';
 
 const RESONATOR_SPACING = 50e6;
 const MOST_ON_A_FEEDLINE = 6;
-const DESIGN_PULSE_AREA = sum(sampleEnvelope({ shape: 'gaussian' }, Math.round(DESIGN.xy_pulse_durations * 1e9)).i);
 
 const withinFactor = (random: Random, factor: number): number => factor ** random.between(-1, 1);
 const roundTo = (value: number, step: number): number => Math.round(value / step) * step;
@@ -36,7 +36,7 @@ function drawQubit(row: TableQubit, seed: number): QubitTruth {
   const piAmplitude = DESIGN.x180_pulse_amplitudes * withinFactor(random, 1.95);
   return {
     name: row.name,
-    healthy: row.readoutError < 0.2 && t2Echo >= 5e-6,
+    healthy: row.readoutError < WORST_READOUT_ERROR && t2Echo >= SHORTEST_ECHO,
     frequency: row.frequency,
     anharmonicity: row.anharmonicity,
     t1: row.t1,
@@ -44,7 +44,7 @@ function drawQubit(row: TableQubit, seed: number): QubitTruth {
     t2Star: t2Echo * random.between(0.45, 0.85),
     correlatedShare: random.between(0.4, 0.8),
     thermalPopulation: Math.min(random.between(0.004, 0.02), 0.25 * row.readoutError),
-    driveRate: 0.5e9 / (piAmplitude * DESIGN_PULSE_AREA),
+    driveRate: driveRateFor(piAmplitude),
     compression: random.between(0.02, 0.05),
     resonator: drawResonator(row, random),
     readoutNoise: 0,
@@ -102,10 +102,15 @@ export interface BuildOptions {
   readonly seed?: number;
   /** Breaks some qubits, and adds spurious modes to the scans of the rest. */
   readonly hard?: boolean;
+  /** Puts each qubit under up to three conditions of ordinary labs. */
+  readonly wild?: boolean;
 }
 
 /** `source` is a chip table, or the number of qubits of a generated one. */
-export function buildTruth(source: number | ChipTable, { seed = 0, hard = false }: BuildOptions = {}): ChipTruth {
+export function buildTruth(
+  source: number | ChipTable,
+  { seed = 0, hard = false, wild = false }: BuildOptions = {},
+): ChipTruth {
   const table = typeof source === 'number' ? generateTable(source, seed) : source;
   const drawn = new Map(table.qubits.map((row) => [row.name, drawQubit(row, seed)]));
   const qubitOf = (name: string): QubitTruth => drawn.get(name) as QubitTruth;
@@ -119,11 +124,12 @@ export function buildTruth(source: number | ChipTable, { seed = 0, hard = false 
     }
     return line;
   });
-  return {
+  const truth = {
     name: table.name || 'chip',
     seed,
     qubits: [...drawn.values()],
     feedlines,
     couplings: drawCouplings(table, seed),
   };
+  return wild ? withConditions(truth) : truth;
 }

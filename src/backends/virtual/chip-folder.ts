@@ -7,7 +7,7 @@ import { readJson, writeJson } from '../../common/json-file.js';
 import { sum } from '../../common/numbers.js';
 import { unknownName } from '../../common/suggest.js';
 import { validate } from '../../common/validate.js';
-import { drifted, withFrequencyJump } from './drift.js';
+import { afterJobs, changesWithJobs, drifted, withFrequencyJump } from './drift.js';
 import { type ChipTruth, chipTruthSchema } from './truth.js';
 
 const FORMAT_VERSION = 1;
@@ -109,4 +109,9 @@ export function recordJob(labFolder: string, record: { instrumentSeconds: number
 export function readLedger(labFolder: string): { jobs: number; instrumentSeconds: number } {
   const jobs = readJournal(chipPath(labFolder, 'jobs.jsonl'), jobSchema);
   return { jobs: jobs.length, instrumentSeconds: sum(jobs.map((job) => job.instrumentSeconds)) };
+}
+
+/** The chip as the next job will find it. */
+export function atNextJob(labFolder: string, truth: ChipTruth): ChipTruth {
+  return changesWithJobs(truth) ? afterJobs(truth, readLedger(labFolder).jobs) : truth;
 }

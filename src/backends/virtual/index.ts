@@ -6,7 +6,7 @@ import { packagePath } from '../../common/paths.js';
 import { validate } from '../../common/validate.js';
 import { instrumentSeconds } from '../../compiler/points.js';
 import type { Backend, BackendDescription, BackendKind, Job, JobResult } from '../backend.js';
-import { readClock, readLedger, readTruth, recordJob, truthReader } from './chip-folder.js';
+import { atNextJob, readClock, readLedger, readTruth, recordJob, truthReader } from './chip-folder.js';
 import { layoutOf } from './design.js';
 import runSimulation, { type SimulationAnswer, type SimulationTask } from './simulation-task.js';
 import type { ChipTruth } from './truth.js';
@@ -36,7 +36,7 @@ class VirtualBackend implements Backend {
     signal.throwIfAborted();
     const start = performance.now();
     const seconds = instrumentSeconds(program);
-    const answer = await this.simulate({ truth: this.truth(), program, place }, signal);
+    const answer = await this.simulate({ truth: atNextJob(this.labFolder, this.truth()), program, place }, signal);
     if ('unplayable' in answer) throw new InputError(answer.unplayable);
     recordJob(this.labFolder, { instrumentSeconds: seconds, ...place });
     if (this.settings.realTime) await sleep(Math.max(0, start + 1000 * seconds - performance.now()), null, { signal });

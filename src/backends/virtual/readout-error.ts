@@ -7,6 +7,7 @@ import { ReadoutLine } from './physics/resonator.js';
 import type { Feedline, QubitTruth } from './truth.js';
 
 const DURATION = Math.round(DESIGN.readout_pulse_durations * 1e9);
+const DESIGN_PULSE = { amplitude: DESIGN.readout_pulse_amplitudes, duration: DURATION };
 const DECAY_MOMENTS = linspace(1 / 32, 31 / 32, 16);
 /** Margins are half the distance between the clouds, over their width. */
 const WIDEST_MARGIN = 5;
@@ -25,25 +26,30 @@ function solve(rising: (x: number) => number, goal: number, low: number, high: n
 }
 
 /** With the threshold midway; overlap, decay and thermal population all count. */
-function assignmentError({ t1, thermalPopulation }: QubitTruth, margin: number): number {
-  const decayed = 1 - Math.exp(-DESIGN.readout_pulse_durations / t1);
+export function assignmentError(
+  { t1, thermalPopulation }: QubitTruth,
+  margin: number,
+  seconds: number = DESIGN.readout_pulse_durations,
+): number {
+  const decayed = 1 - Math.exp(-seconds / t1);
   const afterDecay = mean(DECAY_MOMENTS.map((moment) => normalTail(margin * (2 * moment - 1))));
   const misread = ((2 - decayed) * normalTail(margin) + decayed * afterDecay) / 2;
   return thermalPopulation + (1 - 2 * thermalPopulation) * misread;
 }
 
-/** The frequency at which the design readout pulse best tells 0 from 1, and the distance between them there. */
+/** The frequency at which a readout pulse best tells 0 from 1, and the distance between them there. */
 export function bestReadout(
   qubit: QubitTruth,
   line: Feedline,
   onLine: readonly QubitTruth[],
+  { amplitude, duration }: { amplitude: number; duration: number } = DESIGN_PULSE,
 ): { frequency: number; separation: number } {
   const readout = new ReadoutLine(qubit, line, onLine);
   const { frequency: ground, dispersiveShift, linewidth } = qubit.resonator;
   const candidates = linspace(-0.4, 0.4, 17).map((offset) => {
     const frequency = ground + dispersiveShift + offset * linewidth;
-    const tone = { start: 0, duration: DURATION, amplitude: DESIGN.readout_pulse_amplitudes, phase: 0, frequency };
-    const window = { duration: DURATION, frequency, tones: [tone] };
+    const tone = { start: 0, duration, amplitude, phase: 0, frequency };
+    const window = { duration, frequency, tones: [tone] };
     return { frequency, separation: magnitude(subtract(readout.mean(window, 1), readout.mean(window, 0))) };
   });
   return candidates.reduce((best, candidate) => (candidate.separation > best.separation ? candidate : best));

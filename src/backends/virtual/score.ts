@@ -2,16 +2,18 @@
 import type { CalibrationSet } from '../../calibration/calibration-set.js';
 import { coherenceLimit } from '../../calibration/coherence-limit.js';
 import { InputError } from '../../common/errors.js';
+import { sum } from '../../common/numbers.js';
 import { compile } from '../../compiler/compile.js';
-import { x, x90, zx90 } from '../../operations/gates.js';
+import { measure, x, x90, zx90 } from '../../operations/gates.js';
 import { pairName } from '../../operations/names.js';
 import type { Gate } from '../../operations/operation.js';
 import { DESIGN } from './design.js';
+import { withT1 } from './drift.js';
 import { bestPulse, rotationError, zx90Error } from './gate-error.js';
 import { Chip } from './physics/chip.js';
 import { staticZz } from './physics/neighbours.js';
 import { Playback } from './physics/playback.js';
-import type { ChipTruth, Coupling, Fault } from './truth.js';
+import type { ChipTruth, Coupling, Fault, QubitTruth } from './truth.js';
 
 /** The 24 Cliffords take 45 pulse slots at the least. */
 const SLOTS_OF_ALL_CLIFFORDS = { x90: 36, x180: 8, idle: 1 };
@@ -27,6 +29,9 @@ export interface QubitScore {
   /** The sum of the errors of a Clifford's pulses, on average. */
   readonly cliffordError: number | null;
   readonly truth: Readonly<Record<string, number>>;
+  /** On a wild chip: the size of each condition, and the lowest and highest truth of each variable that switches. */
+  readonly conditions?: Readonly<Record<string, number>>;
+  readonly ranges?: Readonly<Record<string, readonly [number, number]>>;
 }
 
 export interface PairScore {
@@ -45,6 +50,23 @@ function played(chip: Chip, gate: Gate, set: CalibrationSet): Playback | undefin
     if (error instanceof InputError) return undefined;
     throw error;
   }
+}
+
+/** The chance that one measurement, as the set plays it, lifts level 1. Level 0 is lifted less often. */
+function transitionProbability(chip: Chip, name: string, set: CalibrationSet): Record<string, number> {
+  const [measurement] = played(chip, measure(name), set)?.track(name).measurements ?? [];
+  if (!measurement) return {};
+  const lifted = measurement.readout.outcomes[1].filter(({ levelAfter }) => levelAfter > 1);
+  return { readout_transition_probabilities: sum(lifted.map(({ chance }) => chance)) };
+}
+
+function rangesOf(qubit: QubitTruth): QubitScore['ranges'] {
+  const { frequency, splitting, t1, t2Echo, t2Star, t1Drop } = qubit;
+  const low = t1Drop && withT1(qubit, t1 / t1Drop);
+  return {
+    ...(splitting && { xy_pulse_frequencies: [frequency - splitting / 2, frequency + splitting / 2] }),
+    ...(low && { t1: [low.t1, t1], t2_echo: [low.t2Echo, t2Echo], t2_star: [low.t2Star, t2Star] }),
+  };
 }
 
 function scoreQubit(chip: Chip, name: string, set: CalibrationSet): QubitScore {
@@ -82,7 +104,9 @@ function scoreQubit(chip: Chip, name: string, set: CalibrationSet): QubitScore {
       resonator_linewidths: qubit.resonator.linewidth,
       dispersive_shifts: qubit.resonator.dispersiveShift,
       acquisition_delays: feedline.timeOfFlight,
+      ...(qubit.resonator.photons && transitionProbability(chip, name, set)),
     },
+    ...(qubit.conditions && { conditions: qubit.conditions, ranges: rangesOf(qubit) }),
   };
 }
 

@@ -18,6 +18,17 @@ const resonatorSchema = notchSchema.extend({
   lambShift: real,
   /** The readout amplitude at which it is half way there. */
   punchOutAmplitude: positive,
+  /** The power of the amplitude with which it starts to fall; 8 without one. */
+  punchOutSharpness: positive.optional(),
+  /** Without them, readout neither lifts the qubit nor leaves anything behind. */
+  photons: z
+    .object({
+      /** On resonance and in the steady state, at an amplitude of 1. */
+      atFullScale: positive,
+      /** This many lift level 1 to level 2 once a microsecond. */
+      transitionsFrom: positive,
+    })
+    .optional(),
 });
 
 /** A mode that shows in qubit spectroscopy, by feeding the qubit incoherently, and cannot be rotated. */
@@ -45,12 +56,22 @@ const transmonSchema = z.object({
   /** An amplitude a arrives as a / √(1 + 2 · compression · a²). */
   compression: real,
   spuriousMode: spuriousModeSchema.optional(),
+  /** In each shot the qubit is half of this above or below `frequency`. */
+  splitting: positive.optional(),
+  /** The share of the echo's pure dephasing that is Gaussian in time. Slow noise is then too, and both T2 are 1/e times. */
+  gaussianShare: z.number().min(0).max(1).optional(),
+  /** For some jobs at a time, T1 is this many times shorter. */
+  t1Drop: positive.optional(),
+  /** The image is a share of the pulse, and the oscillator's leakage one of full scale. */
+  mixer: z.object({ intermediateFrequency: real, image: real, leakage: real }).optional(),
 });
 
 const qubitSchema = transmonSchema.extend({
   name: z.string(),
   healthy: z.boolean(),
   fault: z.enum(FAULTS).optional(),
+  /** On a wild chip, the size of each condition that holds. It is a record only: the physics does not read it. */
+  conditions: z.record(z.string(), real).optional(),
   resonator: resonatorSchema,
   /** The standard deviation of each quadrature of one nanosecond's sample. */
   readoutNoise: real,
@@ -70,6 +91,12 @@ const feedlineSchema = z.object({
   timeOfFlight: real,
   /** Resonances of the package. */
   modes: z.array(notchSchema),
+  /** With this the signal passes through the resonators, which are then peaks, and only this share goes round them. */
+  bypass: real.optional(),
+  /** A band-pass about `centre`, with a standing wave of this relative size, period and phase. */
+  filter: z.object({ bandwidth: positive, ripple: real, period: positive, phase: real }).optional(),
+  /** The root mean square by which `phase` walks from one job to the next. */
+  phaseStep: real.optional(),
 });
 
 /** The share of one qubit's drive that reaches another. */

@@ -10,6 +10,7 @@ export function register(program: Command): void {
     .option('--virtual <count|file>', 'a virtual chip with this many qubits, or from a chip table')
     .option('--seed <number>', "the virtual chip's seed (default: 0)", wholeNumber())
     .option('--hard', 'give the virtual chip faulty qubits and spurious modes')
+    .option('--wild', 'put the virtual chip under conditions of ordinary labs, such as unknown attenuation')
     .addOption(new Option('--via <backend>', 'drive the virtual chip through emitted Q1ASM').choices(['qblox']))
     .option('--qblox <file>', 'Qblox clusters, from a Quantify hardware file')
     .option('--address <address>', 'the address of the cluster, or "dummy"')

@@ -12,6 +12,7 @@ export interface InitOptions {
   readonly virtual?: string;
   readonly seed?: number;
   readonly hard?: true;
+  readonly wild?: true;
   readonly via?: 'qblox';
   readonly qblox?: string;
   readonly address?: string;
@@ -22,19 +23,19 @@ export interface InitOptions {
 export type LabPlan = NewLab & { readonly warnings: readonly string[] };
 
 const KINDS = ['virtual', 'qblox', 'process'] as const;
-const BELONGS_TO = { seed: 'virtual', hard: 'virtual', via: 'virtual', address: 'qblox' } as const;
+const BELONGS_TO = { seed: 'virtual', hard: 'virtual', wild: 'virtual', via: 'virtual', address: 'qblox' } as const;
 
 const namesNoQubit = (path: string): InputError =>
   new InputError(`${path}: it names no qubit; give each one its design frequencies`);
 
-async function planVirtual(source: string, { seed, hard, via, values }: InitOptions): Promise<LabPlan> {
+async function planVirtual(source: string, { seed, hard, wild, via, values }: InitOptions): Promise<LabPlan> {
   const [{ buildTruth }, { readChipTable }, { designValues, layoutOf }, { createVirtualChip }] = await Promise.all([
     import('../../backends/virtual/build-truth.js'),
     import('../../backends/virtual/chip-table.js'),
     import('../../backends/virtual/design.js'),
     import('../../backends/virtual/chip-folder.js'),
   ]);
-  const truth = buildTruth(/^[+-]?[\d.]+$/.test(source) ? Number(source) : readChipTable(source), { seed, hard });
+  const truth = buildTruth(/^[+-]?[\d.]+$/.test(source) ? Number(source) : readChipTable(source), { seed, hard, wild });
   const layout = layoutOf(truth);
   const design = designValues(truth);
   const file = values === undefined ? undefined : readValueFile(values, design);

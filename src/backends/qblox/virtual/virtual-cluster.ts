@@ -1,6 +1,6 @@
 import { sum } from '../../../common/numbers.js';
 import type { Backend, BackendDescription, Job, JobResult } from '../../backend.js';
-import { readClock, recordJob, truthReader } from '../../virtual/chip-folder.js';
+import { atNextJob, readClock, recordJob, truthReader } from '../../virtual/chip-folder.js';
 import { layoutOf } from '../../virtual/design.js';
 import type { ChipTruth } from '../../virtual/truth.js';
 import { describeHardware } from '../describe.js';
@@ -24,7 +24,7 @@ export class VirtualCluster implements Backend {
   async execute({ program, place }: Job, signal: AbortSignal): Promise<JobResult> {
     signal.throwIfAborted();
     const { hardware, labFolder } = this.setup;
-    const task = { program, place, hardware, truth: this.truth() };
+    const task = { program, place, hardware, truth: atNextJob(labFolder, this.truth()) };
     const { data, uploads, hostSeconds } = await this.thread.run('playVirtually', task, signal);
     for (const instrumentSeconds of uploads) recordJob(labFolder, { instrumentSeconds, ...place });
     return { data, instrumentSeconds: sum(uploads), jobs: uploads.length, hostSeconds };

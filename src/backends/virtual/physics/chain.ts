@@ -3,7 +3,8 @@
 import { InputError } from '../../../common/errors.js';
 import { diagonalStates, SIZE } from './density.js';
 import type { Evolution } from './evolution.js';
-import { LEVELS, type Measurement } from './measurement.js';
+import { LEVELS } from './jumps.js';
+import type { Measurement } from './measurement.js';
 import { type Play, playsBetween } from './play.js';
 
 const { abs, max } = Math;

@@ -19,17 +19,17 @@ export interface Rates {
   /** From 1 to 0. From 2 to 1 is twice as fast. */
   readonly down: number;
   readonly up: number;
-  /** Pure dephasing of ρ01 that an echo does not refocus. */
+  /** Pure dephasing of ρ01 at a constant rate, which an echo does not refocus. */
   readonly dephasing: number;
   /** In radians. */
   readonly anharmonicity: number;
 }
 
-export function ratesOf({ t1, t2Echo, thermalPopulation, anharmonicity }: Transmon): Rates {
+export function ratesOf({ t1, t2Echo, thermalPopulation, anharmonicity, gaussianShare = 0 }: Transmon): Rates {
   return {
     down: (1e-9 * (1 - thermalPopulation)) / t1,
     up: (1e-9 * thermalPopulation) / t1,
-    dephasing: 1e-9 * max(0, 1 / t2Echo - 0.5 / t1),
+    dephasing: 1e-9 * max(0, 1 / t2Echo - 0.5 / t1) * (1 - gaussianShare),
     anharmonicity: ANGULAR * anharmonicity,
   };
 }

@@ -1,10 +1,10 @@
-// States averaged over a slow detuning δ, which is constant between two measurements and has a Lorentzian spread.
+// States averaged over a slow detuning δ, which is constant between two measurements and has an even spread.
 // Each state is a sum of terms C·cos(δ·lag) + S·sin(δ·lag). A wait moves coherence to other lags, an echo brings it
-// back to lag 0, and the average over δ is exactly the sum of C·exp(−rate·lag).
+// back to lag 0, and the average over δ is exactly the sum of C·decay(lag).
 import { COHERENCES, SIZE } from './density.js';
 import { memo } from './memo.js';
 
-const { abs, exp, max, sign } = Math;
+const { abs, max, sign } = Math;
 
 const NEGLIGIBLE = 1e-5;
 const MOST_LAGS = 48;
@@ -20,10 +20,10 @@ export class Ensemble {
   parts: Float64Array[];
   private lags: number[] = [];
 
-  /** `rate` is the half width of δ, in radians a nanosecond. */
+  /** `decay` is the mean of cos(δ·lag): an exponential for a Lorentzian spread, and a Gaussian for a normal one. */
   constructor(
     private readonly states: Float64Array,
-    private readonly rate: number,
+    private readonly decay: (lag: number) => number,
   ) {
     this.parts = [states];
   }
@@ -79,7 +79,7 @@ export class Ensemble {
   }
 
   private averageInto(total: Float64Array, lag: number, cosine: Float64Array): void {
-    const weight = exp(-this.rate * lag);
+    const weight = this.decay(lag);
     for (let k = 0; k < total.length; k++) total[k] += weight * cosine[k];
   }
 

@@ -1,17 +1,17 @@
-// An acquisition projects the qubit on a level, which may then decay while the signal is integrated.
+// An acquisition projects the qubit on a level, which may then change while the signal is integrated.
 import type { Complex } from '../../../common/numbers.js';
 import type { Weights } from '../../../operations/operation.js';
 import type { Waveform } from '../../../operations/waveform.js';
-import { argument, complex, magnitude } from './complex.js';
-import { clip, endOf, firstIndex, type Play, phaseGained } from './play.js';
+import { complex, magnitude } from './complex.js';
+import { type Course, coursesOf, type Hold } from './jumps.js';
+import { memoryOf } from './photons.js';
+import { clip, endOf, firstIndex, flatPieces, type Play, phaseGained } from './play.js';
 import type { ReadoutLine, Window } from './resonator.js';
 import type { Acquisition, Timeline } from './timeline.js';
 
 const { abs, cos, sin, exp, sqrt, max, min, round } = Math;
 
-export const LEVELS = 3;
-const DECAY_SLICES = 8;
-const RESONATOR_MEMORY_NS = 3000;
+const SHORTEST_MEMORY_NS = 3000;
 const RECENT_READOUTS = 4;
 
 /** The chance that a standard normal exceeds `z`, to 1e-7 (Abramowitz and Stegun, 26.2.17). */
@@ -48,25 +48,15 @@ export interface Measurement {
   readonly readout: Readout;
 }
 
-function flatPieces(play: Play): Play[] {
-  const { shape } = play;
-  if (!shape) return [play];
-  const pieces: Play[] = [];
-  for (let first = 0, last = 1; first < play.duration; last++) {
-    if (shape.i[last] === shape.i[first] && shape.q[last] === shape.q[first]) continue;
-    const piece = clip(play, play.start + first, play.start + last);
-    const sample = complex(shape.i[first], shape.q[first]);
-    const amplitude = piece.amplitude * magnitude(sample);
-    pieces.push({ ...piece, shape: undefined, amplitude, phase: piece.phase + argument(sample) });
-    first = last;
-  }
-  return pieces;
-}
-
 /** The tones that sound during the acquisition, and those that lead up to them without a break. */
-function windowOf(plays: readonly Play[], { start, duration, frequency, phase }: Acquisition, flight: number): Window {
+function windowOf(
+  plays: readonly Play[],
+  { start, duration, frequency, phase }: Acquisition,
+  flight: number,
+  memory: number,
+): Window {
   const opens = start - flight;
-  const earliest = opens - RESONATOR_MEMORY_NS;
+  const earliest = opens - memory;
   let index = firstIndex(plays, (play) => endOf(play) > opens);
   while (index > 0 && plays[index]?.start > earliest && plays[index].start === endOf(plays[index - 1])) index--;
   const tones: Play[] = [];
@@ -100,47 +90,38 @@ function noiseOf(sampleNoise: number, { action: { protocol, weights }, duration 
   );
 }
 
-function readoutOf(line: ReadoutLine, window: Window, acquisition: Acquisition, heldFor: number): Readout {
+function readoutOf(line: ReadoutLine, window: Window, acquisition: Acquisition, hold: Hold): Readout {
   const { action, rotation, threshold } = acquisition;
-  const { t1, thermalPopulation, readoutNoise } = line.qubit;
   const levels = [0, 1, 2];
   const traces =
     action.weights || action.protocol === 'trace' ? levels.map((level) => line.trace(window, level)) : undefined;
   const signals = levels.map((level) =>
     traces && action.weights ? weightedMean(traces[level], action.weights) : line.mean(window, level),
   );
-  const noise = noiseOf(readoutNoise, acquisition);
+  const noise = noiseOf(line.qubit.readoutNoise, acquisition);
   const [alongI, alongQ] = [cos(rotation), sin(rotation)];
   const width = magnitude(complex(noise.real * alongI, noise.imag * alongQ));
-  const outcome = (chance: number, level: number, levelAfter: number, shareBefore: number): Outcome => {
-    const i = shareBefore * signals[level].real + (1 - shareBefore) * signals[levelAfter].real;
-    const q = shareBefore * signals[level].imag + (1 - shareBefore) * signals[levelAfter].imag;
+  const outcome = ({ chance, levelAfter, shares }: Course): Outcome => {
+    const i = shares[0] * signals[0].real + shares[1] * signals[1].real + shares[2] * signals[2].real;
+    const q = shares[0] * signals[0].imag + shares[1] * signals[1].imag + shares[2] * signals[2].imag;
     const isThresholded = action.protocol === 'thresholded';
     const readsOne = isThresholded ? normalTail((threshold - i * alongI - q * alongQ) / (width || 1e-300)) : 0;
     return { chance, levelAfter, i, q, readsOne };
   };
-  const outcomes = levels.map((level) => {
-    const decays = (level * (1 - thermalPopulation) * heldFor) / (t1 * 1e9);
-    const survivesSlice = exp(-decays / DECAY_SLICES);
-    const list = [outcome(exp(-decays), level, level, 1)];
-    for (let slice = 0, alive = 1; decays > 0 && slice < DECAY_SLICES; slice++, alive *= survivesSlice) {
-      list.push(outcome(alive * (1 - survivesSlice), level, level - 1, (slice + 0.5) / DECAY_SLICES));
-    }
-    return list;
-  });
+  const outcomes = coursesOf(line.qubit, window, hold).map((courses) => courses.map(outcome));
   return { outcomes, noise, traces };
 }
 
-interface Remembered {
+interface Remembered extends Hold {
   readonly window: Window;
   readonly acquisition: Acquisition;
-  readonly heldFor: number;
 }
 
 function isSameReadout(a: Remembered, b: Remembered): boolean {
   const [first, second] = [a.acquisition, b.acquisition];
   return (
     a.heldFor === b.heldFor &&
+    a.overhang === b.overhang &&
     first.frequency === second.frequency &&
     first.duration === second.duration &&
     first.rotation === second.rotation &&
@@ -154,19 +135,23 @@ function isSameReadout(a: Remembered, b: Remembered): boolean {
 
 export function measurementsOf(line: ReadoutLine, { readout: plays, acquisitions }: Timeline): Measurement[] {
   const flight = round(line.feedline.timeOfFlight * 1e9);
+  const memory = max(SHORTEST_MEMORY_NS, memoryOf(line.qubit.resonator));
+  const { photons } = line.qubit.resonator;
   const recent: (Remembered & { readonly readout: Readout })[] = [];
   let end = 0;
   return acquisitions.map((acquisition) => {
-    const window = windowOf(plays, acquisition, flight);
+    const window = windowOf(plays, acquisition, flight, memory);
     const opens = acquisition.start - flight;
     const sounding = window.tones.filter((tone) => endOf(tone) > 0);
     const [first] = sounding;
     const start = max(end, first ? opens + max(0, first.start) : acquisition.start);
     end = max(start, first ? opens + endOf(sounding[sounding.length - 1]) : start);
-    const wanted = { window, acquisition, heldFor: end - start };
+    const cutShort = plays[firstIndex(plays, (play) => endOf(play) > end)];
+    const overhang = photons && cutShort?.start < end && !cutShort.shape ? endOf(cutShort) - end : 0;
+    const wanted = { window, acquisition, heldFor: end - start, overhang };
     let readout = recent.find((known) => isSameReadout(known, wanted))?.readout;
     if (!readout) {
-      readout = readoutOf(line, window, acquisition, wanted.heldFor);
+      readout = readoutOf(line, window, acquisition, wanted);
       recent.unshift({ ...wanted, readout });
       recent.length = min(recent.length, RECENT_READOUTS);
     }

@@ -14,7 +14,7 @@ import {
   thermalLevels,
 } from './chain.js';
 import { diagonalStates, SIZE } from './density.js';
-import { LEVELS } from './measurement.js';
+import { LEVELS } from './jumps.js';
 import type { PairEvolution } from './pair-evolution.js';
 import { levelsOf, onEachSide, productState, SIDES } from './pair-state.js';
 import { endOf, firstIndex, playsBetween } from './play.js';

@@ -1,7 +1,7 @@
 // What one port carries: a list of plays that do not overlap. Times are nanoseconds from the start of a shot.
 import { InputError } from '../../../common/errors.js';
 import type { Waveform } from '../../../operations/waveform.js';
-import { add, argument, magnitude, polar } from './complex.js';
+import { add, argument, complex, magnitude, polar } from './complex.js';
 
 const { PI, cos, sin, floor, max, min } = Math;
 
@@ -42,6 +42,22 @@ export function clip(play: Play, from: number, to: number): Play {
     frequency,
     condition,
   };
+}
+
+/** A shaped play as a run of flat ones. */
+export function flatPieces(play: Play): Play[] {
+  const { shape } = play;
+  if (!shape) return [play];
+  const pieces: Play[] = [];
+  for (let first = 0, last = 1; first < play.duration; last++) {
+    if (shape.i[last] === shape.i[first] && shape.q[last] === shape.q[first]) continue;
+    const piece = clip(play, play.start + first, play.start + last);
+    const sample = complex(shape.i[first], shape.q[first]);
+    const amplitude = piece.amplitude * magnitude(sample);
+    pieces.push({ ...piece, shape: undefined, amplitude, phase: piece.phase + argument(sample) });
+    first = last;
+  }
+  return pieces;
 }
 
 /** The first index at which `isReached` holds, given that it holds from there on. */

@@ -7,6 +7,7 @@ import { measurementsOf } from './measurement.js';
 import { memo } from './memo.js';
 import { type Excitation, excitationsOf, Neighbourhood, staticZz } from './neighbours.js';
 import { isCrossResonant, PairEvolution } from './pair-evolution.js';
+import { LeftoverPhotons } from './photons.js';
 import type { Timeline } from './timeline.js';
 import { Timelines } from './timelines.js';
 
@@ -49,8 +50,10 @@ export class Playback {
 
   track(name: string): Track {
     const lane = this.lane(name);
+    const qubit = this.chip.qubit(name);
+    const leftover = qubit.resonator.photons && new LeftoverPhotons(qubit.resonator, lane.readout, this.shotLength);
     return {
-      evolution: new Evolution(this.chip.qubit(name), this.neighbourhood(name)),
+      evolution: new Evolution(qubit, this.neighbourhood(name), leftover),
       drive: lane.drive,
       measurements: measurementsOf(this.chip.readoutLine(name), lane),
       shotLength: this.shotLength,

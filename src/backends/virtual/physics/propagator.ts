@@ -205,15 +205,18 @@ export function propagatorOf(qubit: Transmon, { shape, duration, amplitude, freq
     : flatPropagator(qubit, duration, amplitude, detuning);
 }
 
-/** One qubit's propagators, in its own frame. */
+/** One qubit's propagators, in its own frame, while it is `offset` Hz above that frame. */
 export class Propagators {
   private readonly cache = new Memo3<Float64Array>();
 
-  constructor(private readonly qubit: Transmon) {}
+  constructor(
+    private readonly qubit: Transmon,
+    private readonly offset: number,
+  ) {}
 
   of(play: Play): Float64Array {
     return this.cache.get(play.shape ?? play.duration, play.amplitude, play.frequency, () => {
-      const images = propagatorOf(this.qubit, play);
+      const images = propagatorOf({ ...this.qubit, frequency: this.qubit.frequency + this.offset }, play);
       const slip = ANGULAR * (play.frequency - this.qubit.frequency) * play.duration;
       turnFrame(images, cos(slip), sin(slip));
       return images;

@@ -3,11 +3,10 @@ import type { Complex } from '../../../common/numbers.js';
 import type { Waveform } from '../../../operations/waveform.js';
 import type { Feedline, Notch, QubitTruth } from '../truth.js';
 import { add, complex, divide, grown, integral, multiply, ONE, polar, scale, subtract, ZERO } from './complex.js';
+import { resonanceUnder } from './photons.js';
 import { ANGULAR, endOf, type Play, phaseGained } from './play.js';
 
-const { abs, exp, max } = Math;
-
-const PUNCH_OUT_SHARPNESS = 8;
+const { PI, SQRT2, exp, max } = Math;
 
 /** An acquisition as the chip sees it. Times count from its start, and phases from its clock's. */
 export interface Window {
@@ -27,6 +26,12 @@ interface Exponential {
 
 function transmission({ frequency, linewidth, depth, asymmetry }: Notch, probe: number): Complex {
   return subtract(ONE, divide(polar(depth, asymmetry), complex(1, (2 * (probe - frequency)) / linewidth)));
+}
+
+/** Two poles with a flat top, and the standing wave that a mismatch sets up. */
+function bandPass({ bandwidth, ripple, period, phase }: NonNullable<Feedline['filter']>, detuning: number): Complex {
+  const x = (2 * detuning) / bandwidth;
+  return divide(add(ONE, polar(ripple, phase - (2 * PI * detuning) / period)), complex(1 - x * x, SQRT2 * x));
 }
 
 export class ReadoutLine {
@@ -63,36 +68,40 @@ export class ReadoutLine {
     return { i, q };
   }
 
-  /** All of the line but this qubit's resonator. */
-  private background(frequency: number): Complex {
-    const { gain, phase, centre, slope, cableDelay } = this.feedline;
+  /** The cable, with its slope and its filter. */
+  private cable(frequency: number): Complex {
+    const { gain, phase, centre, slope, cableDelay, filter } = this.feedline;
     const tilt = Math.min(4, exp(slope * (frequency - centre)));
     const cable = polar(gain * tilt, phase - phaseGained(frequency, cableDelay * 1e9));
-    return this.otherNotches.reduce((total, notch) => multiply(total, transmission(notch, frequency)), cable);
+    return filter ? multiply(cable, bandPass(filter, frequency - centre)) : cable;
   }
 
-  private resonance(level: number, amplitude: number): number {
-    const { frequency, dispersiveShift, lambShift, punchOutAmplitude } = this.qubit.resonator;
-    const dressing = 1 / (1 + (amplitude / punchOutAmplitude) ** PUNCH_OUT_SHARPNESS);
-    return frequency - lambShift + dressing * (lambShift + 2 * dispersiveShift * level);
+  /** What becomes of a tone: the part that meets this qubit's resonator, and the part that goes by it. */
+  private paths(frequency: number): { meeting: Complex; passing: Complex } {
+    const [cable, { bypass }] = [this.cable(frequency), this.feedline];
+    if (bypass === undefined) {
+      const line = this.otherNotches.reduce((total, notch) => multiply(total, transmission(notch, frequency)), cable);
+      return { meeting: line, passing: line };
+    }
+    const peaks = this.otherNotches.map((notch) => subtract(transmission(notch, frequency), ONE));
+    return { meeting: cable, passing: multiply(cable, peaks.reduce(add, complex(bypass, 0))) };
   }
 
   /** The tone less the field that the resonator leaks, which rings up and down at half its linewidth. */
   private response({ duration, frequency, tones }: Window, level: number): Exponential[] {
     const { linewidth, depth, asymmetry } = this.qubit.resonator;
-    const peak = tones.reduce((highest, tone) => max(highest, abs(tone.amplitude)), 0);
-    const resonance = this.resonance(level, peak);
+    const resonance = resonanceUnder(this.qubit.resonator, tones, level);
     const ringing = complex((-ANGULAR * linewidth) / 2, ANGULAR * (resonance - frequency));
     const leak = polar(-depth, asymmetry);
     const terms: Exponential[] = [];
     let field = ZERO;
     tones.forEach((tone, index) => {
       const [from, to, next] = [tone.start, endOf(tone), tones[index + 1]?.start ?? duration];
-      const input = multiply(polar(tone.amplitude, tone.phase), this.background(tone.frequency));
+      const [sent, { meeting, passing }] = [polar(tone.amplitude, tone.phase), this.paths(tone.frequency)];
       const beat = complex(0, ANGULAR * (tone.frequency - frequency));
-      const steady = divide(input, complex(1, (2 * (tone.frequency - resonance)) / linewidth));
+      const steady = divide(multiply(sent, meeting), complex(1, (2 * (tone.frequency - resonance)) / linewidth));
       const transient = subtract(field, steady);
-      terms.push({ from, to, size: add(input, multiply(leak, steady)), rate: beat });
+      terms.push({ from, to, size: add(multiply(sent, passing), multiply(leak, steady)), rate: beat });
       terms.push({ from, to, size: multiply(leak, transient), rate: ringing });
       field = add(multiply(steady, grown(beat, to - from)), multiply(transient, grown(ringing, to - from)));
       if (next > to) terms.push({ from: to, to: next, size: multiply(leak, field), rate: ringing });

@@ -2,7 +2,8 @@
 import type { Random } from '../../../common/random.js';
 import type { ChannelData } from '../../../compiler/slice.js';
 import { type Chain, levelShares, type Stage } from './chain.js';
-import { LEVELS, type Outcome } from './measurement.js';
+import { LEVELS } from './jumps.js';
+import type { Outcome } from './measurement.js';
 import { memo } from './memo.js';
 
 const { sqrt, max, min, round } = Math;
