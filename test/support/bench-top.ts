@@ -5,9 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildTruth } from '../../src/backends/virtual/build-truth.js';
 import { designValues, layoutOf } from '../../src/backends/virtual/design.js';
+import { afterJobs } from '../../src/backends/virtual/drift.js';
 import { score } from '../../src/backends/virtual/score.js';
 import { simulate } from '../../src/backends/virtual/simulate.js';
 import type { ChipTruth } from '../../src/backends/virtual/truth.js';
+import { withConditions } from '../../src/backends/virtual/wild.js';
 import type { ChipLayout } from '../../src/calibration/layout.js';
 import type { Program } from '../../src/compiler/program.js';
 import type { RunRequest } from '../../src/engine/graphs/request.js';
@@ -24,6 +26,7 @@ import type { Outcome } from '../../src/store/outcomes.js';
 import type { PlannedStep } from '../../src/store/steps.js';
 import { Store } from '../../src/store/store.js';
 import { walkRun } from './walk-run.js';
+import { wrongValues } from './wrong-values.js';
 
 /** A store of its own with the same content. Its file is gone as soon as it is open. */
 function copyOf(store: Store) {
@@ -40,6 +43,8 @@ export class BenchTop {
   catalog = catalogOf({ experiments: [], graphs: [] });
   feedback = true;
   seconds = 0;
+  /** Over the chip's life, so a copy keeps the count. */
+  jobs = 0;
   readonly programs: Program[] = [];
   readonly analyses: (Analysis & { experiment: string })[] = [];
   /** The verdicts of `walk`. */
@@ -56,9 +61,17 @@ export class BenchTop {
     return new BenchTop(buildTruth(source, { seed, hard }));
   }
 
+  /**
+   * A chip under these conditions (src/backends/virtual/conditions.ts), or under those that `--wild` draws.
+   * As in `wild(2, 1, ['loud-readout', { name: 'narrow-resonator', size: 0.3e6, qubits: ['q1'] }])`.
+   */
+  static wild(source: Parameters<typeof buildTruth>[0], seed = 1, conditions?: Parameters<typeof withConditions>[1]) {
+    return new BenchTop(withConditions(buildTruth(source, { seed }), conditions));
+  }
+
   /** The same lab with all its record, perhaps on a chip that has changed. */
   copy(truth = this.truth) {
-    return new BenchTop(truth, copyOf(this.store));
+    return Object.assign(new BenchTop(truth, copyOf(this.store)), { jobs: this.jobs });
   }
 
   get qubits() {
@@ -72,6 +85,14 @@ export class BenchTop {
 
   score() {
     return score(this.truth, this.set);
+  }
+
+  /** The wrong values of all qubits after `walk`. One that it did not refuse is held to the accuracy of bring-up. */
+  wrongValues(isCalibrated = (qubit: string) => !this.refused.has(qubit)) {
+    const { set } = this;
+    return Object.entries(this.score()).flatMap(([qubit, truth]) =>
+      wrongValues(set.entriesOf(qubit), truth, isCalibrated(qubit)).map((wrong) => `${qubit}: ${wrong}`),
+    );
   }
 
   states() {
@@ -127,7 +148,7 @@ export class BenchTop {
   private play(step: PlannedStep, request: JobRequest) {
     const { program, place } = jobOf(step, request);
     const { instrumentSeconds } = request.facts;
-    const data = simulate(this.truth, program, place);
+    const data = simulate(afterJobs(this.truth, this.jobs++), program, place);
     this.programs.push(program);
     this.seconds += instrumentSeconds;
     return saveJob(this.store, step, request, { data, instrumentSeconds, jobs: 1 });
