@@ -87,16 +87,17 @@ async function bringUp(mixture: string, seed: number, options: Options): Promise
 
   const qubits = chip.qubits.map((qubit): QubitResult => {
     const { name, hasResonator } = qubit;
-    const { status, node, reason } = verdicts[name];
+    const { status, reason } = verdicts[name];
     const isCalibrated = status === 'calibrated';
     const values = compare(set, name, truthOf(chip, qubit, set), graph.accuracy, isCalibrated);
     const { chance, photons } = disturbanceOf(chip, qubit, set);
     const readout = `readout of ${photons.toPrecision(3)} photons changes ${(100 * chance).toFixed(1)}% of states`;
-    const verdict = isCalibrated ? status : `${status} by ${node}: ${reason}`;
+    const verdict = isCalibrated ? status : `${status} by ${reason}`;
     console.log(`  ${name} ${verdict} [${hasResonator ? readout : 'it has no resonator'}]`);
     if (options.verbose) console.log(`     ${JSON.stringify(qubit)}\n     ${JSON.stringify(set.entriesOf(name))}`);
     for (const outcome of lab.outcomes.filter(({ target }) => target === name)) {
-      if (outcome.reason && outcome.reason !== reason) console.log(`     ${outcome.node} refused: ${outcome.reason}`);
+      if (outcome.reason && !reason?.endsWith(outcome.reason))
+        console.log(`     ${outcome.node} refused: ${outcome.reason}`);
       else if (options.verbose) console.log(`     ${outcome.node} ${JSON.stringify(outcome.metrics ?? {})}`);
     }
     for (const value of values.filter(({ isWrong }) => isWrong || options.verbose)) {

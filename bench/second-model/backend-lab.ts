@@ -12,7 +12,6 @@ import { walkRun } from '../../test/support/walk-run.js';
 
 export interface Verdict {
   readonly status: string;
-  readonly node?: string;
   readonly reason?: string;
 }
 
@@ -22,7 +21,7 @@ export class BackendLab {
   /** By node, in the order in which they first played. */
   readonly spent = new Map<string, { seconds: number; jobs: number }>();
   /** Every step's verdict on each of its targets, in order. */
-  readonly outcomes: (Verdict & { readonly target: string; readonly metrics?: object })[] = [];
+  readonly outcomes: (Verdict & { readonly node: string; readonly target: string; readonly metrics?: object })[] = [];
 
   constructor(
     private readonly backend: Backend,
