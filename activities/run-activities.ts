@@ -1,6 +1,6 @@
 import { Context } from '@temporalio/activity';
 import { addToSet } from '../src/engine/lab/lab-modules.js';
-import { judgeTargets } from '../src/engine/runs/judge.js';
+import { concludeRun } from '../src/engine/runs/judge.js';
 import type { ReadyNode, Route } from '../src/engine/runs/plan.js';
 import { planOf } from '../src/engine/runs/plan.js';
 import { planWave } from '../src/engine/runs/plan-wave.js';
@@ -42,8 +42,8 @@ export function runActivities({ lab, code, log, instrument, timer }: Services): 
         const cause = { kind: 'edit', note: "variables and linkers of the lab's modules" } as const;
         store.revisions.update(cause, (set) => addToSet(set, modules));
       }
-      const order = nodes.map(({ name, experiment, target, after, only, blocksWithin, rescues }) => {
-        return { name, experiment, target, after, only, blocksWithin, rescues };
+      const order = nodes.map(({ name, experiment, target, after, only, blocksWithin, rescues, confirmedBy }) => {
+        return { name, experiment, target, after, only, blocksWithin, rescues, confirmedBy };
       });
       return { nodes: order, qubits, pairs };
     },
@@ -66,7 +66,7 @@ export function runActivities({ lab, code, log, instrument, timer }: Services): 
         if (store.runs.open()[0].id === run) timer.save(run);
         store.runs.end(run, {
           ...ending,
-          targets: ending.status === 'completed' ? judgeTargets(store, run) : undefined,
+          targets: ending.status === 'completed' ? concludeRun(store, run) : undefined,
         });
       });
       timer.skip(run);

@@ -40,7 +40,8 @@ const SHAPE = [
 ] as const satisfies (keyof PlanNode)[];
 
 const shapeOf = ({ nodes, accuracy, mustReachAccuracy }: RunPlan): unknown => [
-  nodes.map((node) => SHAPE.map((key) => node[key])),
+  // A node that is not provisional has the shape, and so the digest, that it had in 0.1.0.
+  nodes.map((node) => [...SHAPE.map((key) => node[key]), ...(node.confirmedBy ? [node.confirmedBy] : [])]),
   mustReachAccuracy && accuracy,
 ];
 

@@ -8,12 +8,20 @@ import type { Plot } from '../plots/plot.js';
 import type { Schedule } from '../schedule/schedule.js';
 import type { TargetValues } from './target-values.js';
 
+/** Of a finding that only a later experiment can confirm. */
+export interface Alternatives<Options> {
+  /** The options with which to look for the next candidate, should this one be withdrawn. */
+  readonly next?: Partial<Options>;
+  /** Why the data alone do not settle it. It becomes a refusal where no node of the graph confirms the finding. */
+  readonly doubt?: string;
+}
+
 export type Verdict<Options = Record<never, never>> = { readonly plots: readonly Plot[] } & (
-  | {
+  | ({
       readonly kind: 'accept';
       readonly values: Readonly<Record<string, Entry>>;
       readonly metrics: Readonly<Record<string, number>>;
-    }
+    } & Alternatives<Options>)
   | {
       readonly kind: 'rescan';
       /** It becomes the reason for refusing, if no rescan is left. */
@@ -29,11 +37,16 @@ interface Evidence {
   readonly plots?: readonly Plot[];
 }
 
-export function accept(
+export function accept<Options = Record<never, never>>(
   values: Readonly<Record<string, Entry>>,
-  { plots = [], metrics = {} }: Evidence & { readonly metrics?: Readonly<Record<string, number>> } = {},
-): Verdict {
-  return { kind: 'accept', values, metrics, plots };
+  {
+    plots = [],
+    metrics = {},
+    next,
+    doubt,
+  }: Evidence & Alternatives<Options> & { readonly metrics?: Readonly<Record<string, number>> } = {},
+): Verdict<Options> {
+  return { kind: 'accept', values, metrics, plots, ...(next && { next }), ...(doubt && { doubt }) };
 }
 
 export function rescan<Options>(
@@ -44,7 +57,7 @@ export function rescan<Options>(
   return { kind: 'rescan', reason, options, overlay, plots };
 }
 
-/** The reason names the failed gate with its numbers, and what the physicist could do. */
+/** The reason names the failed check with its numbers, and what the physicist could do. */
 export function refuse(reason: string, { plots = [] }: Evidence = {}): Verdict {
   return { kind: 'refuse', reason, plots };
 }

@@ -9,6 +9,9 @@ export type Outcome =
       readonly values: Readonly<Record<string, Entry>>;
       /** Figures for the record, which are not calibration values. */
       readonly metrics: Readonly<Record<string, number>>;
+      /** The options that lead to the next candidate, and why this one needs confirming. */
+      readonly next?: Readonly<Record<string, unknown>>;
+      readonly doubt?: string;
     }
   | { readonly status: 'refused'; readonly reason: string };
 
@@ -21,6 +24,14 @@ export interface Inputs {
   readonly read: readonly string[];
 }
 
+/** When an outcome was taken back: before that wave of that run. */
+export interface Withdrawal {
+  readonly run: number;
+  readonly wave: number;
+  /** Whether that wave tried the outcome's next candidate. */
+  readonly retried?: true;
+}
+
 /** What a step made of one target. */
 export type TargetOutcome = Outcome & {
   readonly target: string;
@@ -30,6 +41,8 @@ export type TargetOutcome = Outcome & {
   readonly confirmed?: readonly string[];
   /** True when the node's `repeat` condition is not met yet. */
   readonly again?: boolean;
+  /** Of a provisional finding that was not confirmed, and of what was measured on top of it. */
+  readonly withdrawn?: Withdrawal;
   /** Store format 2 did not record them. */
   readonly inputs?: Inputs;
 };
@@ -60,6 +73,8 @@ const OUTCOME = `json_set(detail, '$.run', outcomes.run, '$.step', outcomes.step
   '$.freshRun', coalesce(upheld_run, outcomes.run), '$.freshRevision', coalesce(upheld_revision, snapshot)) AS json
   FROM outcomes JOIN steps USING (run, step) JOIN runs ON runs.id = outcomes.run`;
 
+const STANDS = `detail ->> 'withdrawn' IS NULL`;
+
 export class Outcomes {
   constructor(private readonly database: Database) {}
 
@@ -82,10 +97,10 @@ export class Outcomes {
     return this.database.documents(sql, run);
   }
 
-  /** How many targets each finished step of a run accepted and refused, without those that it will repeat. */
+  /** How many targets each finished step of a run accepted and refused, without those that it will repeat or has withdrawn. */
   counts(run: number): { step: number; accepted: number; refused: number }[] {
     const sql = `SELECT step, sum(status = 'accepted' AND detail ->> 'again' IS NOT 1) AS accepted,
-      sum(status = 'refused') AS refused FROM outcomes WHERE run = ? GROUP BY step`;
+      sum(status = 'refused') AS refused FROM outcomes WHERE run = ? AND ${STANDS} GROUP BY step`;
     return this.database.all(sql, run);
   }
 
@@ -98,13 +113,14 @@ export class Outcomes {
 
   /** The last outcome of a recipe on a target, leaving out dry runs that were not applied. */
   latest(target: string, recipe: string): OutcomeRecord | undefined {
-    const sql = `SELECT ${OUTCOME} WHERE target = ? AND recipe = ? AND applied ORDER BY run DESC, step DESC LIMIT 1`;
+    const sql = `SELECT ${OUTCOME} WHERE target = ? AND recipe = ? AND applied AND ${STANDS}
+      ORDER BY run DESC, step DESC LIMIT 1`;
     return this.database.documents<OutcomeRecord>(sql, target, recipe)[0];
   }
 
   lastAccepted(target: string, experiment: string): OutcomeRecord | undefined {
     const sql = `SELECT ${OUTCOME} WHERE target = ? AND experiment = ? AND outcomes.status = 'accepted' AND applied
-      ORDER BY run DESC, step DESC LIMIT 1`;
+      AND ${STANDS} ORDER BY run DESC, step DESC LIMIT 1`;
     return this.database.documents<OutcomeRecord>(sql, target, experiment)[0];
   }
 
@@ -116,6 +132,10 @@ export class Outcomes {
   /** Notes that these outcomes hold for the values of that revision. */
   rebase(outcomes: readonly OutcomeKey[], revision: number): void {
     this.update(outcomes, 'base_revision = ?', revision);
+  }
+
+  withdraw(outcomes: readonly OutcomeKey[], withdrawal: Withdrawal): void {
+    this.update(outcomes, `detail = json_set(detail, '$.withdrawn', json(?))`, JSON.stringify(withdrawal));
   }
 
   /** The last refusal of each experiment on each target, where it has not been lifted. The newest is first. */
@@ -135,11 +155,11 @@ export class Outcomes {
     this.database.run(sql, experiment, JSON.stringify(targets));
   }
 
-  private update(outcomes: readonly OutcomeKey[], columns: string, ...numbers: number[]): void {
+  private update(outcomes: readonly OutcomeKey[], columns: string, ...parameters: (number | string)[]): void {
     this.database.run(
       `UPDATE outcomes SET ${columns}
        WHERE (run, step, target) IN (SELECT value ->> 0, value ->> 1, value ->> 2 FROM json_each(?))`,
-      ...numbers,
+      ...parameters,
       JSON.stringify(outcomes.map(({ run, step, target }) => [run, step, target])),
     );
   }

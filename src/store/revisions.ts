@@ -181,8 +181,11 @@ export class Revisions {
     return this.last(target, variable, 'revision <= ?', upTo);
   }
 
+  /** One that was withdrawn does not count. */
   lastMeasurement(target: string, variable: string, upTo: number): RecordedChange | undefined {
-    return this.last(target, variable, `revision <= ? AND kind = 'measurement'`, upTo);
+    const withdrawn = `SELECT 1 FROM outcomes WHERE outcomes.run = revisions.run AND outcomes.step = revisions.step
+      AND outcomes.target = slots.target AND detail ->> 'withdrawn' IS NOT NULL`;
+    return this.last(target, variable, `revision <= ? AND kind = 'measurement' AND NOT EXISTS (${withdrawn})`, upTo);
   }
 
   /** The value as a run left it: that at `revision`, or the run's own later change. */

@@ -85,7 +85,7 @@ export class PaperLab {
   }
 
   /** `script` gives a reason to refuse, values, or nothing for the usual ones. `measured` lists `node: targets`. */
-  run(request, script = (_node, _target, _iteration): any => undefined) {
+  run(request, script = (_node, _target, _iteration, _options, _values): any => undefined) {
     const walk = walkRun(this.store, this.catalog, this.plan(request), ++this.clock);
     const measured = [];
     for (let turn = walk.next(); ; ) {
@@ -93,7 +93,7 @@ export class PaperLab {
       const { step, input } = turn.value;
       this.seen[step.node] = input.set.values;
       measured.push(`${step.node}: ${step.targets.join(' ')}`);
-      turn = walk.next(this.findings(step, script));
+      turn = walk.next(this.findings(step, input, script));
     }
   }
 
@@ -105,10 +105,13 @@ export class PaperLab {
     return this.store.revisions.update({ kind: 'import', note: '' }, (set) => set.set(target, variable, value));
   }
 
-  private findings(step, script) {
+  private findings(step, input, script) {
     const outcomes = step.targets.map((target) => {
-      const result = script(step.node, target, step.iteration) ?? RESULTS[step.experiment];
-      const accepted = { status: 'accepted', values: result, metrics: {} };
+      const { options } = input.targets.find(({ name }) => name === target);
+      const result =
+        script(step.node, target, step.iteration, options, input.set.values[target]) ?? RESULTS[step.experiment];
+      const { next, doubt, ...values } = result;
+      const accepted = { status: 'accepted', values, metrics: {}, next, doubt };
       return [target, typeof result === 'string' ? { status: 'refused', reason: result } : accepted];
     });
     const analyses = step.targets.map((target) =>

@@ -1,7 +1,7 @@
 // What the workflow does, with no server: it walks a plan through the real planner and store.
 
 import { type Catalog, experimentNamed } from '../../src/engine/lab/catalog.js';
-import { judgeTargets } from '../../src/engine/runs/judge.js';
+import { concludeRun } from '../../src/engine/runs/judge.js';
 import type { RunPlan } from '../../src/engine/runs/plan.js';
 import { planWave } from '../../src/engine/runs/plan-wave.js';
 import { enterWave, recordVerdicts, startWalk, takeReadyNodes } from '../../src/engine/runs/walk.js';
@@ -29,7 +29,7 @@ export function* walkRun(
       recordVerdicts(plan, walk, step.node, verdictsOf(store, step));
     }
   }
-  const targets = judgeTargets(store, run);
+  const targets = concludeRun(store, run);
   store.runs.end(run, { status: 'completed', targets });
   return { run, targets };
 }

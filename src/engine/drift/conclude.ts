@@ -5,7 +5,7 @@ import { runId } from '../../store/ids.js';
 import { slotKey } from '../../store/revisions.js';
 import type { Ending, TargetStatus } from '../../store/runs.js';
 import type { Store } from '../../store/store.js';
-import { judgeTargets } from '../runs/judge.js';
+import { concludeRun } from '../runs/judge.js';
 import { Freshness } from '../status/freshness.js';
 
 type Verdicts = Readonly<Record<string, TargetStatus>>;
@@ -71,7 +71,7 @@ export function concludeDriftRun(store: Store, run: number, { status, reason }: 
     if (status === 'failed') raiseFailure(log, String(reason), run);
     if (status !== 'completed') return;
     const [{ snapshot: start }] = store.steps.waves(run);
-    const verdicts = judgeTargets(store, run);
+    const verdicts = concludeRun(store, run);
     const rolledBack = rollBack(store, run, start, verdicts);
     const passed = Object.keys(verdicts).filter((qubit) => verdicts[qubit].status === 'calibrated');
     keepFresh(store, start, passed);

@@ -5,11 +5,12 @@ import { unknownName } from '../../common/suggest.js';
 import type { Accuracy } from '../../experiments/accuracy.js';
 import type { Catalog } from '../lab/catalog.js';
 import type { PlanNode } from '../runs/plan.js';
-import { isPartOf } from '../runs/walk.js';
+import { ancestorsOf, isPartOf } from '../runs/walk.js';
 import type { Graph, GraphNode, Work } from './graph.js';
 
 const DEFAULT_RETRIES = 4;
 const DEFAULT_MAX_AGE = '24h';
+const DEFAULT_CANDIDATES = 3;
 const DEEPEST_NESTING = 10;
 const MOST_NODES = 1000;
 
@@ -55,10 +56,31 @@ class Flattener implements FlatGraph {
       if (node.targets && outer.rescues)
         this.problem(surroundings, 'a fallback runs on what was refused; drop "targets"');
       ends.set(nameOf(node), this.addNode(node, prefix + nameOf(node), surroundings));
+      for (const name of node.confirms ?? []) {
+        const problem = this.linkConfirmer(graph, prefix, node, name);
+        if (problem) this.problems.push(`${surroundings.path}.confirms: ${problem}`);
+      }
     }
     if (graph.accuracy) this.accuracy = { ...this.accuracy, ...graph.accuracy };
     const awaited = new Set(graph.nodes.flatMap((node) => node.after ?? []));
     return [...ends].flatMap(([name, flat]) => (awaited.has(name) ? [] : flat));
+  }
+
+  /** Marks the named node as provisional, or says why it cannot be. */
+  private linkConfirmer(graph: Graph, prefix: string, node: GraphNode, name: string): string | undefined {
+    const finder = graph.nodes.find((other) => nameOf(other) === name);
+    if (!finder) return unknownName('node', name, graph.nodes.map(nameOf));
+    if ([finder, node].some((own) => own.graph || own.optional || own.fallback))
+      return `"${name}" and this node must both be experiments that are required and have no fallback`;
+    const [found, confirmer] = [name, nameOf(node)].map((own) => this.nodes.find((flat) => flat.name === prefix + own));
+    // An unknown experiment has been reported.
+    if (!confirmer) return undefined;
+    if (!found || !ancestorsOf(this.nodes, confirmer).includes(found)) return `it must wait for "${name}"`;
+    if (found.target !== confirmer.target) return `"${name}" runs on ${found.target}s, and this node does not`;
+    if (found.confirmedBy) return `"${name}" is confirmed by "${found.confirmedBy}" already`;
+    const mostCandidates = finder.mostCandidates ?? DEFAULT_CANDIDATES;
+    this.nodes[this.nodes.indexOf(found)] = { ...found, confirmedBy: confirmer.name, mostCandidates };
+    return undefined;
   }
 
   private addNode(node: GraphNode, name: string, outer: Surroundings): string[] {

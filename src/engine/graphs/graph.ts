@@ -43,6 +43,10 @@ export interface GraphNode extends Work {
   readonly repeat?: Repeat;
   /** Runs on the targets that the node refuses, and its verdict stands instead. */
   readonly fallback?: Work;
+  /** Earlier nodes whose findings are provisional until this one accepts the target. */
+  readonly confirms?: readonly string[];
+  /** How many of its provisional findings may be tried on one target. */
+  readonly mostCandidates?: number;
 }
 
 export interface Graph {
@@ -79,6 +83,8 @@ const nodeSchema = z.strictObject({
   ...limits,
   repeat: repeatSchema.optional(),
   fallback: z.strictObject(work).optional(),
+  confirms: z.array(z.string()).optional(),
+  mostCandidates: z.int().min(1).max(100).optional(),
 });
 
 export const graphSchema: z.ZodType<Graph> = z.strictObject({

@@ -19,7 +19,7 @@ const bringUp: Graph = {
   nodes: [
     { experiment: 'resonator-spectroscopy' },
     { experiment: 'qubit-spectroscopy', after: ['resonator-spectroscopy'] },
-    { experiment: 'rabi', after: ['qubit-spectroscopy'] },
+    { experiment: 'rabi', after: ['qubit-spectroscopy'], confirms: ['resonator-spectroscopy', 'qubit-spectroscopy'] },
     // These two come early because they make every later shot cheaper: the clouds allow feedback, and T1 sets the waits.
     { name: 'rough-readout', experiment: 'readout-amplitude', after: ['rabi'], options: { shots: 200 } },
     { name: 'rough-t1', experiment: 't1', after: ['rough-readout'], options: { stage: 'rough', precision: 0.3 } },

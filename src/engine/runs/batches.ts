@@ -38,16 +38,32 @@ function collide(set: CalibrationSet, a: string, b: string, within: number): boo
   return [detuning, detuning - anharmonicity(b), detuning + anharmonicity(a)].some((gap) => Math.abs(gap) < within);
 }
 
+/** Two qubits that are read at one resonator would each take the other's response for its own. */
+function sharingResonator({ qubits, feedlines }: Wiring['layout'], set: CalibrationSet): (qubit: string) => string[] {
+  const wired = new Set(feedlines.flat());
+  const lines = [...feedlines, qubits.filter((qubit) => !wired.has(qubit))];
+  const lineOf = grouped(lines.flatMap((line) => line.map((qubit) => [qubit, line] as const)));
+  const numberIn = (qubit: string, variable: string): number => Number(set.entry(qubit, variable)?.value);
+  const resonances = new Map(qubits.map((qubit) => [qubit, numberIn(qubit, 'resonator_frequencies')]));
+  return (qubit) => {
+    const [own, within] = [Number(resonances.get(qubit)), numberIn(qubit, 'resonator_linewidths') / 2];
+    return lineOf(qubit).flatMap((line) =>
+      line.filter((other) => Math.abs(Number(resonances.get(other)) - own) < within),
+    );
+  };
+}
+
 /** For each qubit, those that may not be in another target of its batch. */
 function exclusions({ layout, batching }: Wiring, kind: Kind, set: CalibrationSet): (qubit: string) => string[] {
   const neighbours = grouped(layout.couplings.flatMap(([a, b]) => [[a, b] as const, [b, a] as const]));
   const { drives = true } = kind;
   const within = batching.collisionHz ?? DEFAULT_COLLISION_HZ;
   const beyond = batching.collisionReach === 2 ? neighbours : () => [];
+  const sharing = drives ? sharingResonator(layout, set) : () => [];
   return (qubit) => {
     const near = drives ? neighbours(qubit).flatMap((next) => [next, ...beyond(next)]) : [];
     const colliding = near.filter((other) => collide(set, qubit, other, within));
-    return [qubit, ...(kind.neighbours === 'apart' ? neighbours(qubit) : []), ...colliding];
+    return [qubit, ...(kind.neighbours === 'apart' ? neighbours(qubit) : []), ...colliding, ...sharing(qubit)];
   };
 }
 

@@ -18,6 +18,8 @@ export interface NodeOrder {
   readonly blocksWithin: string;
   /** It is part of that node's fallback, and runs where that node refused. */
   readonly rescues?: string;
+  /** Its findings are provisional until that node accepts the target. */
+  readonly confirmedBy?: string;
 }
 
 export interface PlanNode extends NodeOrder {
@@ -30,6 +32,7 @@ export interface PlanNode extends NodeOrder {
   /** It runs even where its last result is fresh. */
   readonly forced: boolean;
   readonly repeat?: Repeat;
+  readonly mostCandidates?: number;
   /** Whether it plays on drive lines. A plan of store format 2 does not say. */
   readonly drives?: boolean;
 }
@@ -60,6 +63,8 @@ export interface ReadyNode {
   readonly node: string;
   readonly iteration: number;
   readonly targets: readonly string[];
+  /** Those of them on which its finding is to be withdrawn first, since what followed was refused. */
+  readonly doubted?: readonly string[];
 }
 
 export const planOf = (store: Store, run: number): RunPlan => store.runs.plan(run) as RunPlan;

@@ -10,6 +10,9 @@ interface NodeState {
   done: boolean;
   refused: string[];
   again: string[];
+  /** The targets on which its finding is to be withdrawn, and those that it had measured on top of a withdrawn one. */
+  doubted?: string[];
+  redo?: string[];
 }
 
 export interface QueuedStep {
@@ -44,6 +47,21 @@ export function ancestorsOf<Node extends NodeOrder>(nodes: readonly Node[], node
   });
 }
 
+/** The node, and all that wait for it. */
+export function withDescendants<Node extends NodeOrder>(nodes: readonly Node[], node: Node): Node[] {
+  const reached = new Set([node.name]);
+  return nodes.filter(({ name, after }) => {
+    if (after.some((earlier) => reached.has(earlier))) reached.add(name);
+    return reached.has(name);
+  });
+}
+
+/** The target, and its pairs if it is a qubit. */
+export const withPairs = ({ pairs }: Route, target: string): string[] => [
+  target,
+  ...pairs.flatMap(([name, ...qubits]) => (qubits.includes(target) ? [name] : [])),
+];
+
 /** The targets of a node's kind, each followed by its qubits if it is a pair. */
 export function candidatesOf(route: Route, node: NodeOrder): (readonly string[])[] {
   const all = node.target === 'pair' ? route.pairs : route.qubits.map((qubit) => [qubit]);
@@ -71,18 +89,56 @@ function firstTargets(route: Route, walk: Walk, node: NodeOrder): string[] {
   return targets.map(([name]) => name);
 }
 
+/** A refusal on the way to a confirming node casts doubt on the last provisional finding before it. */
+function noteRefusals(route: Route, walk: Walk, name: string, refused: readonly string[]): void {
+  stateOf(route, walk, name).refused.push(...refused);
+  const named = (wanted?: string): NodeOrder[] => route.nodes.filter((node) => node.name === wanted);
+  const [refuser] = named(name);
+  const suspects = ancestorsOf(route.nodes, refuser).filter(
+    (node) =>
+      node.target === refuser.target &&
+      node.name.startsWith(refuser.blocksWithin) &&
+      named(node.confirmedBy).some((last) => last === refuser || ancestorsOf(route.nodes, last).includes(refuser)),
+  );
+  for (const target of refused) {
+    const suspect = suspects.find(({ only }) => only?.includes(target) ?? true);
+    const state = suspect && stateOf(route, walk, suspect.name);
+    if (state) state.doubted = [...(state.doubted ?? []), target];
+  }
+}
+
+/** Reopens each node that has a doubted finding, and all that wait for it. */
+function goBack(route: Route, walk: Walk): void {
+  for (const node of route.nodes) {
+    const { doubted = [] } = stateOf(route, walk, node.name);
+    if (doubted.length === 0) continue;
+    const undone = new Set(doubted.flatMap((target) => withPairs(route, target)));
+    const others = (targets: readonly string[] = []): string[] => targets.filter((target) => !undone.has(target));
+    for (const { name } of withDescendants(route.nodes, node)) {
+      const state = stateOf(route, walk, name);
+      state.done = false;
+      if (name === node.name || state.iterations === 0) continue;
+      const [refused, again, redo] = [others(state.refused), others(state.again), [...others(state.redo), ...undone]];
+      Object.assign(state, { refused, again, redo, doubted: others(state.doubted) });
+    }
+  }
+}
+
 /** Call it between waves. The walk is over when it returns nothing. */
 export function takeReadyNodes(route: Route, walk: Walk): ReadyNode[] {
+  goBack(route, walk);
   const ready: ReadyNode[] = [];
   route.nodes.forEach((node, index) => {
     const state = walk.nodes[index];
     if (state.done || !node.after.every((name) => stateOf(route, walk, name).done)) return;
-    const again = new Set(state.again.splice(0));
+    const [doubted, redo] = [state.doubted?.splice(0) ?? [], new Set(state.redo?.splice(0))];
+    const redone = redo.size ? firstTargets(route, walk, node).filter((name) => redo.has(name)) : [];
+    const again = new Set([...state.again.splice(0), ...doubted, ...redone]);
     // In the chip's order, whichever step finished first.
     const repeated = candidatesOf(route, node).flatMap(([name]) => (again.has(name) ? [name] : []));
     const targets = state.iterations === 0 ? firstTargets(route, walk, node) : repeated;
     if (targets.length === 0) state.done = true;
-    else ready.push({ node: node.name, iteration: state.iterations++, targets });
+    else ready.push({ node: node.name, iteration: state.iterations++, targets, ...(doubted.length && { doubted }) });
   });
   return ready;
 }
@@ -90,13 +146,12 @@ export function takeReadyNodes(route: Route, walk: Walk): ReadyNode[] {
 export function enterWave(route: Route, walk: Walk, { snapshot, nodes }: WavePlan): void {
   walk.waves++;
   for (const { node, stillRefused, steps } of nodes) {
-    stateOf(route, walk, node).refused.push(...stillRefused);
+    noteRefusals(route, walk, node, stillRefused);
     walk.queue.push(...steps.map(({ step, targets }) => ({ step, node, snapshot, targets })));
   }
 }
 
 export function recordVerdicts(route: Route, walk: Walk, node: string, { refused, again }: StepVerdicts): void {
-  const state = stateOf(route, walk, node);
-  state.refused.push(...refused);
-  state.again.push(...again);
+  noteRefusals(route, walk, node, refused);
+  stateOf(route, walk, node).again.push(...again);
 }

@@ -28,6 +28,8 @@ const verdictSchema = z.discriminatedUnion(
       kind: z.literal('accept'),
       values: z.record(z.string(), z.looseObject({}, 'expected { value, error }')),
       metrics: anything.default({}),
+      next: anything.optional(),
+      doubt: z.string().optional(),
       plots,
     }),
     z.object({
@@ -44,8 +46,10 @@ const verdictSchema = z.discriminatedUnion(
 
 /** What a verdict settles for its target, unless it asks for another scan. */
 export function outcomeOf(verdict: Verdict<Options>): Outcome | undefined {
-  if (verdict.kind === 'accept') return { status: 'accepted', values: verdict.values, metrics: verdict.metrics };
-  return verdict.kind === 'refuse' ? { status: 'refused', reason: verdict.reason } : undefined;
+  if (verdict.kind === 'rescan') return undefined;
+  if (verdict.kind === 'refuse') return { status: 'refused', reason: verdict.reason };
+  const { kind: _, plots: __, ...finding } = verdict;
+  return { status: 'accepted', ...finding };
 }
 
 /** One experiment's analysis of the datasets of one step. */

@@ -5,7 +5,7 @@ import { InputError } from '../../common/errors.js';
 import type { Experiment } from '../../experiments/experiment.js';
 import type { PackedAnalysis } from '../../store/analyses.js';
 import { jobId, runId, type StepKey } from '../../store/ids.js';
-import type { Inputs, Outcome, TargetOutcome } from '../../store/outcomes.js';
+import type { Inputs, Outcome, OutcomeRecord, TargetOutcome } from '../../store/outcomes.js';
 import type { Change } from '../../store/revisions.js';
 import type { PlannedStep, StepRecord } from '../../store/steps.js';
 import type { Store } from '../../store/store.js';
@@ -78,6 +78,13 @@ function settle(
   store.steps.markApplied(step, revision);
 }
 
+/** Going back to another candidate starts the count anew. */
+function repeatsSoFar(store: Store, { run, node, experiment }: PlannedStep, target: string): number {
+  return store.outcomes
+    .ofTarget(target, { experiment })
+    .filter((outcome) => outcome.run === run && outcome.node === node && !outcome.withdrawn).length;
+}
+
 /** The caller holds a transaction, and has checked that it is this step's turn. */
 export function commitStep(
   store: Store,
@@ -89,9 +96,11 @@ export function commitStep(
   const plan = planOf(store, step.run);
   const node = nodeNamed(plan, step.node);
   const outcomes = step.targets.map((target): TargetOutcome => {
-    const outcome = findings.outcomes[target];
+    const found = findings.outcomes[target];
+    const doubt = found.status === 'accepted' && !node.confirmedBy ? found.doubt : undefined;
+    const outcome: Outcome = doubt ? { status: 'refused', reason: doubt } : found;
     const before = node.repeat && input.set.values[target]?.[node.repeat.until.value];
-    const judged = node.repeat ? applyRepeat(outcome, node.repeat, step.iteration, before) : outcome;
+    const judged = node.repeat ? applyRepeat(outcome, node.repeat, repeatsSoFar(store, step, target), before) : outcome;
     return { ...judged, target, recipe: recipeOf(node, target), inputs: findings.inputs[target] };
   });
   store.analyses.save(step, findings.analyses);
@@ -106,6 +115,9 @@ export function verdictsOf(store: Store, key: StepKey): StepVerdicts {
   };
 }
 
+const standingOutcomes = (store: Store, step: StepKey): OutcomeRecord[] =>
+  store.outcomes.ofStep(step).filter(({ withdrawn }) => !withdrawn);
+
 function checkApplicable(store: Store, run: number, steps: readonly StepRecord[]): void {
   const { dryRun, status } = store.runs.get(run);
   if (!dryRun) throw new InputError(`${runId(run)} was not a dry run: its values were written as it went`);
@@ -115,7 +127,7 @@ function checkApplicable(store: Store, run: number, steps: readonly StepRecord[]
   const freshness = new Freshness(store);
   const refusedSince = store.outcomes.standingRefusals().filter((refusal) => refusal.run > run);
   const overtaken = steps
-    .flatMap((step) => store.outcomes.ofStep(step))
+    .flatMap((step) => standingOutcomes(store, step))
     .find(
       (outcome) =>
         freshness.isOvertaken(outcome) ||
@@ -134,7 +146,7 @@ export function applyRun(store: Store, catalog: Catalog, run: number): number[] 
     const steps = store.steps.ofRun(run);
     checkApplicable(store, run, steps);
     for (const step of steps) {
-      settle(store, step, experimentNamed(catalog, step.experiment), store.outcomes.ofStep(step), true);
+      settle(store, step, experimentNamed(catalog, step.experiment), standingOutcomes(store, step), true);
     }
     return store.steps.ofRun(run).flatMap(({ revision }) => revision ?? []);
   });

@@ -5,7 +5,8 @@ import type { Store } from '../../store/store.js';
 export function proposalsOf(store: Store, run: number, beforeWave = Infinity): Required<Omit<Change, 'source'>>[] {
   const outcomes = store.steps
     .ofRun(run)
-    .flatMap((step) => (step.wave < beforeWave ? store.outcomes.ofStep(step) : []));
+    .flatMap((step) => (step.wave < beforeWave ? store.outcomes.ofStep(step) : []))
+    .filter(({ withdrawn }) => !withdrawn || withdrawn.wave > beforeWave);
   return outcomes.flatMap((outcome) =>
     Object.entries(outcome.status === 'accepted' ? outcome.values : {})
       .filter(([variable]) => !outcome.confirmed?.includes(variable))

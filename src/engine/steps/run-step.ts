@@ -13,6 +13,7 @@ import type { Value } from '../../operations/value.js';
 import type { Analysis } from '../../store/analyses.js';
 import type { Outcome } from '../../store/outcomes.js';
 import { Analyser, type Options, outcomeOf } from './analyser.js';
+import { checkCeilings } from './ceilings.js';
 import { inputsOf } from './inputs.js';
 import { packJobs } from './pack-jobs.js';
 import type { Measure, StepInput, StepResult } from './step.js';
@@ -97,6 +98,7 @@ class StepRunner {
       }
       const axes: ScanAxis[][] = [];
       const program = compileNoting(schedule, set, lane.usage, (own) => axes.push(own));
+      checkCeilings(program, analyser.set);
       const kept = isBuiltIn(experiment) ? undefined : schedule;
       const labels = { target, round, options, overlay, ...labelsOf(program, axes), schedule: kept };
       return [{ lane, program, labels, ports: lane.usage.ports }];

@@ -3,6 +3,7 @@ import { type Change, entriesOf } from '../../store/revisions.js';
 import type { PlannedStep } from '../../store/steps.js';
 import type { Store } from '../../store/store.js';
 import { nodeNamed, optionsFor, type PlanNode, planOf, type RunPlan } from '../runs/plan.js';
+import { nextCandidate } from '../runs/provisional.js';
 import { Freshness } from '../status/freshness.js';
 import { NodeFreshness } from '../status/node-freshness.js';
 import { proposalsOf } from './proposals.js';
@@ -68,5 +69,11 @@ export function stepInput(store: Store, step: PlannedStep): StepInput {
     return doubtedSlots(store, step.snapshot, freshness, plan, step.targets);
   });
   const proposed = plan.dryRun ? proposalsOf(store, step.run, step.wave) : [];
-  return stepOf(plan, node, step.targets, snapshotOf(store, step.snapshot, doubted, proposed));
+  const input = stepOf(plan, node, step.targets, snapshotOf(store, step.snapshot, doubted, proposed));
+  if (!node.confirmedBy || step.iteration === 0) return input;
+  const targets = input.targets.map(({ name, options }) => ({
+    name,
+    options: { ...options, ...nextCandidate(store, step, name) },
+  }));
+  return { ...input, targets };
 }
