@@ -4,6 +4,7 @@ import { rotationError } from '../../src/backends/virtual/gate-error.js';
 import { Chip } from '../../src/backends/virtual/physics/chip.js';
 import { diagonalStates } from '../../src/backends/virtual/physics/density.js';
 import { productState } from '../../src/backends/virtual/physics/pair-state.js';
+import { LeftoverPhotons } from '../../src/backends/virtual/physics/photons.js';
 import { Playback } from '../../src/backends/virtual/physics/playback.js';
 import { range } from '../../src/common/numbers.js';
 import { packagePath } from '../../src/common/paths.js';
@@ -107,11 +108,19 @@ function forQutip(pulses) {
   };
 }
 
-let references: { populations: number[]; x180Error: number }[];
+const RING_DOWN = {
+  photons: 3,
+  linewidth: 0.4e-3,
+  dispersiveShift: -0.25e-3,
+  duration: 1500,
+  times: [0, 100, 500, 4000],
+};
+
+let references: { populations: number[]; x180Error: number; factors: number[] }[];
 
 beforeAll(async () => {
   const python = await pythonEnvironment(['qutip>=5.0,<6']);
-  const input = JSON.stringify(Object.values(CASES).map(forQutip));
+  const input = JSON.stringify([...Object.values(CASES).map(forQutip), RING_DOWN]);
   references = JSON.parse(
     (await execa(python, [packagePath('test', 'virtual', 'qutip_reference.py')], { input })).stdout,
   );
@@ -126,4 +135,19 @@ test.each([0, 1])('the gate error of case %i agrees with QuTiP', (index) => {
   const playback = playbackOf(Object.values(CASES)[index]);
   const error = rotationError(qubit, playback.lane('q0').drive, playback.shotLength, Math.PI);
   expect(error / references[index].x180Error).toBeCloseTo(1, 2);
+});
+
+test('leftover photons shift and dephase as in QuTiP, which keeps the resonator', () => {
+  const { photons, linewidth, dispersiveShift, duration, times } = RING_DOWN;
+  const resonator = {
+    ...qubit.resonator,
+    linewidth: 1e9 * linewidth,
+    dispersiveShift: 1e9 * dispersiveShift,
+    photons: { atFullScale: 1e6 * photons, transitionsFrom: 100 },
+  };
+  const frequency = resonator.frequency + resonator.dispersiveShift;
+  const tone = { start: 0, duration, amplitude: 1e-3, phase: 0, frequency };
+  const ringDown = new LeftoverPhotons(resonator, [tone], 1e5).before(duration);
+  const factors = times.map((time) => ringDown(duration, duration + time)).flatMap(({ real, imag }) => [real, imag]);
+  expect(largestGap(factors, references.at(-1).factors)).toBeLessThan(1e-4);
 });

@@ -1,4 +1,4 @@
-"""Solves one or two driven transmons with QuTiP: a case on standard input, its results on standard output.
+"""Solves driven transmons, or a qubit and its resonator, with QuTiP: cases on standard input, results on standard output.
 
 Times are in nanoseconds and frequencies in GHz. The coupling is kept in the Hamiltonian, and the drives act on the
 bare qubits, so this shares none of the virtual chip's dressed-basis approximations.
@@ -97,5 +97,19 @@ def solve(case: Case) -> Case:
     return results
 
 
+def ring_down(case: Case) -> Case:
+    """Drives a resonator midway with its qubit in 0, and then lets it empty beside a superposition of the qubit."""
+    size = 14
+    field = qt.destroy(size)
+    pull, decay = TURN * case["dispersiveShift"], TURN * case["linewidth"]
+    drive = -pull * field.dag() * field + np.sqrt(case["photons"]) * decay / 2 * (field + field.dag())
+    filled = qt.mesolve(drive, qt.fock_dm(size, 0), [0, case["duration"]], [np.sqrt(decay) * field]).states[-1]
+    state = qt.tensor((qt.basis(2, 0) + qt.basis(2, 1)).unit().proj(), filled)
+    dispersive = 2 * pull * qt.tensor(qt.num(2), qt.num(size))
+    states = qt.mesolve(dispersive, state, case["times"], [np.sqrt(decay) * qt.tensor(qt.qeye(2), field)]).states
+    factors = [2 * state.ptrace(0)[0, 1] for state in states]
+    return {"factors": [part for factor in factors for part in (factor.real, factor.imag)]}
+
+
 if __name__ == "__main__":
-    json.dump([solve(case) for case in json.load(sys.stdin)], sys.stdout)
+    json.dump([(ring_down if "photons" in case else solve)(case) for case in json.load(sys.stdin)], sys.stdout)

@@ -1,7 +1,7 @@
 // Dispersive readout: what comes back from a feedline with one qubit held in a level.
 import type { Complex } from '../../../common/numbers.js';
 import type { Waveform } from '../../../operations/waveform.js';
-import type { Feedline, Notch, QubitTruth } from '../truth.js';
+import type { Feedline, Notch, QubitTruth, Resonator } from '../truth.js';
 import { add, complex, divide, grown, integral, multiply, ONE, polar, scale, subtract, ZERO } from './complex.js';
 import { resonanceUnder } from './photons.js';
 import { ANGULAR, endOf, type Play, phaseGained } from './play.js';
@@ -35,15 +35,14 @@ function bandPass({ bandwidth, ripple, period, phase }: NonNullable<Feedline['fi
 }
 
 export class ReadoutLine {
-  private readonly otherNotches: readonly Notch[];
+  private readonly others: readonly Resonator[];
 
   constructor(
     readonly qubit: QubitTruth,
     readonly feedline: Feedline,
     onLine: readonly QubitTruth[],
   ) {
-    const others = onLine.filter(({ name }) => name !== qubit.name);
-    this.otherNotches = [...others.map(({ resonator }) => resonator), ...feedline.modes];
+    this.others = onLine.filter(({ name }) => name !== qubit.name).map(({ resonator }) => resonator);
   }
 
   mean(window: Window, level: number): Complex {
@@ -76,14 +75,22 @@ export class ReadoutLine {
     return filter ? multiply(cable, bandPass(filter, frequency - centre)) : cable;
   }
 
+  /** Where photons are counted, a strong tone punches out any resonator that it meets, whoever it is meant for. */
+  private otherNotches(tones: readonly Play[]): Notch[] {
+    const moved = this.others.map((other) =>
+      other.photons ? { ...other, frequency: resonanceUnder(other, tones, 0) } : other,
+    );
+    return [...moved, ...this.feedline.modes];
+  }
+
   /** What becomes of a tone: the part that meets this qubit's resonator, and the part that goes by it. */
-  private paths(frequency: number): { meeting: Complex; passing: Complex } {
+  private paths(frequency: number, notches: readonly Notch[]): { meeting: Complex; passing: Complex } {
     const [cable, { bypass }] = [this.cable(frequency), this.feedline];
     if (bypass === undefined) {
-      const line = this.otherNotches.reduce((total, notch) => multiply(total, transmission(notch, frequency)), cable);
+      const line = notches.reduce((total, notch) => multiply(total, transmission(notch, frequency)), cable);
       return { meeting: line, passing: line };
     }
-    const peaks = this.otherNotches.map((notch) => subtract(transmission(notch, frequency), ONE));
+    const peaks = notches.map((notch) => subtract(transmission(notch, frequency), ONE));
     return { meeting: cable, passing: multiply(cable, peaks.reduce(add, complex(bypass, 0))) };
   }
 
@@ -93,11 +100,12 @@ export class ReadoutLine {
     const resonance = resonanceUnder(this.qubit.resonator, tones, level);
     const ringing = complex((-ANGULAR * linewidth) / 2, ANGULAR * (resonance - frequency));
     const leak = polar(-depth, asymmetry);
+    const notches = this.otherNotches(tones);
     const terms: Exponential[] = [];
     let field = ZERO;
     tones.forEach((tone, index) => {
       const [from, to, next] = [tone.start, endOf(tone), tones[index + 1]?.start ?? duration];
-      const [sent, { meeting, passing }] = [polar(tone.amplitude, tone.phase), this.paths(tone.frequency)];
+      const [sent, { meeting, passing }] = [polar(tone.amplitude, tone.phase), this.paths(tone.frequency, notches)];
       const beat = complex(0, ANGULAR * (tone.frequency - frequency));
       const steady = divide(multiply(sent, meeting), complex(1, (2 * (tone.frequency - resonance)) / linewidth));
       const transient = subtract(field, steady);
