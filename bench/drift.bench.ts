@@ -8,20 +8,26 @@ import { chipNamed, FIRST_SEED, VirtualLab } from './bring-up/virtual-lab.js';
 
 const [DRIFT_RUNS, INTERVAL_SECONDS] = [96, 900];
 const LARGEST_EXCESS = 1e-4;
-const TRACKING = ['drift', 'once'];
+export const TRACKING = ['drift', 'once'];
 const JUMPS = { q3: 5e6, q14: -5e6, q22: 80e6 };
 
-/** x180Error − bestX180Error of each qubit. */
-function excesses({ folder }: VirtualLab): number[] {
+/** x180Error − bestX180Error of each of these qubits, or of all. */
+function excesses({ folder }: VirtualLab, qubits?: readonly string[]): number[] {
   const lab = Lab.open(folder);
-  const scores = Object.values(score(readTruth(folder), lab.store.revisions.read()));
+  const scores = score(readTruth(folder), lab.store.revisions.read());
   lab.close();
-  return scores.map(({ x180Error, bestX180Error }) => (x180Error ?? 1) - bestX180Error);
+  return (qubits ?? Object.keys(scores)).map((name) => (scores[name].x180Error ?? 1) - scores[name].bestX180Error);
 }
 
 const percent = (share: number): string => `${(100 * share).toFixed(2)}%`;
 
-async function day(lab: VirtualLab, args?: readonly string[]): Promise<string> {
+/** Runs the command `args` every 15 minutes, then scores the qubits and calls `look`. */
+export async function day(
+  lab: VirtualLab,
+  args?: readonly string[],
+  qubits?: readonly string[],
+  look?: () => unknown,
+): Promise<string> {
   const before = readLedger(lab.folder);
   const all: number[] = [];
   let refusals = 0;
@@ -29,7 +35,8 @@ async function day(lab: VirtualLab, args?: readonly string[]): Promise<string> {
     advanceChip(lab.folder, INTERVAL_SECONDS);
     const targets = args ? (await lab.command<RunReport>(...args)).targets : {};
     refusals += Object.values(targets).filter(({ status }) => status === 'refused').length;
-    all.push(...excesses(lab));
+    all.push(...excesses(lab, qubits));
+    look?.();
   }
   const after = readLedger(lab.folder);
   return [
@@ -48,7 +55,7 @@ async function jumps(lab: VirtualLab): Promise<string> {
 }
 
 /** Measures on a copy of the calibrated lab, served by one worker throughout. */
-async function report(
+export async function report(
   name: string,
   calibrated: VirtualLab,
   measure: (lab: VirtualLab) => Promise<string>,
