@@ -1,8 +1,14 @@
 // The `fitting` namespace of the public API.
-import { readTraceFile, type TraceFile, type TraceFileOptions } from '../datasets/files/read-trace.js';
+import {
+  readTraceFile,
+  readTraceSet,
+  type TraceFile,
+  type TraceFileOptions,
+  type TraceSet,
+} from '../datasets/files/read-trace.js';
 import { traceKind } from '../fitting/kinds.js';
 
-export type { TraceFile, TraceFileOptions } from '../datasets/files/read-trace.js';
+export type { NamedTrace, TraceFile, TraceFileOptions, TraceSet } from '../datasets/files/read-trace.js';
 export {
   asTrace,
   classified,
@@ -72,9 +78,14 @@ export { alternatives, estimateAcross, refine, robustLeastSquares } from '../fit
 export { plotToSvg } from '../plots/fit-picture.js';
 export type { Plot, PlotAxis, PlotMap, PlotSeries } from '../plots/plot.js';
 
-/** A trace of that kind, in SI units, from a table, a numpy file or a Quantify dataset. */
+/** A trace of that kind, in SI units, from any file that `tuneup fit` reads. Of several, `select` picks one. */
 export async function readTrace(path: string, kind: string, options: TraceFileOptions = {}): Promise<TraceFile> {
   return readTraceFile(path, traceKind(kind), options);
+}
+
+/** Every trace of that kind in a file, each with its name. */
+export async function readTraces(path: string, kind: string, options: TraceFileOptions = {}): Promise<TraceSet> {
+  return readTraceSet(path, traceKind(kind), options);
 }
 
 export {

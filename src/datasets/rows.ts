@@ -1,8 +1,8 @@
 // Taking a scan apart by the values of a swept parameter.
 
 /** The rows that hold each distinct value of a column, in the order in which the values first appear. */
-export function rowsByValue(column: readonly number[]): [value: number, rows: number[]][] {
-  const groups = new Map<number, number[]>();
+export function rowsByValue<Value = number>(column: readonly Value[]): [value: Value, rows: number[]][] {
+  const groups = new Map<Value, number[]>();
   column.forEach((value, row) => {
     if (!groups.get(value)?.push(row)) groups.set(value, [row]);
   });

@@ -8,6 +8,8 @@ export interface Trace {
 export interface ScanTrace extends Trace {
   /** Whether `i` is known to be the magnitude of an I/Q signal whose phase was not kept. */
   readonly isMagnitude?: boolean;
+  /** What `x` is, if that is its kind's `otherAxis`. */
+  readonly axis?: Axis;
   /** Of a scan that sweeps more than `x`: every parameter by name, with its value at each point. */
   readonly swept?: Readonly<Record<string, readonly number[]>>;
 }
@@ -18,6 +20,10 @@ export type Axis = 'frequency' | 'delay' | 'amplitude' | 'repetitions' | 'drag' 
 /** What a file's columns are searched for. */
 export interface TraceShape {
   readonly axis: Axis;
+  /** What may be swept in its place, as a pulse's length may be for its amplitude. */
+  readonly otherAxis?: Axis;
+  /** A second axis whose values are parts of one scan, not separate traces. Both axes are then under `swept`. */
+  readonly seriesAxis?: Axis;
   /** Whether the signal is a line's transmission, of which one quadrature alone says little. */
   readonly isTransmission?: boolean;
   /** The scans of several parameters that it can be, each as their names in an export, that of `x` first. */

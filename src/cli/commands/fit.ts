@@ -3,9 +3,11 @@ import type { Command } from 'commander';
 import { InputError } from '../../common/errors.js';
 import { formatMeasured } from '../../common/units.js';
 import { isHdf5File } from '../../datasets/files/hdf5.js';
+import type { NamedTrace, TraceFile } from '../../datasets/files/read-trace.js';
 import type { Fit } from '../../fitting/fit.js';
+import { type Reported, reportFits } from '../datasets/fit-report.js';
 import { examples, labFolder } from '../options.js';
-import { EXIT, note, respond } from '../output.js';
+import { note } from '../output.js';
 
 interface FitCommandOptions {
   readonly variant?: string;
@@ -69,51 +71,51 @@ async function fitFile(kindName: string, file: string, options: FitCommandOption
     const { fitOwnFile } = await import('../datasets/fit-file.js');
     if (await fitOwnFile(kindName, file, options, labFolder(command))) return;
   }
-  await fitTrace(kindName, file, options);
+  await fitTraces(kindName, file, options);
 }
 
-async function fitTrace(kindName: string, file: string, options: FitCommandOptions): Promise<void> {
-  const [{ traceKind }, { readTraceFile }] = await Promise.all([
+async function fitTraces(kindName: string, file: string, options: FitCommandOptions): Promise<void> {
+  const [{ traceKind }, { readTraceSet }] = await Promise.all([
     import('../../fitting/kinds.js'),
     import('../../datasets/files/read-trace.js'),
   ]);
   const kind = traceKind(kindName, options.variant);
-  const { trace, columns, notes } = await readTraceFile(file, kind, {
-    ...options,
-    signal: options.signal?.split(','),
-  });
-  if (options.select !== undefined) throw new InputError('--select is for a netCDF file from "tuneup datasets export"');
-  for (const text of notes) note(`${file}: ${text}`);
-  const fit = kind.fit(trace, options.variant);
-  const { plot, ...result } = fit;
-  const lines = describe(fit);
-  if (options.plot !== undefined) {
-    const [{ plotToSvg }, { writeOutputFile }] = await Promise.all([
-      import('../../plots/fit-picture.js'),
-      import('../write-file.js'),
-    ]);
-    writeOutputFile(options.plot, plotToSvg(plot, lines), 'SVG');
-  }
-  respond({ kind: kindName, values: {}, warnings: [], ...result, points: trace.x.length, columns }, lines.join('\n'));
-  if (fit.status === 'refused') process.exitCode = EXIT.refused;
+  const set = await readTraceSet(file, kind, { ...options, signal: options.signal?.split(',') });
+  const isSingle = set.traces.length === 1;
+  const reported = ({ trace, columns, notes, name = '', labels = [] }: TraceFile & Partial<NamedTrace>): Reported => {
+    const fit = kind.fit(trace, options.variant);
+    const { plot, ...result } = fit;
+    const naming = name !== '' && { fit: name, labels: Object.fromEntries(labels.map((own) => [own.name, own.value])) };
+    const warnings = [...(isSingle ? set.notes : []), ...notes, ...(fit.warnings ?? [])];
+    const document = { kind: kindName, ...naming, values: {}, ...result, warnings, points: trace.x.length, columns };
+    return { name, subject: name, document, lines: describe(fit), plots: [plot] };
+  };
+  const notes = [...set.notes, ...set.traces.flatMap((trace) => trace.notes)];
+  for (const text of new Set(notes)) note(`${file}: ${text}`);
+  const [fits, pooled] = [set.traces.map(reported), set.pooled && reported(set.pooled)];
+  await reportFits({ kind: kindName, fits, pooled, warnings: set.notes }, options.plot);
 }
 
 export function register(program: Command): void {
   program
     .command('fit')
-    .description('analyse one trace, with the fits and checks that runs use; needs no lab')
+    .description('analyse the traces in a file, with the fits and checks that runs use; needs no lab')
     .argument('<kind>', 'the experiment that made the trace')
-    .argument('<file>', 'a netCDF export, a table, a numpy file or a Quantify dataset.hdf5 (docs/trace-files.md)')
+    .argument('<file>', 'a table, or a Touchstone, HDF5, netCDF, MATLAB or numpy file (docs/trace-files.md)')
     .option('--variant <name>', 'for drag: extremum (default), minimum or zero-crossing')
-    .option('--plot <file>', 'draw the data, the fit and its residuals as SVG')
-    .option('--select <name>', 'of a netCDF file with several scans, a target or a fit (default: all)')
+    .option('--plot <file>', 'draw the data, the fit and its residuals as SVG; several fits go to FILE-NAME.svg')
+    .option('--select <name>', 'which of several traces, such as q1 or power=-30 (default: all)')
     .option('--sweep <column>', 'the swept column, by name or place, if the file leaves it open')
-    .option('--signal <columns>', 'likewise the signal: one column, or two with a comma between')
+    .option('--signal <columns>', 'likewise the signal: one column, two with a comma between, or S12')
     .option('--unit <unit>', 'the unit of the sweep, if the file gives none')
     .addHelpText('after', KINDS_HELP)
     .addHelpText(
       'after',
-      examples('tuneup fit t1 trace.csv --plot t1.svg', 'tuneup fit drag drag.csv --variant zero-crossing --json'),
+      examples(
+        'tuneup fit t1 trace.csv --plot t1.svg',
+        'tuneup fit drag drag.csv --variant zero-crossing --json',
+        'tuneup fit resonator-spectroscopy powers.mat --select power=-30',
+      ),
     )
     .action(fitFile);
 }

@@ -6,8 +6,7 @@ import { type FileFit, fitDatasetFile } from '../../engine/datasets/fit-file.js'
 import type { Experiment } from '../../experiments/experiment.js';
 import { isLab } from '../../store/lab-files.js';
 import { entryDocument } from '../../web/documents/values.js';
-import { EXIT, respond } from '../output.js';
-import { writePlots } from './plot-files.js';
+import { reportFits } from './fit-report.js';
 
 export interface FitOptions {
   readonly select?: string;
@@ -85,19 +84,13 @@ export async function fitOwnFile(kind: string, file: string, options: FitOptions
   if (!fits) return false;
   const needless = TRACE_OPTIONS.find((name) => name in options);
   if (needless) throw new InputError(`${file} says what its data is, so --${needless} does not apply`);
-  const [first] = fits;
-  const documents = fits.map((fit) => documentOf(kind, fit));
-  const status = documents.every((own) => own.status === 'accepted') ? 'accepted' : 'refused';
-  if (plot !== undefined) {
-    if (fits.length > 1)
-      throw new InputError(`--plot draws one fit, and this gives ${fits.length}; add --select ${first.id}`);
-    writePlots(plot, first.dataset.target, first.verdict.plots, linesOf(first));
-  }
-  if (fits.length === 1) respond(documents[0], linesOf(first).join('\n'));
-  else {
-    const lines = fits.flatMap((fit) => linesOf(fit).map((line) => `${fit.id}: ${line}`));
-    respond({ kind, status, values: {}, fits: documents }, lines.join('\n'));
-  }
-  if (status === 'refused') process.exitCode = EXIT.refused;
+  const reported = fits.map((fit) => ({
+    name: fit.id,
+    subject: fit.dataset.target,
+    document: documentOf(kind, fit),
+    lines: linesOf(fit),
+    plots: fit.verdict.plots,
+  }));
+  await reportFits({ kind, fits: reported }, plot);
   return true;
 }

@@ -1,4 +1,6 @@
 import { InputError } from '../../common/errors.js';
+import { range } from '../../common/numbers.js';
+import { extent, steps } from '../../common/statistics.js';
 import { unknownName } from '../../common/suggest.js';
 import { type Column, quoted } from './column.js';
 import { type Heading, readHeading } from './headings.js';
@@ -15,7 +17,7 @@ export function fieldsOf(columns: readonly Column[]): Field[] {
     ...column,
     imaginary: column.imaginary?.some((value) => value !== 0) ? column.imaginary : undefined,
     heading: readHeading(column.name, column.unit),
-    place: at + 1,
+    place: column.place ?? at + 1,
   }));
 }
 
@@ -24,19 +26,53 @@ export const listOf = (fields: readonly Field[]): string =>
   fields.slice(0, 12).map(labelOf).join(', ') + (fields.length > 12 ? ', …' : '');
 
 export const hasNumbers = ({ values, texts }: Field): boolean => !texts && values.some(Number.isFinite);
-export const countDistinct = ({ values, texts }: Field): number =>
-  new Set<unknown>(texts ?? values.filter(Number.isFinite)).size;
 
-/** By its name, with or without its unit, or by its place. */
+const distinctCounts = new WeakMap<object, number>();
+
+export function countDistinct({ values, texts }: Column): number {
+  const count = distinctCounts.get(values) ?? new Set<unknown>(texts ?? values.filter(Number.isFinite)).size;
+  distinctCounts.set(values, count);
+  return count;
+}
+
+/** Fewer make no trace. */
+export const FEWEST_POINTS = 4;
+
+/** Whether it stays still for the length of a trace, and then takes a new value. */
+export function isStepped(column: Column): boolean {
+  const cells: readonly unknown[] = column.texts ?? column.values;
+  const count = countDistinct(column);
+  if (count < 2 || count * FEWEST_POINTS > cells.length) return false;
+  const starts = range(cells.length).filter((row) => row === 0 || !Object.is(cells[row], cells[row - 1]));
+  return starts.every((start, at) => at === 0 || start - starts[at - 1] >= FEWEST_POINTS);
+}
+
+/** Whether its values were set: they come in order, or are evenly spaced. */
+export function looksSwept({ values }: Column): boolean {
+  const distinct = [...new Set(values.filter(Number.isFinite))];
+  const isOrdered = [1, -1].some((sign) =>
+    distinct.every((value, at) => at === 0 || sign * (value - distinct[at - 1]) > 0),
+  );
+  return isOrdered || isEvenlySpaced({ values: distinct });
+}
+
+export function isEvenlySpaced({ values }: Pick<Column, 'values'>): boolean {
+  const gaps = steps(values.filter(Number.isFinite).sort((a, b) => a - b));
+  const [least, most] = extent(gaps);
+  return gaps.length > 0 && most < 1.01 * least;
+}
+
+/** With or without its unit. */
+export function isNamed({ name, heading }: Pick<Field, 'name' | 'heading'>, wanted: string): boolean {
+  return [name.toLowerCase(), name.split(':')[0], heading.words.join(' ')].includes(wanted.trim().toLowerCase());
+}
+
+export const findNamed = (fields: readonly Field[], wanted: string): Field | undefined =>
+  fields.find((field) => isNamed(field, wanted) || `${field.place}` === wanted.trim());
+
+/** By its name or its place. */
 export function fieldNamed(fields: readonly Field[], wanted: string): Field {
-  const lower = wanted.trim().toLowerCase();
-  const spellings = ({ name, heading, place }: Field) => [
-    name.toLowerCase(),
-    name.split(':')[0],
-    heading.words.join(' '),
-    `${place}`,
-  ];
-  const found = fields.find((field) => spellings(field).includes(lower));
+  const found = findNamed(fields, wanted);
   if (!found)
     throw new InputError(
       unknownName(
@@ -53,4 +89,15 @@ export function valuesOf(field: Field, part = field.values): number[] {
   if (field.fault) throw new InputError(`${labelOf(field)}, ${field.fault}`);
   const scale = field.heading.unit?.scale ?? 1;
   return part.map((value) => value * scale);
+}
+
+/** Narrows the candidates by each test in turn, passing over a test that would leave none. */
+export function narrow<Item>(
+  items: readonly Item[],
+  ...tests: ((item: Item, among: readonly Item[]) => boolean)[]
+): readonly Item[] {
+  return tests.reduce((left, test) => {
+    const kept = left.length > 1 ? left.filter((item) => test(item, left)) : left;
+    return kept.length > 0 ? kept : left;
+  }, items);
 }

@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import type { Dataset, Group } from 'h5wasm/node';
 
 export const HDF5_SIGNATURE = '\x89HDF';
 
@@ -20,4 +21,15 @@ export function isHdf5File(path: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** Some writers store a text as a list of one. */
+export function textOf(owner: Group | Dataset, attribute: string): string | undefined {
+  const [value] = [owner.attrs[attribute]?.value].flat();
+  return typeof value === 'string' ? value : undefined;
+}
+
+export function numberOf(array: Dataset, attribute: string): number | undefined {
+  const value = array.attrs[attribute]?.value ?? undefined;
+  return value === undefined ? undefined : Number(typeof value === 'object' ? (value as ArrayLike<unknown>)[0] : value);
 }

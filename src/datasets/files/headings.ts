@@ -6,6 +6,8 @@ export type Role = 'i' | 'q' | 'magnitude' | 'phase' | 'signal';
 
 export interface Heading {
   readonly words: readonly string[];
+  /** The words, and what is left of each without the likes of `avg` and `pts`. */
+  readonly stems: readonly string[];
   readonly unit?: Unit;
   /** What stood in a unit's place and is none that is known. */
   readonly strangeUnit?: string;
@@ -27,10 +29,10 @@ const AXIS_WORDS: Record<Axis, readonly string[]> = {
 const ROLE_WORDS: Record<Role, readonly string[]> = {
   i: wordsOf('i re real inphase'),
   q: wordsOf('q im imag imaginary quadrature quad'),
-  phase: wordsOf('phase phases angle arg phi φ theta pha'),
-  magnitude: wordsOf('magnitude magnitudes magn mag abs amplitude amp ampl modulus logmag'),
+  phase: wordsOf('phase phases angle angles ang arg phi φ theta pha'),
+  magnitude: wordsOf('magnitude magnitudes magn mag mags abs amplitude amp amps ampl modulus logmag linmag'),
   signal: wordsOf(
-    'signal population pop probability prob p1 pe survival s21 s11 iq transmission response voltage y value data msr',
+    'signal population pop probability prob probs p1 pe survival s21 s11 s12 s22 iq transmission response voltage y value data msr',
   ),
 };
 
@@ -39,10 +41,31 @@ const ASIDE_WORDS = wordsOf(
   'err error errors std stdev stddev stderr sem sigma uncertainty var variance fit fitted residual residuals timestamp date',
 );
 const COUNTER_WORDS = wordsOf(
-  'index idx row id no shot shots seed run repeat rep repetition sequence seq iteration trial sample point',
+  'index idx row id no shot shots seed run repeat rep repetition sequence seq iteration trial sample point runs reps repeats',
 );
+const REPEAT_WORDS = wordsOf('run runs repeat repeats rep reps repetition iteration trial');
+/** What is held still during one trace, and stepped between traces. */
+const SETTING_WORDS = wordsOf(
+  'power powers pow pwr attenuation attenuations atten att bias biases flux current temperature temp field gain gains',
+);
+const BARE_SWEEP = /^(x ?(pts|points|vals|values|data|axis|list)?|sweep ?(pts|points|values|axis)?|stimulus)$/;
+
+/** Programs run words together, as in `avgi`, `fpts`, `idata` and `freq1`. */
+const AFFIXES =
+  /^(?:avg|mean)(?=[iq]$)|(?<=.)(?:pts|points|vals|values|list|data|array|arr|vec|avg)$|(?<=[a-z]{3})q?\d+$/g;
+
+function stemsOf(words: readonly string[]): string[] {
+  const isPlural = words.length === 1 && /^[iq]s$/.test(words[0]);
+  return [...words, ...words.map((word) => (isPlural ? word[0] : word.replace(AFFIXES, '')))];
+}
 
 export function readHeading(name: string, unitText = ''): Heading {
+  // Rohde & Schwarz's `ang:Trc1_S21` is in degrees.
+  const heading = wordsAndUnit(name, /^ang(:|[A-Z])/.test(name) ? 'deg' : unitText);
+  return { ...heading, stems: stemsOf(heading.words) };
+}
+
+function wordsAndUnit(name: string, unitText: string): Omit<Heading, 'stems'> {
   const text = name
     .normalize('NFKC')
     .slice(0, 200)
@@ -64,16 +87,27 @@ export function readHeading(name: string, unitText = ''): Heading {
   return { words, strangeUnit: isUnitless(stated) ? suffix && `?${suffix}` : stated };
 }
 
-const hasAny = ({ words }: Heading, list: readonly string[]) => words.some((word) => list.includes(word));
+const hasAny = ({ stems }: Heading, list: readonly string[]) => stems.some((word) => list.includes(word));
 
 export const isAside = (heading: Heading): boolean => hasAny(heading, ASIDE_WORDS);
 export const isCounter = (heading: Heading): boolean => hasAny(heading, COUNTER_WORDS);
+export const isRepeat = (heading: Heading): boolean => hasAny(heading, REPEAT_WORDS) && heading.words.length <= 2;
+export const isSetting = (heading: Heading): boolean => hasAny(heading, SETTING_WORDS) && !isAside(heading);
+/** A name such as `xpts`, which says that a column was swept and not what it is. */
+export const isBareSweep = ({ words }: Heading): boolean => BARE_SWEEP.test(words.join(' '));
+export const isQubitName = ({ words }: Heading): boolean =>
+  /^(qubits?|targets?|resonators?)( (names?|ids?|index|number|labels?))?$/.test(words.join(' '));
+
+/** Such as `s21`, if the name has one. */
+export const parameterOf = ({ words }: Heading): string | undefined => words.find((word) => /^s[1-9]{2}$/.test(word));
 
 /** How well a name fits an axis: 0 if not at all, and more for the words that are listed first. */
 export function axisRank(heading: Heading, axis: Axis): number {
-  const place = AXIS_WORDS[axis].findIndex((word) => heading.words.includes(word));
+  const place = AXIS_WORDS[axis].findIndex((word) => heading.stems.includes(word));
   if (place < 0 || isAside(heading)) return 0;
-  return (hasAny(heading, ['drive', 'pulse', 'prepared']) ? 200 : 100) - place;
+  // Quantum Machines keep `full_freq` beside a detuning, and `full_amp` beside a factor.
+  const isAbsolute = hasAny(heading, ['full', 'absolute', 'abs', 'rf']) && heading.words.length > 1;
+  return (hasAny(heading, ['drive', 'pulse', 'prepared']) ? 200 : 100) + (isAbsolute ? 50 : 0) - place;
 }
 
 export function namedAxis(heading: Heading): Axis | undefined {
@@ -90,5 +124,8 @@ export function roleOf(heading: Heading): Role | undefined {
 /** Whether a cell reads like the name of a column of a trace. */
 export function isKnownHeading(name: string): boolean {
   const heading = readHeading(name);
-  return heading.words.length <= 4 && (namedAxis(heading) !== undefined || roleOf(heading) !== undefined);
+  return (
+    heading.words.length <= 4 &&
+    (namedAxis(heading) !== undefined || roleOf(heading) !== undefined || heading.words[0] === 'stimulus')
+  );
 }

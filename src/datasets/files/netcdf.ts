@@ -4,7 +4,8 @@ import { InputError } from '../../common/errors.js';
 import { pointCount } from '../../compiler/program.js';
 import type { NamedArray } from '../arrays.js';
 import { checkCells } from './column.js';
-import { loadHdf5 } from './hdf5.js';
+import { loadHdf5, numberOf, textOf } from './hdf5.js';
+import { unpacker } from './stored-array.js';
 
 export type Attributes = Readonly<Record<string, string | number | undefined>>;
 
@@ -36,12 +37,7 @@ export class NetcdfGroup {
     if (!array || !('shape' in array) || !array.shape) throw new InputError(`it has no variable ${name}`);
     checkCells(pointCount({ shape: array.shape }));
     const units = textOf(array, 'units');
-    // By netCDF's conventions, which xarray follows when it packs an array.
-    const [scale = 1, offset = 0, fill, missing] = ['scale_factor', 'add_offset', '_FillValue', 'missing_value'].map(
-      (key) => numberOf(array, key),
-    );
-    const unpacked = (stored: number): number =>
-      stored === fill || stored === missing ? Number.NaN : stored * scale + offset;
+    const unpacked = unpacker((key) => numberOf(array, key));
     return {
       name,
       dimensions: array.shape.map((_, axis) => array.get_attached_scales(axis)[0]?.split('/').at(-1) ?? name),
@@ -76,17 +72,6 @@ export class NetcdfGroup {
       setAttributes(array, own);
     }
   }
-}
-
-/** Other writers store a text as a list of one. */
-function textOf(owner: Group | Hdf5Array, attribute: string): string | undefined {
-  const [value] = [owner.attrs[attribute]?.value].flat();
-  return typeof value === 'string' ? value : undefined;
-}
-
-function numberOf(array: Hdf5Array, attribute: string): number | undefined {
-  const value = array.attrs[attribute]?.value ?? undefined;
-  return value === undefined ? undefined : Number(typeof value === 'object' ? (value as ArrayLike<unknown>)[0] : value);
 }
 
 export class NetcdfFile extends NetcdfGroup {

@@ -1,151 +1,111 @@
-import { gunzipSync } from 'node:zlib';
+// The traces in a file of any kind, in SI units. docs/trace-files.md has the rules.
 import { InputError, messageOf } from '../../common/errors.js';
-import { range } from '../../common/numbers.js';
-import { decodeText, readBytes } from '../../common/text-file.js';
-import type { Axis, ScanTrace, TraceShape } from '../trace.js';
-import { type Column, LIMITS } from './column.js';
-import { exportedScan } from './exported-scan.js';
-import { countDistinct, type Field, fieldNamed, fieldsOf, labelOf } from './field.js';
-import { HDF5_SIGNATURE } from './hdf5.js';
-import { isCounter, roleOf } from './headings.js';
-import { readJsonTable } from './json-table.js';
-import { readNpy, readNpz } from './numpy.js';
-import { endsWithReferences, readHdf5 } from './quantify.js';
-import { findSignal, signalValues, transmissionValues } from './signal-columns.js';
-import { stackStateColumns } from './state-columns.js';
-import { findSweep, sweepValues } from './sweep-column.js';
-import { readTextTable } from './text-table.js';
+import type { TraceShape } from '../trace.js';
+import { type Label, LIMITS, quoted, type Table } from './column.js';
+import { qubitTables } from './qubit-tables.js';
+import { readTables } from './read-tables.js';
+import type { Request, TraceFileOptions } from './request.js';
+import { namesOf, selected } from './selection.js';
+import { stackStates } from './state-columns.js';
+import { type FoundTrace, type TraceFile, tableTraces } from './table-traces.js';
 
-/** For a file that leaves it open. Columns go by name, or by place from 1. */
-export interface TraceFileOptions {
-  readonly sweep?: string;
-  /** One column, or two: I and Q, or magnitude and phase. */
-  readonly signal?: readonly string[];
-  /** Of the sweep. */
-  readonly unit?: string;
+export type { TraceFile, TraceFileOptions };
+
+export interface NamedTrace extends TraceFile {
+  /** What selects it, such as `q1` or `power=-30`. It is empty if the file has nothing to tell it from. */
+  readonly name: string;
+  readonly labels: readonly Label[];
 }
 
-export interface TraceFile {
-  readonly trace: ScanTrace;
-  /** The columns that were used: the sweep, then the signal. */
-  readonly columns: readonly string[];
-  /** What was left out. */
+export interface TraceSet {
+  readonly traces: readonly NamedTrace[];
+  /** All the traces as one, if they are only repeats of it. */
+  readonly pooled?: TraceFile;
+  /** Which traces could not be read, and why. */
   readonly notes: readonly string[];
 }
 
-/** Python writes NaN where JSON has no such word. */
-function jsonIn(text: string): unknown {
-  if (!/^\s*(\{|\[\s*[[{])/.test(text.slice(0, 1000))) return undefined;
-  const strict = text.replace(/-?\b(NaN|Infinity)\b/g, 'null');
-  for (const candidate of [strict, `[${strict.trim().replaceAll('\n', ',')}]`]) {
-    try {
-      return JSON.parse(candidate);
-    } catch {}
-  }
-  return undefined;
-}
+const LISTED_NAMES = 6;
 
-/** The content decides the format, not the name. */
-async function readColumns(path: string, bytes: Buffer): Promise<Column[]> {
-  const startsWith = (magic: string) => bytes.toString('latin1', 0, magic.length) === magic;
-  const binary: [magic: string, what: string, read: () => Column[] | Promise<Column[]>][] = [
-    [HDF5_SIGNATURE, 'HDF5', () => readHdf5(path)],
-    ['\x93NUMPY', 'numpy', () => readNpy(bytes)],
-    ['PK\x03\x04', 'zip', () => readNpz(bytes)],
-    ['\x1f\x8b', 'gzip', () => readText(path, gunzipSync(bytes, { maxOutputLength: LIMITS.bytes }))],
-  ];
-  const [, what, read] = binary.find(([magic]) => startsWith(magic)) ?? [];
-  if (!read) return readText(path, bytes);
+const listOf = (names: readonly string[]): string =>
+  names.slice(0, LISTED_NAMES).join('; ') + (names.length > LISTED_NAMES ? '; …' : '');
+
+function attempt<Result>(work: () => Result): Result | InputError {
   try {
-    return await read();
+    return work();
   } catch (error) {
-    if (error instanceof InputError) throw error;
-    const isTooLarge = (error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE';
-    if (isTooLarge) throw new InputError(`it unpacks to more than the limit of ${LIMITS.bytes / 2 ** 20} MiB`);
-    throw new InputError(`this ${what} file is damaged or cut short`, { cause: error });
+    if (error instanceof InputError) return error;
+    throw error;
   }
 }
 
-function readText(path: string, bytes: Buffer): Column[] {
-  const text = decodeText(bytes, path);
-  if (text.trim() === '') throw new InputError('the file is empty');
-  const document = jsonIn(text);
-  return document === undefined ? readTextTable(text) : readJsonTable(document);
-}
-
-/** Rows that repeat the sweep for each value of another column are several traces, unless that only counts repeats. */
-function checkOneTrace(sweep: Field, unused: readonly Field[], axis: Axis): void {
-  const rows = sweep.values.length;
-  const repeats = rows / countDistinct(sweep);
-  const second = unused.find((field) => {
-    const isRepeatedAnyway = axis === 'state' || axis === 'depth';
-    if (repeats < 1.5 || isCounter(field.heading) || (isRepeatedAnyway && !field.heading.words.includes('qubit')))
-      return false;
-    const distinct = countDistinct(field);
-    return distinct > 1 && distinct <= Math.ceil(repeats);
-  });
-  if (!second) return;
-  throw new InputError(
-    `it holds ${countDistinct(second)} traces, one for each value of ${labelOf(second)}: keep the rows of one`,
-  );
-}
-
-const leftOut = (kept: number, rows: number): string[] =>
-  kept < rows ? [`left out ${rows - kept} of ${rows} rows, which lack a number`] : [];
-
-function traceOf(columns: readonly Column[], shape: TraceShape, options: TraceFileOptions): TraceFile {
-  const { axis, isTransmission } = shape;
-  const given = fieldsOf(columns);
-  const scan = options.sweep === undefined && !options.signal ? exportedScan(given, shape) : undefined;
-  if (scan)
-    return {
-      trace: scan.trace,
-      columns: scan.used.map(({ name }) => name),
-      notes: leftOut(scan.trace.x.length, scan.used[0].values.length),
-    };
-  const stacked = axis === 'state' && options.sweep === undefined ? stackStateColumns(given) : undefined;
-  const fields = stacked ? fieldsOf(stacked) : given;
-  const sweep = options.sweep === undefined ? findSweep(fields, axis) : fieldNamed(fields, options.sweep);
-  const others = fields.filter((field) => field !== sweep && field.values.length === sweep.values.length);
-  const signal = options.signal?.map((name) => fieldNamed(others, name)) ?? findSignal(others);
-  if (signal.length < 1 || signal.length > 2) throw new InputError('a signal is one column or two');
-  checkOneTrace(
-    sweep,
-    others.filter((field) => !signal.includes(field)),
-    axis,
-  );
-  const x = sweepValues(sweep, axis, options.unit);
-  const { i, q } = isTransmission && signal.length === 1 ? transmissionValues(signal[0], x) : signalValues(signal, x);
-  const isMagnitude = !q && (isTransmission || roleOf(signal[0].heading) === 'magnitude');
-  const rowsOf = (rows: readonly number[]): ScanTrace => {
-    const pick = (values: readonly number[]) => rows.map((row) => values[row]);
-    return { x: pick(x), i: pick(i), ...(q && { q: pick(q) }), ...(isMagnitude && { isMagnitude }) };
+/** A table with no trace in it stands as one that fails when it is read, so that it does not stop the others. */
+function tracesIn(table: Table, request: Request): FoundTrace[] {
+  const found = attempt(() => tableTraces(table, request));
+  if (!(found instanceof InputError)) return found;
+  const read = () => {
+    throw new InputError([found.message, ...table.warnings].join('; '));
   };
-  const whole = range(x.length).filter((row) => Number.isFinite(x[row] + i[row] + (q?.[row] ?? 0)));
-  if (whole.length === 0) throw new InputError('no row has both a swept value and a signal');
-  const hasReferences = sweep.side === 'swept' && axis === 'delay' && endsWithReferences(rowsOf(whole));
-  const notes = [
-    ...leftOut(whole.length, x.length),
-    ...(hasReferences ? ['left out the last two points, which are references of the states 0 and 1'] : []),
-  ];
-  return {
-    trace: rowsOf(hasReferences ? whole.slice(0, -2) : whole),
-    columns: [sweep, ...signal].map(({ name, place }) => name || `${place}`),
-    notes,
-  };
+  return [{ labels: table.labels, read }];
 }
 
-/** A trace in SI units from a table, a numpy file or a Quantify dataset. docs/trace-files.md has the rules. */
+function choose<Found extends FoundTrace & { name: string }>(all: readonly Found[], select: string): Found[] {
+  const chosen = selected(all, select);
+  if (chosen.length > 0) return chosen;
+  // What kept the first table from being read may have kept its traces from being found.
+  all[0].read();
+  const names = all.map(({ name }) => name).filter(Boolean);
+  const held = names.length > 0 ? `it has ${listOf(names)}` : 'it holds one trace, which needs no --select';
+  throw new InputError(`no trace matches ${quoted(select)}: ${held}`);
+}
+
+function traceSet(given: readonly Table[], request: Request): TraceSet {
+  const { shape, sweep, signal, select } = request;
+  const stacked = shape.axis === 'state' && sweep === undefined ? stackStates(given) : given;
+  const tables = stacked.flatMap((table) => qubitTables(table, signal !== undefined));
+  const found = tables.flatMap((table) => tracesIn(table, request));
+  const single = found.filter(({ isPooled }) => !isPooled);
+  const names = namesOf(single.map(({ labels }) => labels));
+  const named = single.map((trace, at) => ({ ...trace, name: names[at] }));
+  const chosen = select === undefined ? named : choose(named, select);
+  if (chosen.length > LIMITS.traces) {
+    const limit = LIMITS.traces.toLocaleString('en');
+    throw new InputError(`it holds ${chosen.length} traces, and ${limit} is the limit: add --select ${chosen[0].name}`);
+  }
+  const outcomes = chosen.map(({ name, labels, read }) => ({ name, labels, outcome: attempt(read) }));
+  const traces = outcomes.flatMap(({ outcome, ...naming }) =>
+    outcome instanceof InputError ? [] : { ...outcome, ...naming },
+  );
+  if (traces.length === 0) throw outcomes[0].outcome;
+  const notes = outcomes.flatMap(({ name, outcome }) =>
+    outcome instanceof InputError ? `left out ${name || 'a table'}: ${outcome.message}` : [],
+  );
+  const isOnePool = select === undefined && tables.length === 1 && found[0].isPooled;
+  return { traces, notes, pooled: isOnePool ? found[0].read() : undefined };
+}
+
+/** Every trace of that shape, or those that are selected. */
+export async function readTraceSet(path: string, shape: TraceShape, options: TraceFileOptions = {}): Promise<TraceSet> {
+  const request = { ...options, shape };
+  try {
+    return traceSet(await readTables(path, request), request);
+  } catch (error) {
+    if (!(error instanceof InputError) || error.message.startsWith(`${path}: `)) throw error;
+    throw new InputError(`${path}: ${messageOf(error)}`);
+  }
+}
+
+/** The one trace of a file, or the one that is selected. */
 export async function readTraceFile(
   path: string,
   shape: TraceShape,
   options: TraceFileOptions = {},
 ): Promise<TraceFile> {
-  const bytes = readBytes(path, LIMITS.bytes);
-  try {
-    return traceOf(await readColumns(path, bytes), shape, options);
-  } catch (error) {
-    if (!(error instanceof InputError) || error.message.startsWith(`${path}: `)) throw error;
-    throw new InputError(`${path}: ${messageOf(error)}`);
-  }
+  const { traces, pooled, notes } = await readTraceSet(path, shape, options);
+  if (pooled) return pooled;
+  const [{ trace, columns, notes: own, labels }] = traces;
+  if (traces.length === 1) return { trace, columns, notes: [...notes, ...own] };
+  const names = listOf(traces.map(({ name }) => name));
+  const by = labels.map(({ name }) => quoted(name)).join(', ');
+  throw new InputError(`${path}: it holds ${traces.length} traces, by ${by}: select one of ${names}`);
 }

@@ -1,40 +1,37 @@
-// Which columns hold the signal, and their values as I and Q.
+// Which columns hold the signal.
 import { InputError } from '../../common/errors.js';
-import { extent, median, roughness, spread } from '../../common/statistics.js';
-import { tidy } from '../signal.js';
-import type { Trace } from '../trace.js';
-import { countDistinct, type Field, hasNumbers, labelOf, listOf, valuesOf } from './field.js';
-import { isAside, isCounter, namedAxis, type Role, roleOf } from './headings.js';
+import { extent, roughness } from '../../common/statistics.js';
+import type { TraceShape } from '../trace.js';
+import {
+  countDistinct,
+  FEWEST_POINTS,
+  type Field,
+  fieldNamed,
+  findNamed,
+  hasNumbers,
+  isStepped,
+  labelOf,
+  listOf,
+  narrow,
+} from './field.js';
+import {
+  axisRank,
+  isAside,
+  isCounter,
+  isQubitName,
+  isSetting,
+  namedAxis,
+  parameterOf,
+  type Role,
+  roleOf,
+} from './headings.js';
+import { hasRole, largestOf } from './signal-values.js';
 import { isRowNumbering } from './sweep-column.js';
+import { findUnit } from './units.js';
 
-const { PI, abs, cos, max, sin, sqrt } = Math;
-
-const largestOf = (values: readonly number[]) => max(...extent(values).map(abs));
-const fromDecibels = (level: number) => 10 ** (level / 20);
-const hasRole = (role: Role) => (field: Field) => roleOf(field.heading) === role;
-
-/** Decibels and powers become amplitudes. A magnitude below zero can only be in decibels. */
-function amplitudesOf(field: Field): number[] {
-  const values = valuesOf(field);
-  const base = field.heading.unit?.base;
-  const isDecibels = base === 'dB' || (!base && hasRole('magnitude')(field) && extent(values)[1] < 0);
-  if (isDecibels) return values.map(fromDecibels);
-  return base === 'W' ? values.map(sqrt) : values;
-}
-
-/** Noise is about the same along and across a signal, so a phase with no unit shows it by how noisy it is. */
-function radiansOf(field: Field, x: readonly number[], sizes: readonly number[]): number[] {
-  const values = valuesOf(field);
-  if (field.heading.unit) return values;
-  const { i: size, q: phase = [] } = tidy({ x, i: sizes, q: values });
-  const noiseInRadians = roughness(size) / median(size);
-  const excess = roughness(phase) / noiseInRadians;
-  const fromDegrees = values.map((value) => (value * PI) / 180);
-  if (largestOf(values) > 2 * PI + 1e-3) return excess < 5 ? values : fromDegrees;
-  if (!(excess > 30) || noiseInRadians === 0) return values;
-  // A random phase in radians is as noisy, but fills the circle.
-  if (excess < 110 && abs(spread(values) - 2 * PI) > 0.5) return fromDegrees;
-  throw new InputError(`${labelOf(field)} could be in degrees or in radians: add (deg) or (rad) to its name`);
+export interface SignalChoice {
+  readonly signal: readonly Field[];
+  readonly warnings: readonly string[];
 }
 
 /** Whether a column without a name behaves as a phase beside a magnitude would: it wraps, or has another scale. */
@@ -43,31 +40,8 @@ function couldBePolar(size: readonly number[], phase: readonly number[]): boolea
   const largest = largestOf(phase);
   if ((low < 0 && high > 0) || largest > 360.001) return false;
   const jump = largestOf(phase.slice(1).map((value, row) => value - phase[row]));
-  const wraps = [2 * PI, 360].some((turn) => jump > 0.85 * turn && jump < turn && largest <= turn);
+  const wraps = [2 * Math.PI, 360].some((turn) => jump > 0.85 * turn && jump < turn && largest <= turn);
   return wraps || largest > 30 * largestOf(size);
-}
-
-/** One column, or two that are I and Q, or magnitude and phase. */
-export function signalValues(fields: readonly Field[], x: readonly number[]): Omit<Trace, 'x'> {
-  const [first, second] = fields.some((field, at) => at === 0 && (hasRole('phase')(field) || hasRole('q')(field)))
-    ? fields.toReversed()
-    : fields;
-  if (!second)
-    return first.imaginary ? { i: valuesOf(first), q: valuesOf(first, first.imaginary) } : { i: amplitudesOf(first) };
-  if (!hasRole('phase')(second)) return { i: valuesOf(first), q: valuesOf(second) };
-  const sizes = amplitudesOf(first);
-  const angles = radiansOf(second, x, sizes);
-  return { i: sizes.map((size, row) => size * cos(angles[row])), q: sizes.map((size, row) => size * sin(angles[row])) };
-}
-
-/** From one column, which must be complex or a magnitude. One that is all negative and spans a decibel is in decibels. */
-export function transmissionValues(field: Field, x: readonly number[]): Omit<Trace, 'x'> {
-  if (!field.imaginary && (['i', 'q', 'phase'] as const).some((role) => hasRole(role)(field))) {
-    throw new InputError(`${labelOf(field)} alone does not place a resonance: give I and Q, or the magnitude`);
-  }
-  const { i, q } = signalValues([field], x);
-  const [low, high] = extent(i);
-  return !q && !field.heading.unit && high < 0 && high - low > 1 ? { i: i.map(fromDecibels) } : { i, q };
 }
 
 function onlyOne(fields: readonly Field[], what: string): Field | undefined {
@@ -75,11 +49,8 @@ function onlyOne(fields: readonly Field[], what: string): Field | undefined {
   return fields[0];
 }
 
-/** Of the fields that are not the sweep: I/Q in any form if it is there, and otherwise the one plain signal. */
-export function findSignal(others: readonly Field[]): Field[] {
-  const numeric = others.filter((field) => field.side !== 'swept' && hasNumbers(field) && !isAside(field.heading));
-  const varying = numeric.filter((field) => countDistinct(field) > 1 || roleOf(field.heading));
-  const fields = (varying.length > 0 ? varying : numeric).filter((field) => !isRowNumbering(field));
+/** I/Q in any form if it is there, and otherwise the one plain signal. */
+function findSignal(fields: readonly Field[], others: readonly Field[]): Field[] {
   const withRole = (role: Role) => fields.filter(hasRole(role));
   const unknown = fields.filter(
     ({ heading, side }) => !roleOf(heading) && (side || !(namedAxis(heading) || isCounter(heading))),
@@ -90,7 +61,9 @@ export function findSignal(others: readonly Field[]): Field[] {
   );
   if (complex) return [complex];
   if (withRole('i').length > 0 && withRole('q').length > 0) {
-    return [onlyOne(withRole('i'), 'I'), onlyOne(withRole('q'), 'Q')] as Field[];
+    // `I` is taken before `I_rotated`.
+    const plainest = (role: Role) => narrow(withRole(role), ({ heading }) => heading.words.length === 1);
+    return [onlyOne(plainest('i'), 'I'), onlyOne(plainest('q'), 'Q')] as Field[];
   }
   const half = others.find((field) => !hasNumbers(field) && (hasRole('i')(field) || hasRole('q')(field)));
   if (half && fields.some((field) => hasRole('i')(field) || hasRole('q')(field))) {
@@ -103,18 +76,108 @@ export function findSignal(others: readonly Field[]): Field[] {
   const single = onlyOne(plain.find(({ length }) => length > 0) ?? [...withRole('i'), ...withRole('q')], 'the signal');
   if (single) return phase ? [single, phase] : [single];
   if (phase) return [phase];
-  if (unknown.length === 0) {
-    const faulty = others.find(({ fault }) => fault);
-    throw new InputError(faulty ? `${labelOf(faulty)}, ${faulty.fault}` : 'no column holds a signal');
-  }
-  return unnamedSignal(unknown);
+  // What is left may be the share of shots that were read as state 1.
+  const last = onlyOne(
+    unknown.length > 0 ? unknown : fields.filter(({ heading }) => axisRank(heading, 'state') > 0),
+    'the signal',
+  );
+  if (last) return [last];
+  const faulty = others.find(({ fault }) => fault);
+  throw new InputError(faulty ? `${labelOf(faulty)}, ${faulty.fault}` : 'no column holds a signal');
 }
 
-function unnamedSignal(fields: readonly Field[]): Field[] {
-  const [first, second] = fields;
-  const isPair =
-    fields.length === 2 && fields.every(({ name, side }) => side || /^(|(y|ch|col|column)[ _]?\d)$/i.test(name));
-  if (!isPair) return [onlyOne(fields, 'the signal') as Field];
-  if (first.side || !couldBePolar(first.values, second.values)) return [first, second];
-  throw new InputError(`${listOf(fields)} could be I and Q, or magnitude and phase: name them in a header`);
+/** Noise that is the same along and across a signal is 57.3 / 8.686 times as large in degrees as in decibels. */
+const DEGREES_PER_DECIBEL = 6.6;
+
+function isDecibelsAndDegrees({ values: level }: Field, { values: angle }: Field): boolean {
+  const [levelNoise, angleNoise] = [level, angle].map((values) => roughness(values.filter(Number.isFinite)));
+  const excess = angleNoise / levelNoise / DEGREES_PER_DECIBEL;
+  // I and Q are equally noisy, and a magnitude that is not in decibels is neither negative nor as noisy as this.
+  const isLevel = extent(level)[0] < 0 || levelNoise > 0.01 * largestOf(level) || largestOf(level) > 3;
+  return isLevel && largestOf(level) < 200 && largestOf(angle) <= 360.001 && excess > 0.5 && excess < 4;
+}
+
+const withUnit = (field: Field, text: string): Field => ({
+  ...field,
+  heading: { ...field.heading, unit: findUnit(text) },
+});
+
+const UNTELLING_NAME = /^(|(y|ch|col|column)[ _]?\d|y\d+:.*|formatted data|data ?\d?)$/i;
+
+/** Two columns whose names do not say what they are. */
+function unnamedPair([first, second]: readonly Field[], { isTransmission }: TraceShape): SignalChoice {
+  const pair = listOf([first, second]);
+  const option = `--signal ${first.place},${second.place}`;
+  if (isTransmission && !first.side && isDecibelsAndDegrees(first, second)) {
+    const warning = `${pair} were read as dB and degrees, as their noise suggests; for I and Q, add ${option}`;
+    return { signal: [withUnit(first, 'dB'), withUnit(second, 'deg')], warnings: [warning] };
+  }
+  if (first.side || !couldBePolar(first.values, second.values)) return { signal: [first, second], warnings: [] };
+  throw new InputError(
+    `${pair} could be I and Q, or magnitude and phase: add ${option} for I and Q, or ${option}:deg or ${option}:rad`,
+  );
+}
+
+/** A setting, such as a power in dBm, may have a name or a unit that a signal could have. */
+function isHeld(field: Field): boolean {
+  const { heading, side, values } = field;
+  if (side) return side !== 'measured';
+  return (
+    isStepped(field) ||
+    isQubitName(heading) ||
+    (isSetting(heading) && countDistinct(field) * FEWEST_POINTS <= values.length)
+  );
+}
+
+/** Of several S-parameters, the transmission, unless the analyser only filled its columns in. */
+function oneParameter(fields: readonly Field[]): SignalChoice {
+  const all = new Set(fields.flatMap(({ heading }) => parameterOf(heading) ?? []));
+  const measured = new Set(
+    fields.filter((field) => countDistinct(field) > 1).map(({ heading }) => parameterOf(heading)),
+  );
+  const choices = [...all].filter((name) => measured.has(name));
+  if (all.size < 2 || choices.length === 0) return { signal: fields, warnings: [] };
+  const chosen = choices.length === 1 ? choices[0] : ['s21', 's12'].find((name) => measured.has(name));
+  if (!chosen)
+    throw new InputError(`the signal could be any of ${choices.join(', ').toUpperCase()}: choose with --signal`);
+  const warnings =
+    chosen !== 's21' && all.has('s21') ? [`S21 holds no measurement, so ${chosen.toUpperCase()} was fitted`] : [];
+  return { signal: fields.filter(({ heading }) => parameterOf(heading) === chosen), warnings };
+}
+
+function findChoice(others: readonly Field[], shape: TraceShape): SignalChoice {
+  const { signal: fields, warnings } = oneParameter(others);
+  const numeric = fields.filter(
+    (field) => hasNumbers(field) && !isAside(field.heading) && field.side !== 'swept' && field.side !== 'index',
+  );
+  const varies = (field: Field) =>
+    countDistinct(field) > 1 || (roleOf(field.heading) !== undefined && !UNTELLING_NAME.test(field.name));
+  const open = narrow(numeric, (field) => !isHeld(field), varies).filter((field) => !isRowNumbering(field));
+  const isUntelling = ({ name, heading, imaginary }: Field) =>
+    UNTELLING_NAME.test(name) &&
+    !imaginary &&
+    (heading.unit?.base ?? 'V') === 'V' &&
+    (!name.includes(':') || !roleOf(heading));
+  const named = open.filter(
+    ({ heading, side }) => side || roleOf(heading) || !(namedAxis(heading) || isCounter(heading)),
+  );
+  if (named.length === 2 && named.every(isUntelling)) return unnamedPair(named, shape);
+  return { signal: findSignal(open, fields), warnings };
+}
+
+/** A name, a place, either with a unit after a colon, or a word such as `S12` that the signal's columns share. */
+export function chooseSignal(others: readonly Field[], shape: TraceShape, wanted?: readonly string[]): SignalChoice {
+  if (!wanted) return findChoice(others, shape);
+  if (wanted.length < 1 || wanted.length > 2) throw new InputError('a signal is one column or two');
+  const word = wanted.join().trim().toLowerCase().replace('_', ' ');
+  const sharing = others.filter(({ heading }) => ` ${heading.words.join(' ')} `.includes(` ${word} `));
+  const isParameter = /^s\d+ ?\d+$/.test(word);
+  if (sharing.length > 0 && (isParameter || !findNamed(others, wanted[0]))) return findChoice(sharing, shape);
+  const signal = wanted.map((text) => {
+    const [, name, unit = ''] = /^(.*):(.*)$/.exec(text) ?? [];
+    return findNamed(others, text) || !findUnit(unit)
+      ? fieldNamed(others, text)
+      : withUnit(fieldNamed(others, name), unit);
+  });
+  return { signal, warnings: [] };
 }

@@ -1,28 +1,44 @@
 // Which column was swept, and its values in SI units.
 import { InputError } from '../../common/errors.js';
-import { extent, steps } from '../../common/statistics.js';
+import { extent } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
 import type { Axis } from '../trace.js';
 import { quoted } from './column.js';
-import { countDistinct, type Field, hasNumbers, labelOf, listOf, valuesOf } from './field.js';
-import { axisRank, isAside, isCounter, namedAxis, roleOf } from './headings.js';
-import { findUnit } from './units.js';
+import {
+  countDistinct,
+  type Field,
+  hasNumbers,
+  isEvenlySpaced,
+  isStepped,
+  labelOf,
+  listOf,
+  looksSwept,
+  narrow,
+  valuesOf,
+} from './field.js';
+import { axisRank, isAside, isBareSweep, isCounter, isQubitName, isSetting, namedAxis, roleOf } from './headings.js';
+import { stateOf } from './state-columns.js';
+import { findUnit, type Unit } from './units.js';
 
 /** For each axis with a unit: that unit, whether bare numbers are plausible in it, and what they might be if not. */
 const DIMENSIONS = {
-  frequency: { base: 'Hz', isPlausible: (largest: number) => largest >= 1e5, others: 'GHz or in MHz', example: 'GHz' },
-  delay: { base: 's', isPlausible: (largest: number) => largest <= 0.05, others: 'µs or in ns', example: 'us' },
+  frequency: {
+    base: 'Hz',
+    isPlausible: (largest: number) => largest >= 1e5,
+    others: 'GHz or in MHz',
+    options: '--unit GHz or --unit MHz',
+  },
+  delay: {
+    base: 's',
+    isPlausible: (largest: number) => largest <= 0.05,
+    others: 'µs or in ns',
+    options: '--unit us or --unit ns',
+  },
 } as const;
 
 const dimensionOf = (axis: Axis) => (axis === 'frequency' || axis === 'delay' ? DIMENSIONS[axis] : undefined);
 
-const STATE_NAMES = [/^\|?(0|g|ground|false)[>⟩]?$/i, /^\|?(1|e|excited|true)[>⟩]?$/i, /^\|?(2|f)[>⟩]?$/i];
-
-function isEvenlySpaced({ values }: Field): boolean {
-  const gaps = steps(values.filter(Number.isFinite).sort((a, b) => a - b));
-  const [least, most] = extent(gaps);
-  return gaps.length > 0 && most < 1.01 * least;
-}
+export const unitOfAxis = (axis: Axis): Unit['base'] | undefined => dimensionOf(axis)?.base;
 
 /** Whole numbers that name the rows, as pandas and R write before the real columns. */
 export function isRowNumbering(field: Field): boolean {
@@ -39,43 +55,61 @@ function isSameSweep(a: Field, b: Field): boolean {
   return first.every((value, row) => !(Math.abs(value - second[row]) > 1e-6 * size));
 }
 
-/** Narrows the candidates by each test in turn, passing over a test that would leave none. */
-function narrow(
-  fields: readonly Field[],
-  ...tests: ((field: Field, among: readonly Field[]) => boolean)[]
-): readonly Field[] {
-  return tests.reduce((left, test) => {
-    const kept = left.length > 1 ? left.filter((field) => test(field, left)) : left;
-    return kept.length > 0 ? kept : left;
-  }, fields);
-}
-
 /** With no name to go by: the first column, unless it only numbers the rows or another is the regular one. */
 function unnamedSweep(fields: readonly Field[], axis: Axis): Field | undefined {
-  const open = fields.filter(({ heading }) => !isAside(heading) && !roleOf(heading) && !namedAxis(heading));
+  const open = fields.filter(
+    ({ heading }) => !isAside(heading) && !roleOf(heading) && !namedAxis(heading) && !isQubitName(heading),
+  );
   const isRegular = (field: Field) => (axis === 'state' ? countDistinct(field) <= 4 : isEvenlySpaced(field));
   const isNumbered = fields.length > 2 && open.length > 1 && isRowNumbering(open[0]);
   const numbersRows = isNumbered && (fields.length > 3 || isRegular(open[1]) || dimensionOf(axis) !== undefined);
-  const [first] = narrow(numbersRows ? open.slice(1) : open, isRegular);
+  const [first] = narrow(
+    numbersRows ? open.slice(1) : open,
+    isRegular,
+    (field) => axis === 'state' || !isStepped(field),
+  );
   const couldBeRowNumbers = first && isRowNumbering(first) && fields.some(({ heading }) => namedAxis(heading));
   const isUnfit = first && (axis === 'state' ? !isRegular(first) : isCounter(first.heading));
   return couldBeRowNumbers || isUnfit ? undefined : first;
+}
+
+/** Swept, with a name that does not say against what. */
+function isSomeSweep(field: Field, axis: Axis): boolean {
+  const { heading, side } = field;
+  const isOtherAxis = !heading.unit && ['frequency', 'delay'].includes(namedAxis(heading) ?? '');
+  if (side === 'swept') return !isOtherAxis && !isQubitName(heading) && (axis !== 'state' || countDistinct(field) <= 4);
+  return axis !== 'state' && isBareSweep(heading) && looksSwept(field);
+}
+
+/** Which of a kind's axes a table sweeps: the one whose unit is given, or else the first that a swept column names. */
+export function axisOf(fields: readonly Field[], axes: readonly Axis[], unitText?: string): Axis {
+  const hasUnit = (axis: Axis, unit?: Unit) => unit !== undefined && unit.base === unitOfAxis(axis);
+  const swept = fields.filter((field) => axes.length > 1 && countDistinct(field) > 1 && looksSwept(field));
+  const units = [findUnit(unitText ?? ''), ...swept.map(({ heading }) => heading.unit)];
+  const byUnit = axes.find((axis) => units.some((unit) => hasUnit(axis, unit)));
+  return byUnit ?? axes.find((axis) => swept.some(({ heading }) => axisRank(heading, axis) > 0)) ?? axes[0];
 }
 
 export function findSweep(all: readonly Field[], axis: Axis): Field {
   const fields = all.filter(
     (field) =>
       field.side !== 'measured' &&
-      (hasNumbers(field) || (axis === 'state' && STATE_NAMES.some((name) => name.test(field.texts?.[0] ?? '')))),
+      field.side !== 'index' &&
+      (hasNumbers(field) || (axis === 'state' && stateOf(field.texts?.[0] ?? '') !== undefined)),
   );
   const base = dimensionOf(axis)?.base;
   const hasUnit = ({ heading }: Field) => base !== undefined && heading.unit?.base === base;
   const rank = ({ heading }: Field) => axisRank(heading, axis);
   const candidates = narrow(
-    fields.filter((field) => field.side === 'swept' || rank(field) > 0 || (hasUnit(field) && !isAside(field.heading))),
+    fields.filter(
+      (field) => rank(field) > 0 || (hasUnit(field) && !isAside(field.heading)) || isSomeSweep(field, axis),
+    ),
     (field) => countDistinct(field) > 1,
+    // QICK's `amps` is the signal's magnitude, whatever was swept.
+    (field) => !roleOf(field.heading) || looksSwept(field),
     (field, among) => rank(field) === Math.max(...among.map(rank)),
     hasUnit,
+    ({ heading }) => !isSetting(heading) && !isCounter(heading),
     isEvenlySpaced,
   );
   if (candidates.slice(1).some((other) => !isSameSweep(candidates[0], other))) {
@@ -91,10 +125,10 @@ export function findSweep(all: readonly Field[], axis: Axis): Field {
 
 function stateValues(field: Field): number[] {
   return (field.texts ?? []).map((text) => {
-    const state = STATE_NAMES.findIndex((pattern) => pattern.test(text));
-    if (state < 0 && text !== '')
+    const state = stateOf(text);
+    if (state === undefined && text !== '')
       throw new InputError(`${labelOf(field)}: ${quoted(text)} is not a state; write 0 or 1`);
-    return state < 0 ? Number.NaN : state;
+    return state ?? Number.NaN;
   });
 }
 
@@ -116,7 +150,7 @@ export function sweepValues(found: Field, axis: Axis, unitText?: string): number
     throw new InputError(`${labelOf(field)} is in ${unit.base}, which is no unit of the ${axis}: check the kind`);
   }
   if (!dimension || unit) return values;
-  const advice = `give the unit in the header, or with --unit ${dimension.example}`;
+  const advice = `add ${dimension.options}`;
   if (strangeUnit) throw new InputError(`${labelOf(field)} has the unknown unit ${quoted(strangeUnit)}: ${advice}`);
   const largest = Math.max(...extent(values).map(Math.abs));
   if (dimension.isPlausible(largest)) return values;

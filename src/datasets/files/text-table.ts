@@ -3,7 +3,8 @@ import { InputError } from '../../common/errors.js';
 import { range } from '../../common/numbers.js';
 import { leastBy, median } from '../../common/statistics.js';
 import { decimalMarkOf, isMissing, isNumber, parseColumn } from './cells.js';
-import { type Column, checkCells, checkSize, LIMITS, quoted } from './column.js';
+import { checkCells, checkCount, checkSize, LIMITS, quoted, type Table } from './column.js';
+import { nameColumns } from './header-names.js';
 import { isKnownHeading } from './headings.js';
 import { type Line, linesOf, SEPARATORS, type Separator, separatorOf, splitLine } from './split-rows.js';
 import { findUnit, isUnitless } from './units.js';
@@ -60,25 +61,34 @@ function isNumbering({ cells }: Row): boolean {
   return (cells[0] === '' ? cells.slice(1) : cells).every((cell, at) => cell === `${at}`);
 }
 
-/** A header need not use the separator of its rows, and between spaces its names may have spaces of their own. */
+/**
+ * A header need not use the separator of its rows, and between spaces its names may have spaces of their own. If no
+ * reading gives a name for each column, the likeliest is returned all the same.
+ */
 function namesIn(row: Row, separator: Separator, { width }: Layout): readonly string[] | undefined {
   if (!row.isComment && separator !== ' ' && row.cells.length >= width) return row.cells;
-  const text = row.text.replace(/^columns?\s*[:=]/i, '').trim();
+  const text = row.text
+    .replace(/^columns?\s*[:=]/i, '')
+    .replace(/^(.*) (?:vs\.?|versus|against) (.*)$/i, '$2, $1')
+    .replace(/,? (?:and|&) /g, ', ')
+    .trim();
   const spaced: string[] = [];
   for (const word of splitLine(text, ' ')) {
     const isSuffix = spaced.length > 0 && (/^[([/]/.test(word) || findUnit(word) !== undefined);
     spaced.push(isSuffix ? `${spaced.pop()} ${word}` : word);
   }
+  const bySpaces = [text.split(/\s{2,}/), spaced, splitLine(text, ' ')];
   const readings = [
     ...SEPARATORS.slice(0, -1).map((other) => splitLine(text, other)),
-    text.split(/\s{2,}/),
-    spaced,
-    splitLine(text, ' '),
+    ...bySpaces.filter((names) => !names.some((name) => /[,;]$/.test(name))),
   ];
-  const exact = readings.find((names) => filledWidth(names) === width);
-  // R and pandas leave the column of row numbers without a name.
-  const short = readings.find((names) => names.length === width - 1 && names.length >= 2);
-  return exact ?? (short && ['', ...short]);
+  const several = readings.filter((names) => names.length >= 2);
+  const isHeader = (names: readonly string[]) => names.filter(isKnownHeading).length >= Math.max(2, 0.6 * names.length);
+  return (
+    readings.find((names) => filledWidth(names) === width) ??
+    several.find((names) => names.length === width - 1) ??
+    several.find(isHeader)
+  );
 }
 
 function unitsIn({ cells, text }: Row, separator: Separator): string[] | undefined {
@@ -100,10 +110,13 @@ function findHeader(rows: readonly Row[], separator: Separator, layout: Layout) 
       if (!names || countNumbers(names) > 0 || !names.some((name) => /\p{L}/u.test(name))) return [];
       const known = names.filter(isKnownHeading).length;
       const isOnlyComment = row.isComment && known === 0;
-      const isOnlyTitle = layout.numeric.filter((place) => names[place]).length < layout.numeric.length - 1;
-      return isOnlyComment || isOnlyTitle ? [] : [{ at, names, known }];
+      const isShort = names.length < layout.width;
+      const isOnlyTitle = !isShort && layout.numeric.filter((place) => names[place]).length < layout.numeric.length - 1;
+      // One known name does not make up for a count that is wrong.
+      const merit = known - (filledWidth(names) === layout.width ? 0 : 1.5);
+      return isOnlyComment || isOnlyTitle ? [] : [{ at, names, merit }];
     });
-  const header = leastBy(candidates, ({ known }) => -known);
+  const header = leastBy(candidates, ({ merit }) => -merit);
   const first = header ? header.at + 1 : rows.findIndex((row) => isData(row, layout));
   const units = rows
     .slice(header ? first : Math.max(0, first - 1), header ? body : first)
@@ -149,8 +162,7 @@ function rowsOf(lines: readonly Line[], separator: Separator): Row[] {
   });
 }
 
-export function readTextTable(text: string): Column[] {
-  const lines = linesOf(text);
+function tableIn(lines: readonly Line[]): Table {
   const separator = separatorOf(lines);
   const split = upright(rowsOf(lines, separator));
   const firstRow = split.find(({ isComment }) => !isComment);
@@ -160,12 +172,33 @@ export function readTextTable(text: string): Column[] {
   const body = first < 0 ? [] : bodyOf(rows.slice(first), names, separator, layout);
   if (body.length === 0) throw new InputError('no rows of numbers under the header');
   checkSize(body.length, names.length);
-  const cells = range(Math.max(layout.width, filledWidth(names))).map((at) => body.map((row) => row.cells[at] ?? ''));
+  const widest = body.reduce((most, { cells }) => Math.max(most, cells.length), 0);
+  const cells = range(Math.max(layout.width, Math.min(widest, filledWidth(names)))).map((at) =>
+    body.map((row) => row.cells[at] ?? ''),
+  );
   const marks = layout.numeric.map((at) => decimalMarkOf(cells[at]));
   const usualMark = marks.includes('.') ? '.' : marks.includes(',') ? ',' : undefined;
   const numbers = body.map(({ number }) => number);
-  return cells.map((column, at) => {
+  const columns = cells.map((column, at) => {
     const parsed = parseColumn(column, numbers, usualMark);
-    return { ...parsed, name: names[at] ?? '', unit: parsed.unit ?? units[at] };
+    return { ...parsed, name: '', unit: parsed.unit ?? units[at] };
   });
+  return nameColumns(
+    columns,
+    names.length < layout.width
+      ? names
+      : range(Math.max(layout.width, filledWidth(names))).map((at) => names[at] ?? ''),
+  );
+}
+
+/** Keysight's analysers put each channel between `BEGIN CH1_DATA` and `END`. Any other file is one table. */
+export function readTextTables(text: string): Table[] {
+  const lines = linesOf(text);
+  const starts = range(lines.length).filter((at) => /^BEGIN CH\d+_DATA\b/.test(lines[at].text));
+  if (starts.length < 2) return [tableIn(lines)];
+  checkCount(starts.length, 'traces');
+  return starts.map((start, at) => ({
+    ...tableIn(lines.slice(start, starts[at + 1])),
+    labels: [{ name: 'channel', value: /CH\d+/.exec(lines[start].text)?.[0] ?? '' }],
+  }));
 }
