@@ -15,7 +15,7 @@ export interface ScanTrace extends Trace {
 }
 
 /** What a kind of trace sweeps. */
-export type Axis = 'frequency' | 'delay' | 'amplitude' | 'repetitions' | 'drag' | 'state' | 'depth';
+export type Axis = 'frequency' | 'delay' | 'amplitude' | 'repetitions' | 'drag' | 'state' | 'depth' | 'duration';
 
 /** What a file's columns are searched for. */
 export interface TraceShape {

@@ -23,6 +23,7 @@ const AXIS_WORDS: Record<Axis, readonly string[]> = {
   drag: wordsOf('drag motzoi beta β alpha lambda coefficient'),
   state: wordsOf('prepared prep state states label'),
   depth: wordsOf('depth depths cliffords clifford length lengths m'),
+  duration: wordsOf('duration durations length lengths len lens width plateau time times t tau'),
 };
 
 /** The first role with a word in a name is the column's, so `signal_i` is I. */

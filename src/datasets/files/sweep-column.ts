@@ -36,7 +36,10 @@ const DIMENSIONS = {
   },
 } as const;
 
-const dimensionOf = (axis: Axis) => (axis === 'frequency' || axis === 'delay' ? DIMENSIONS[axis] : undefined);
+function dimensionOf(axis: Axis) {
+  if (axis === 'duration') return DIMENSIONS.delay;
+  return axis === 'frequency' || axis === 'delay' ? DIMENSIONS[axis] : undefined;
+}
 
 export const unitOfAxis = (axis: Axis): Unit['base'] | undefined => dimensionOf(axis)?.base;
 

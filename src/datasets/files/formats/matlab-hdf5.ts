@@ -22,7 +22,9 @@ export function readMatlabHdf5(file: Group, reader: DatasetReader): StoredArray[
       return undefined;
     if (entity.metadata.ref_type === 'object') {
       const references = reader.value(entity) as Reference[];
-      return fromCells(references.map((reference) => readValue(file.dereference(reference) as unknown as Entity, depth + 1)));
+      return fromCells(
+        references.map((reference) => readValue(file.dereference(reference) as unknown as Entity, depth + 1)),
+      );
     }
     const [array] = reader.arrays(entity);
     if (!array) return undefined;
