@@ -39,6 +39,11 @@ export const STANDARD_VARIABLES: readonly Variable[] = [
   }),
   variable('readout_noises', 'Standard deviation of one shot about its cloud’s centre', { range: [0, 1e12] }),
   variable('assignment_fidelities', '1 − (P(1|0) + P(0|1)) / 2', PROBABILITY),
+  variable('readout_transition_probabilities', 'Chance that a measurement changes the state, beyond T1', PROBABILITY),
+  variable('active_reset_rounds', 'Rounds of feedback that were verified to reset the qubit; with 0 it waits', {
+    range: [0, 100],
+  }),
+  variable('active_reset_delays', 'Wait for the resonator to empty after each of those rounds', DELAY),
   variable('feedback_latencies', 'From the end of an acquisition to a pulse that depends on it', {
     ...DELAY,
     default: 400e-9,

@@ -20,6 +20,7 @@ import { punchOut } from './readout/punch-out.js';
 import { readoutAmplitude } from './readout/readout-amplitude.js';
 import { readoutCheck } from './readout/readout-check.js';
 import { readoutFrequency } from './readout/readout-frequency.js';
+import { resetCheck } from './readout/reset-check.js';
 import { resonatorSpectroscopy } from './readout/resonator-spectroscopy.js';
 import { timeOfFlight } from './readout/time-of-flight.js';
 
@@ -36,6 +37,7 @@ export const EXPERIMENTS: readonly Experiment[] = [
   iqDistribution,
   readoutFrequency,
   readoutAmplitude,
+  resetCheck,
   t1,
   t2Star,
   echo,

@@ -18,6 +18,7 @@ const DISCRIMINATOR = [
   'acquisition_thresholds',
   'assignment_fidelities',
 ];
+const OF_READOUT = [...DISCRIMINATOR, 'readout_transition_probabilities', 'active_reset_rounds', 'active_reset_delays'];
 
 let calibrated: BenchTop;
 beforeAll(async () => {
@@ -156,13 +157,13 @@ describe('the readout', () => {
     nudge();
     await top.walk();
     nudge();
-    expect(staleIn(top)).toEqual(DISCRIMINATOR.map((name) => `q0.${name}`).sort());
+    expect(staleIn(top)).toEqual(OF_READOUT.map((name) => `q0.${name}`).sort());
   });
 
-  test('when new, makes only the discriminator stale', () => {
+  test('when new, makes only what was found with it stale', () => {
     const top = calibrated.copy();
     scale(top, 'q0', 'readout_pulse_amplitudes', 0.5);
-    expect(staleIn(top)).toEqual(DISCRIMINATOR.map((name) => `q0.${name}`).sort());
+    expect(staleIn(top)).toEqual(OF_READOUT.map((name) => `q0.${name}`).sort());
     expect(statuses(top)).toEqual(['stale', 'calibrated', 'calibrated']);
   });
 
@@ -310,7 +311,7 @@ test('a new linker makes stale what played its gate, where it matters', () => {
     return staleIn(top);
   };
   expect(relinked('measure', ['q0'])).toEqual(
-    [...DISCRIMINATOR, 'readout_frequencies', 'readout_pulse_amplitudes'].map((name) => `q0.${name}`).sort(),
+    [...OF_READOUT, 'readout_frequencies', 'readout_pulse_amplitudes'].map((name) => `q0.${name}`).sort(),
   );
   expect(relinked('cr', [PAIR]).filter((key) => !key.startsWith(PAIR))).toEqual([]);
   expect(relinked('cr', [PAIR])).toContain(`${PAIR}.zx90_errors`);

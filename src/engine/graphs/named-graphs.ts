@@ -12,6 +12,9 @@ const COHERENCE_ACCURACY: Accuracy = {
   t2_star: { relative: 0.3 },
 };
 
+/** It holds for as long as the readout does, however old it is. Without it, every experiment waits. */
+const RESET_CHECK = { experiment: 'reset-check', optional: true, maxAge: '1000w' };
+
 const bringUp: Graph = {
   name: 'bring-up',
   summary: 'From design values to calibrated, benchmarked single-qubit gates',
@@ -20,20 +23,21 @@ const bringUp: Graph = {
     { experiment: 'resonator-spectroscopy' },
     { experiment: 'qubit-spectroscopy', after: ['resonator-spectroscopy'] },
     { experiment: 'rabi', after: ['qubit-spectroscopy'], confirms: ['resonator-spectroscopy', 'qubit-spectroscopy'] },
-    // These two come early because they make every later shot cheaper: the clouds allow feedback, and T1 sets the waits.
-    { name: 'rough-readout', experiment: 'readout-amplitude', after: ['rabi'], options: { shots: 200 } },
+    // The readout comes early because it makes every later shot cheaper. T1 sets its waits and bounds its length.
+    { name: 'rough-readout', experiment: 'readout-amplitude', after: ['rabi'], options: { stage: 'rough' } },
     { name: 'rough-t1', experiment: 't1', after: ['rough-readout'], options: { stage: 'rough', precision: 0.3 } },
-    { experiment: 'ramsey', after: ['rough-t1'] },
-    { experiment: 't1', after: ['rough-t1'] },
+    { experiment: 'readout-frequency', after: ['rough-t1'], options: { check: false }, optional: true },
+    { experiment: 'readout-amplitude', after: ['readout-frequency'], options: { stage: 'fine' } },
+    { ...RESET_CHECK, after: ['readout-amplitude'] },
+    { experiment: 'ramsey', after: ['reset-check'] },
+    { experiment: 't1', after: ['reset-check'] },
     { experiment: 'drag', after: ['ramsey'] },
     { experiment: 'error-amplification', after: ['drag'] },
     { experiment: 'x90-amplification', after: ['error-amplification'] },
     { experiment: 'echo', after: ['error-amplification', 't1'] },
     { experiment: 't2-star', after: ['echo'] },
-    { experiment: 'readout-frequency', after: ['echo', 'x90-amplification'], optional: true },
-    { experiment: 'readout-amplitude', after: ['readout-frequency'], optional: true },
-    { experiment: 'iq-distribution', after: ['readout-amplitude'] },
-    { experiment: 'randomized-benchmarking', after: ['readout-amplitude', 't2-star'], optional: true },
+    { experiment: 'iq-distribution', after: ['echo', 'x90-amplification'] },
+    { experiment: 'randomized-benchmarking', after: ['x90-amplification', 't2-star'], optional: true },
   ],
 };
 
@@ -44,7 +48,8 @@ const retune: Graph = {
   maxAge: 0,
   nodes: [
     { experiment: 'iq-distribution' },
-    { experiment: 'ramsey', after: ['iq-distribution'] },
+    { ...RESET_CHECK, after: ['iq-distribution'] },
+    { experiment: 'ramsey', after: ['reset-check'] },
     { experiment: 'drag', after: ['ramsey'] },
     { experiment: 'error-amplification', after: ['drag'] },
     { experiment: 'x90-amplification', after: ['error-amplification'] },
@@ -57,7 +62,8 @@ const characterize: Graph = {
   accuracy: COHERENCE_ACCURACY,
   maxAge: 0,
   nodes: [
-    { experiment: 't1' },
+    RESET_CHECK,
+    { experiment: 't1', after: ['reset-check'] },
     { experiment: 'ef-spectroscopy', after: ['t1'] },
     { experiment: 'dispersive-shift', after: ['t1'] },
     { experiment: 'allxy', after: ['t1'] },

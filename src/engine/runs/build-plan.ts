@@ -107,7 +107,9 @@ export function buildPlan(
     ...route,
     nodes: nodes.map((node) => {
       const { path: _, ...rest } = node;
-      return { ...rest, forced, drives: needs.drives(node) };
+      // A refusal would stand even once the backend has what the node needs.
+      const lacks = catalog.experiments.get(node.experiment)?.needs.some((need) => !chip.capabilities[need]);
+      return { ...rest, ...(node.optional && lacks && { only: [] }), forced, drives: needs.drives(node) };
     }),
     accuracy: flat.accuracy ?? catalog.graphs.get(DEFAULT_GRAPH)?.accuracy ?? {},
     mustReachAccuracy: flat.accuracy !== undefined,

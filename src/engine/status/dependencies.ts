@@ -18,12 +18,15 @@ export const READOUT_PULSE: readonly string[] = [
 ];
 const CR_SHAPE = ['cr_pulse_durations', 'cr_rise_times'];
 const CR_TONES = ['cr_pulse_amplitudes', 'cr_pulse_phases', 'cr_cancel_amplitudes', 'cr_cancel_phases'];
+const ACTIVE_RESET = ['active_reset_rounds', 'active_reset_delays'];
+const TRANSITIONS = 'readout_transition_probabilities';
 const LIFETIMES = ['t1', 't2_star', 't2_echo', 't2_decoupled'];
 
 /** These set waits, windows and resets. They matter to a lab's own result only if its experiment `reads` them. */
 export const INCIDENTAL: readonly string[] = [
   ...DISCRIMINATOR,
   ...LIFETIMES,
+  ...ACTIVE_RESET,
   'resonator_linewidths',
   'reset_durations',
   'feedback_latencies',
@@ -59,6 +62,8 @@ const RELIANCES: ReadonlyMap<string, Reliances> = new Map([
   ['readout_pulse_amplitudes', { near: ['readout_frequencies', ...READOUT_LENGTHS] }],
   // State 1 is prepared by a π pulse, which need not be a good one.
   ...each(DISCRIMINATOR, { builtOn: READOUT_PULSE, near: [FREQUENCY, DURATION, AMPLITUDE], tool: [DRAG] }),
+  [TRANSITIONS, { builtOn: ['readout_frequencies', 'readout_pulse_amplitudes', 'readout_pulse_durations'] }],
+  ...each(ACTIVE_RESET, { builtOn: READOUT_PULSE }),
   [FREQUENCY, { tool: TOOLS }],
   ...each([...LIFETIMES, 'anharmonicities', 'dispersive_shifts', 'zz_shifts'], { near: [FREQUENCY], tool: TOOLS }),
   [DRAG, { builtOn: [FREQUENCY, DURATION], tool: TOOLS }],
@@ -74,7 +79,7 @@ export const inputsThatMatter = (result: string): string[] => Object.values(RELI
 
 /** Whether a lab's own way of reading the qubits matters to the result. */
 export const isOfReadout = (result: string | undefined): boolean =>
-  !hasKnownPhysics(result) || DISCRIMINATOR.includes(result) || READOUT_PULSE.includes(result);
+  !hasKnownPhysics(result) || [...DISCRIMINATOR, ...READOUT_PULSE, ...ACTIVE_RESET, TRANSITIONS].includes(result);
 
 /** `result` is undefined for a verdict that wrote no value. `isPlayed` says that the input was compiled into pulses. */
 export function relianceOf(result: string | undefined, input: string, isPlayed = false): Reliance | undefined {

@@ -5,7 +5,15 @@ import { idle } from '../../operations/pulses.js';
 import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, refuse } from '../experiment.js';
 import { moreShots, shotsOption } from '../toolkit/adapt.js';
-import { BOTH_STATES, cloudsOf, discriminatorEntries, fitClouds, inEachState } from '../toolkit/clouds.js';
+import {
+  BOTH_STATES,
+  cloudsOf,
+  discriminatorEntries,
+  fitClouds,
+  inEachState,
+  mayBeUsable,
+  separationOf,
+} from '../toolkit/clouds.js';
 import { passiveWait } from '../toolkit/reset.js';
 
 export const iqDistribution = defineExperiment({
@@ -27,10 +35,13 @@ export const iqDistribution = defineExperiment({
   }),
 
   analyse(readings, values, options, { earlier }) {
-    const fit = fitClouds(...cloudsOf(readings)[0]);
+    const [clouds] = cloudsOf(readings);
+    const fit = fitClouds(...clouds);
     const plots = [fit.plot];
     if (fit.status === 'accepted') return accept(discriminatorEntries(fit, readings.shots), { plots });
-    if (earlier.length === 0) return moreShots(fit.reason, { readings, values, options }, 4, plots);
-    return refuse(`${fit.reason}; try a longer or stronger readout pulse`, { plots });
+    if (earlier.length === 0 && mayBeUsable(separationOf(...clouds), readings.shots)) {
+      return moreShots(fit.reason, { readings, values, options }, 4, plots);
+    }
+    return refuse(`${fit.reason}; check the π pulse with rabi, and then run readout-amplitude`, { plots });
   },
 });

@@ -1,88 +1,66 @@
 // Single shots of both states at several settings of the readout. The chosen setting is committed with its own clouds,
 // so the discriminator always belongs to the readout in force.
-import { distance, mean } from '../../common/numbers.js';
+import type { Entry } from '../../calibration/calibration-set.js';
+import { DISCRIMINATOR } from '../../calibration/standard-variables.js';
 import type { ChannelData } from '../../compiler/slice.js';
 import type { Readings } from '../../datasets/readings.js';
-import { angleBetween, centreOf, project } from '../../datasets/signal.js';
 import type { Plot, PlotAxis } from '../../plots/plot.js';
-import { over, type Schedule } from '../../schedule/schedule.js';
-import { accept, type Context, type Round, type Verdict } from '../experiment.js';
-import { type ShotOptions, tryHarder } from '../toolkit/adapt.js';
-import {
-  BOTH_STATES,
-  cloudsOf,
-  discriminatorEntries,
-  fitClouds,
-  inEachState,
-  WAIT_BETWEEN_STATES,
-} from '../toolkit/clouds.js';
-import { type ResetRequest, resetsActively, withReset } from '../toolkit/reset.js';
-import { measureWith } from '../toolkit/resonator.js';
+import type { TargetValues } from '../target-values.js';
+import { cloudsOf, discriminatorEntries, fitClouds, separationOf } from '../toolkit/clouds.js';
 
-export function tuningSchedule(
-  knob: 'frequency' | 'amplitude',
-  settings: readonly number[],
-  request: ResetRequest & { readonly options: ShotOptions },
-): Schedule {
-  const qubit = request.values.target;
-  return {
-    name: `readout-${knob}`,
-    shots: request.options.shots ?? (resetsActively(request) ? 600 : 250),
-    sections: withReset(request, WAIT_BETWEEN_STATES, {
-      sweep: over({ setting: settings }, BOTH_STATES),
-      body: inEachState(request.values, measureWith(qubit, { [knob]: 'setting' }, { binMode: 'append' })),
-    }),
-  };
-}
+/** Clouds this many σ apart overlap by under 0.1%, and more power only disturbs the qubit. */
+export const AMPLE_SEPARATION = 6.2;
+/** A discriminator from more shots would look better than the one of `iq-distribution`, which is meant to replace it. */
+export const MOST_CLOUD_SHOTS = 1600;
+export const AMPLITUDE_AXIS: PlotAxis = { label: 'Readout amplitude', unit: 'none' };
 
-/** The distance between the means of two states, in standard deviations of the noise across that line. */
-function separationOf(ground: ChannelData, excited: ChannelData): number {
-  const [zero, one] = [centreOf(ground), centreOf(excited)];
-  const variance = (cloud: ChannelData): number => {
-    const across = project(cloud, angleBetween(zero, one) + Math.PI / 2);
-    const centre = mean(across);
-    return mean(across.map((part) => (part - centre) ** 2));
-  };
-  return distance(zero, one) / Math.sqrt((variance(ground) + variance(excited)) / 2) || 0;
-}
+const TRIAL_SETTINGS = ['readout_frequencies', 'readout_pulse_durations', 'acquisition_duration'];
+/** What a search for the amplitude writes, beside the settings that it tried. */
+export const SEARCHED = ['readout_pulse_amplitudes', 'readout_transition_probabilities', ...DISCRIMINATOR];
 
 export interface Tuning {
   readonly settings: readonly number[];
   readonly separations: readonly number[];
-  readonly clouds: ReturnType<typeof cloudsOf>;
 }
 
-export function tuningOf(readings: Readings): Tuning {
+export function tuningOf(readings: Readings): Tuning & { readonly clouds: ReturnType<typeof cloudsOf> } {
   const clouds = cloudsOf(readings);
-  const separations = clouds.map((both) => Math.min(separationOf(...both), 1e6));
-  return { settings: readings.axis('setting'), separations, clouds };
+  return { settings: readings.axis('setting'), separations: clouds.map((both) => separationOf(...both)), clouds };
 }
 
-export function tuningPlot({ settings, separations }: Tuning, axis: PlotAxis, chosen: number): Plot {
+/** The first of the separations that is ample, or within 4% of the best. */
+export function weakestAsGood(separations: readonly number[]): number {
+  return separations.findIndex((own) => own >= Math.min(AMPLE_SEPARATION, 0.96 * Math.max(...separations)));
+}
+
+export function tuningPlot({ settings, separations }: Tuning, axis: PlotAxis, chosen?: number): Plot {
   return {
     title: axis.label,
     x: axis,
     y: { label: 'Separation of 0 and 1 (σ)', unit: 'none' },
     series: [{ name: 'separation', style: 'points', x: settings, y: separations }],
-    marks: [{ label: 'chosen', x: settings[chosen] }],
+    marks: chosen === undefined ? [] : [{ label: 'chosen', x: chosen }],
   };
 }
 
-/** Commits the chosen setting, the round's trial values and the clouds measured under them. */
-export function acceptSetting<Options extends ShotOptions>(
-  choice: { readonly variable: string; readonly tuning: Tuning; readonly chosen: number; readonly plot: Plot },
-  round: Round<Options>,
-  context: Context<Options>,
-): Verdict<Options> {
-  const { variable, tuning, chosen, plot } = choice;
-  const fit = fitClouds(...tuning.clouds[chosen]);
-  const plots = [plot, fit.plot];
-  if (fit.status === 'refused') return tryHarder(fit.reason, round, context, plots);
-  const trial = Object.entries(round.values.overlay).map(([name, value]) => [name, { value }]);
+/** The chosen setting, the round's trial settings and the clouds measured under them; or why those clouds will not do. */
+export function readoutOf(
+  variable: string,
+  setting: number,
+  clouds: readonly [ChannelData, ChannelData],
+  { overlay }: TargetValues,
+): { readonly plot: Plot; readonly entries?: Record<string, Entry>; readonly reason?: string } {
+  const [ground, excited] = clouds.map(({ i, q }) => ({
+    i: i.slice(0, MOST_CLOUD_SHOTS),
+    q: q.slice(0, MOST_CLOUD_SHOTS),
+  }));
+  const fit = fitClouds(ground, excited);
+  if (fit.status === 'refused') return fit;
+  const trials = TRIAL_SETTINGS.filter((name) => Object.hasOwn(overlay, name));
   const entries = {
-    ...Object.fromEntries(trial),
-    [variable]: { value: tuning.settings[chosen] },
-    ...discriminatorEntries(fit, round.readings.shots),
+    ...Object.fromEntries(trials.map((name) => [name, { value: overlay[name] }])),
+    [variable]: { value: setting },
+    ...discriminatorEntries(fit, ground.i.length),
   };
-  return accept(entries, { plots, metrics: { separation: tuning.separations[chosen] } });
+  return { plot: fit.plot, entries };
 }

@@ -23,7 +23,7 @@ export interface QubitSignal {
   readonly noise: number;
 }
 
-function cloudCentres(values: TargetValues): readonly Complex[] | undefined {
+export function cloudCentres(values: TargetValues): readonly Complex[] | undefined {
   return values.isMeasured('ref_pts') && values.has('readout_noises')
     ? (values.get('ref_pts') as Complex[])
     : undefined;

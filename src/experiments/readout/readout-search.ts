@@ -1,0 +1,301 @@
+// The search for the best readout pulse that leaves the qubit's state alone. Each scan offers one safe pulse and
+// predicts the best that there could be. The search ends when the two are near.
+import { z } from 'zod';
+import { InputError } from '../../common/errors.js';
+import { type Estimate, geomspace } from '../../common/numbers.js';
+import { leastBy } from '../../common/statistics.js';
+import { formatQuantity } from '../../common/units.js';
+import { percent } from '../../fitting/checks.js';
+import type { Plot } from '../../plots/plot.js';
+import type { Schedule } from '../../schedule/schedule.js';
+import { accept, type Context, type Round, refuse, rescan, type Verdict } from '../experiment.js';
+import type { TargetValues } from '../target-values.js';
+import { shotsOption } from '../toolkit/adapt.js';
+import { knownSeparation, mayBeUsable, separationError, USABLE_SEPARATION } from '../toolkit/clouds.js';
+import { chanceBelow, onGrid, photonLifetime } from '../toolkit/reset.js';
+import { loudestReadout } from '../toolkit/resonator.js';
+import {
+  hasTrains,
+  measurementsInTrain,
+  type Trains,
+  type Trial,
+  trainsOf,
+  trainsSeconds,
+  trainsSection,
+} from './readout-trains.js';
+import { AMPLE_SEPARATION, AMPLITUDE_AXIS, readoutOf, tuningPlot, weakestAsGood } from './readout-tuning.js';
+
+/** The most that a measurement may change the state, beyond T1. */
+const MOST_TRANSITIONS = 0.02;
+/** An active reset measures several times, so the search aims well below that. */
+const AIMED_TRANSITIONS = 0.006;
+/** Shares of the centre. The louder ones make transitions plain that would be lost in the noise at the centre. */
+const AMPLITUDES = [-2, -1, 0, 1, 2, 3, 4].map((step) => 1.22 ** step);
+/** The centre moves by these factors at most, so that no range of amplitudes is skipped. */
+const [FURTHEST_DOWN, FURTHEST_UP] = [1 / 4, 2];
+const [SHORTEST_READOUT, LONGEST_READOUT] = [0.5e-6, 12e-6];
+/** In units of T1. Beyond it, a train can hardly tell transitions from decay. */
+const LONGEST_IN_T1 = 1 / 3;
+const LENGTH_FACTORS = geomspace(0.5, 16, 16);
+/** A longer pulse has more time for transitions, which go as about the sixth power of its amplitude. */
+const AMPLITUDE_AGAINST_LENGTH = -1 / 6;
+/** The share of the predicted contrast at which the search ends. Each scan that offers a pulse lowers it a step. */
+const GOOD_ENOUGH = { rough: 0.7, fine: 0.95, step: 0.1 };
+const SHOTS = { rough: 50, fine: 80, most: 2000 };
+const LONGEST_SECONDS = 12;
+export const MOST_SCANS = 7;
+
+export const searchOptions = z.object({
+  /** A sweep of your own, rising. */
+  amplitudes: z.array(z.number().positive().max(1)).min(2).max(200).optional(),
+  /** Whether a qubit that reads out poorly at every safe amplitude may get a pulse of another length. */
+  lengthen: z.boolean().default(true),
+  /** `rough` takes fewer shots, and settles for a safe readout that is good enough to measure T1. */
+  stage: z.enum(['rough', 'fine']).default('fine'),
+  /** The amplitude that reads the qubit after each train; the present one by default. */
+  probe: z.number().positive().max(1).optional(),
+  shots: shotsOption,
+});
+
+export type SearchOptions = z.output<typeof searchOptions>;
+type Scan = Round<SearchOptions> & Trains;
+
+const loudestOf = (values: TargetValues, context: Context<unknown>): number =>
+  Math.min(values.number('max_readout_amplitudes'), loudestReadout(context));
+
+/**
+ * `shots` for a probe and a pulse with these separations. Where louder trains show transitions, the error of each
+ * train may be as large as the limit itself.
+ */
+function shotsFor(values: TargetValues, stage: 'rough' | 'fine', probe: number, pulse: number, isSeen = true): number {
+  const goal = (isSeen ? MOST_TRANSITIONS : AIMED_TRANSITIONS) * (stage === 'rough' ? 2 : 1);
+  const forTransitions = (Math.hypot(1 / probe, 0.3) / Math.min(measurementsInTrain(values) * goal, 0.08)) ** 2;
+  const forClouds = (10 / pulse) ** 2;
+  return Math.ceil(Math.max(SHOTS[stage], Math.min(Math.max(forTransitions, forClouds), mostShots(values))));
+}
+
+const mostShots = (values: TargetValues): number =>
+  Math.floor(Math.min(SHOTS.most, LONGEST_SECONDS / trainsSeconds(values, AMPLITUDES.length)));
+
+export function searchSchedule(
+  name: string,
+  values: TargetValues,
+  options: SearchOptions,
+  context: Context<unknown>,
+): Schedule {
+  const ceiling = values.number('max_readout_amplitudes');
+  const present = Math.min(Math.abs(values.number('readout_pulse_amplitudes')), ceiling);
+  const loudest = Math.max(present, loudestOf(values, context));
+  const centre = Math.min(present, loudest / AMPLITUDES[AMPLITUDES.length - 1]);
+  const amplitudes =
+    options.amplitudes?.toSorted((a, b) => a - b) ?? AMPLITUDES.map((share) => Math.min(share * centre, loudest));
+  const probe = options.probe ?? present;
+  if (Math.max(probe, ...amplitudes) > ceiling) {
+    throw new InputError(
+      `an amplitude of ${Math.max(probe, ...amplitudes)} is over max_readout_amplitudes, ${ceiling}`,
+    );
+  }
+  const known = knownSeparation(values) ?? AMPLE_SEPARATION;
+  const shots = options.shots ?? shotsFor(values, options.stage, known, known);
+  return { name, shots, sections: [trainsSection(values, amplitudes, probe)] };
+}
+
+const isSafe = ({ transitions }: Trial): boolean =>
+  transitions !== undefined &&
+  transitions.value <= MOST_TRANSITIONS / 2 &&
+  transitions.value + 2 * transitions.error <= MOST_TRANSITIONS;
+
+/** Of the mean signal, after decay during a pulse of this length. */
+const shareKept = (length: number, t1: number): number => (-Math.expm1(-length / t1) * t1) / length;
+
+/** 1 − P(1|0) − P(0|1), from the separation that there would be without decay. */
+const contrastOf = (separation: number, kept: number): number => (2 * chanceBelow(separation / 2) - 1) * kept;
+
+/** What a pulse's length does for the separation. The states' signals part once the field has rung up twice over. */
+function gainOf(values: TargetValues, length: number): number {
+  const ringUp = 4 * photonLifetime(values);
+  return (length + ringUp * Math.expm1(-length / ringUp)) / Math.sqrt(length);
+}
+
+interface Prospect {
+  readonly amplitude: number;
+  /** What to add to the pulse and to its acquisition. */
+  readonly extra: number;
+  readonly separation: number;
+  readonly contrast: number;
+  /** The amplitude that reads best, safe or not, and its separation. */
+  readonly probe: { readonly amplitude: number; readonly separation: number };
+}
+
+/** The best safe pulse that a scan gives reason to hope for. */
+function prospectOf({ trials, amplitudeFor, t1, values, options, readings }: Scan, loudest: number): Prospect {
+  const [bottom, top] = [trials[0], trials[trials.length - 1]];
+  const peak = leastBy(trials, ({ separation }) => -separation);
+  const isRising = top.separation >= peak.separation - 2 * separationError(2 * readings.shots);
+  const [lowest, highest] = options.amplitudes
+    ? [bottom.amplitude, top.amplitude]
+    : [FURTHEST_DOWN * bottom.amplitude, Math.min(loudest, FURTHEST_UP * top.amplitude)];
+  const reach = Math.min(highest, isRising ? Infinity : peak.amplitude);
+  const linear = trials.slice(0, isRising ? undefined : trials.indexOf(peak) + 1);
+  const length = values.number('acquisition_duration');
+  const separationAt = (amplitude: number, extra: number): number => {
+    const near = leastBy(linear, (trial) => Math.abs(Math.log(trial.amplitude / amplitude)));
+    const gain = gainOf(values, length + extra) / gainOf(values, length) / shareKept(length, t1);
+    return (near.separation * gain * amplitude) / near.amplitude;
+  };
+  const limit = amplitudeFor(AIMED_TRANSITIONS);
+  const withExtra = (extra: number): Prospect => {
+    const most = Math.min(reach, Math.max(lowest, limit * (1 + extra / length) ** AMPLITUDE_AGAINST_LENGTH));
+    const amplitude = most * Math.min(1, AMPLE_SEPARATION / separationAt(most, extra));
+    const kept = shareKept(length + extra, t1);
+    const probe = Math.max(amplitude, Math.min(peak.amplitude, 2 * amplitude));
+    return {
+      amplitude,
+      extra,
+      separation: separationAt(amplitude, extra) * kept,
+      contrast: contrastOf(separationAt(amplitude, extra), kept),
+      probe: { amplitude: probe, separation: separationAt(probe, extra) * kept },
+    };
+  };
+  const same = withExtra(0);
+  // More amplitude costs no time, so it is tried first.
+  if (!options.lengthen || (same.amplitude === highest && highest < loudest && !options.amplitudes)) return same;
+  const longest = Math.max(length, Math.min(LONGEST_READOUT, LONGEST_IN_T1 * t1));
+  const others = LENGTH_FACTORS.map((factor) => onGrid(Math.min(factor * length, longest) - length))
+    .filter(
+      (extra) => extra >= 0 || Math.min(length, values.number('readout_pulse_durations')) + extra >= SHORTEST_READOUT,
+    )
+    .map(withExtra);
+  const best = Math.max(...others.map(({ contrast }) => contrast));
+  return same.contrast >= GOOD_ENOUGH.fine * best
+    ? same
+    : (others.find(({ contrast }) => contrast >= 0.99 * best) ?? same);
+}
+
+/** The weakest of a scan's pulses that is as good as any allowed, if it gives a discriminator. */
+function offerOf(scan: Scan, isAllowed: (trial: Trial) => boolean) {
+  const allowed = scan.trials.filter(isAllowed);
+  const trial = allowed[weakestAsGood(allowed.map(({ separation }) => separation))];
+  const readout = trial && readoutOf('readout_pulse_amplitudes', trial.amplitude, trial.clouds, scan.values);
+  if (!readout?.entries) return [];
+  const kept = shareKept(scan.values.number('acquisition_duration'), scan.t1);
+  return [{ ...readout, entries: readout.entries, scan, trial, contrast: contrastOf(trial.separation / kept, kept) }];
+}
+
+function plotsOf({ trials }: Scan, chosen?: number): Plot[] {
+  const settings = trials.map(({ amplitude }) => amplitude);
+  const plot = tuningPlot({ settings, separations: trials.map((own) => own.separation) }, AMPLITUDE_AXIS, chosen);
+  const y = trials.flatMap(({ transitions }) => transitions?.value ?? []);
+  if (y.length === 0) return [plot];
+  return [
+    plot,
+    {
+      ...plot,
+      title: 'Transitions',
+      y: { label: 'Chance in one measurement', unit: 'none', log: true },
+      series: [
+        { name: 'estimate', style: 'points', x: settings, y },
+        { name: 'limit', style: 'line', x: settings, y: y.map(() => MOST_TRANSITIONS) },
+      ],
+    },
+  ];
+}
+
+function acceptOffer({ scan, trial, entries, plot }: ReturnType<typeof offerOf>[number]): Verdict {
+  const transitions = trial.transitions as Estimate;
+  // A rough pulse is about to be replaced, and a figure on record would count as the finished one's.
+  const figure = scan.options.stage === 'fine' && { readout_transition_probabilities: transitions };
+  const plots = [...plotsOf(scan, trial.amplitude), plot];
+  return accept(
+    { ...entries, ...figure },
+    { plots, metrics: { separation: trial.separation, transitions: transitions.value } },
+  );
+}
+
+/** What is wrong with the scan's best pulse, and what the physicist could do if no other scan mends it. */
+function complaintOf(
+  { trials, values, options, amplitudeFor }: Scan,
+  loudest: number,
+): [fault: string, remedy: string] {
+  const length = formatQuantity(values.number('readout_pulse_durations'), 's', 2);
+  const sigmas = (among: readonly Trial[]) => `${Math.max(...among.map((own) => own.separation)).toFixed(2)}σ`;
+  const [{ amplitude, transitions }, safe] = [trials[0], trials.filter(isSafe)];
+  if (amplitudeFor(AIMED_TRANSITIONS) === Infinity) {
+    const top = trials[trials.length - 1].amplitude;
+    const fault = `0 and 1 are only ${sigmas(trials)} of the noise apart, with a pulse of ${length} and up to ${formatQuantity(top, 'none', 2)}`;
+    const more =
+      options.amplitudes || top < 0.99 * loudest
+        ? 'try larger amplitudes'
+        : loudest === values.number('max_readout_amplitudes')
+          ? 'raise max_readout_amplitudes'
+          : 'take attenuation off the readout line';
+    return [fault, `check the π pulse with rabi and the resonance with resonator-spectroscopy, or ${more}`];
+  }
+  if (safe.length === 0 && transitions) {
+    const fault = `even at an amplitude of ${formatQuantity(amplitude, 'none', 2)}, a measurement may change the state ${percent(Math.min(1, transitions.value + 2 * transitions.error))} of the time, and ${percent(MOST_TRANSITIONS)} is allowed`;
+    return [fault, 'try smaller amplitudes; if they show too little, the readout needs a quieter amplifier'];
+  }
+  const fault = `0 and 1 are only ${sigmas(safe)} of the noise apart with a pulse of ${length}, and a louder one changes the state`;
+  return [fault, 'run readout-frequency; if that gains too little, the readout needs a quieter amplifier'];
+}
+
+/** No pulse above `highest` is chosen, though louder trains are played. */
+export function judgeSearch(
+  round: Round<SearchOptions>,
+  context: Context<SearchOptions>,
+  highest = Infinity,
+): Verdict<SearchOptions> {
+  const { values, options, readings } = round;
+  const scans = [...context.earlier, round]
+    .filter((own) => hasTrains(own.readings))
+    .map((own) => ({ ...own, ...trainsOf(own) }));
+  const latest = scans[scans.length - 1];
+  const loudest = Math.min(
+    highest,
+    Math.max(loudestOf(values, context), latest.trials[latest.trials.length - 1].amplitude),
+  );
+  const isWithin = ({ amplitude }: Trial): boolean => amplitude <= highest * (1 + 1e-9);
+  const offers = scans.flatMap((scan) => offerOf(scan, (trial) => isSafe(trial) && isWithin(trial)));
+  const offer = offers.length ? leastBy(offers, ({ contrast }) => -contrast) : undefined;
+  const prospect = prospectOf(latest, loudest);
+  const goodEnough = GOOD_ENOUGH[options.stage] - GOOD_ENOUGH.step * (offers.length - 1);
+  if (offer && offer.contrast >= goodEnough * prospect.contrast) return acceptOffer(offer);
+
+  const overlay = {
+    readout_pulse_amplitudes: prospect.amplitude,
+    ...(latest.showsT1 && { t1: latest.t1 }),
+    ...(prospect.extra !== 0 && {
+      readout_pulse_durations: values.number('readout_pulse_durations') + prospect.extra,
+      acquisition_duration: values.number('acquisition_duration') + prospect.extra,
+    }),
+  };
+  const next = values.with(overlay);
+  const isSeen = latest.amplitudeFor(AIMED_TRANSITIONS) < Infinity;
+  const presentProbe = options.probe ?? Math.abs(values.number('readout_pulse_amplitudes'));
+  const isAlike =
+    prospect.extra === 0 &&
+    prospect.probe.amplitude < 1.3 * presentProbe &&
+    prospect.amplitude >= latest.trials[0].amplitude &&
+    (!latest.showsT1 || Object.hasOwn(values.overlay, 't1'));
+  const hoped = Math.max(prospect.separation, USABLE_SEPARATION);
+  // While the amplitude still climbs, a weak signal asks for no shots: the next scan may have a strong one.
+  const isClimbing = prospect.amplitude > 1.3 * latest.trials[latest.trials.length - 1].amplitude;
+  const needed = isClimbing ? 0 : shotsFor(next, options.stage, prospect.probe.separation, hoped, isSeen);
+  const shots = Math.max(
+    needed,
+    isAlike ? Math.min(3 * readings.shots, mostShots(next)) : isClimbing ? readings.shots : 0,
+  );
+  const isFutile = isAlike && (shots < 1.5 * readings.shots || !mayBeUsable(prospect.separation, 2 * readings.shots));
+  const [fault, remedy] = complaintOf(latest, loudest);
+  const plots = plotsOf(latest);
+  if (!isFutile && context.earlier.length + 1 < MOST_SCANS) {
+    return rescan<SearchOptions>(fault, { probe: prospect.probe.amplitude, shots }, { overlay, plots });
+  }
+  // With no scan left that could prove a pulse safe, one that is likely to be will do. Its error says so.
+  const isLikelySafe = (trial: Trial) =>
+    isWithin(trial) &&
+    trial.transitions !== undefined &&
+    trial.transitions.value + trial.transitions.error <= MOST_TRANSITIONS;
+  const [last] = offer ? [offer] : offerOf(latest, isLikelySafe);
+  return last ? acceptOffer(last) : refuse(`${fault}; ${remedy}`, { plots });
+}
