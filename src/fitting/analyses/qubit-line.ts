@@ -43,7 +43,7 @@ function isRival(other: Line, line: Line): boolean {
 /** Every line of a two-tone scan, spurious modes and two-photon lines included, the most significant first. */
 export function findQubitLines(trace: Trace, options: FitOptions = {}): Line[] {
   const clean = tidySpectrum(trace, options);
-  return clean.x.length < FEWEST_LINE_POINTS ? [] : candidatesOf(extractLines(clean, absorptiveLine, 0.02));
+  return clean.x.length < FEWEST_LINE_POINTS ? [] : candidatesOf(extractLines(clean, absorptiveLine));
 }
 
 /** The 0–1 line: the tallest, unless that is the narrower two-photon line below it. */
@@ -53,7 +53,7 @@ export function fitQubitLine(trace: Trace, options: LineOptions = {}): LineFit {
   const tooFew = pointsCheck(signal.x, signal.y, FEWEST_LINE_POINTS);
   if (tooFew) return refused(tooFew, curvePlot(QUBIT_LINE.labels, signal));
   const { near } = options;
-  const spectrum = extractLines(clean, absorptiveLine, near === undefined ? 0.15 : 0.02);
+  const spectrum = extractLines(clean, absorptiveLine);
   const lines = foreground(spectrum);
   const line = chooseLine(lines, areaOf, near);
   if (!line) return refused(nothingFound(QUBIT_LINE.what, spectrum), curvePlot(QUBIT_LINE.labels, signal));

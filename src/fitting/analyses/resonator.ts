@@ -4,10 +4,9 @@ import type { Trace } from '../../datasets/trace.js';
 import { type CheckResult, failed, percent, pointsCheck, refused } from '../checks.js';
 import { curvePlot } from '../curve-plot.js';
 import type { FitOptions } from '../fit.js';
-import { removeCableDelay } from '../lines/cable-delay.js';
-import { extractLines, type Spectrum, tidySpectrum } from '../lines/extract.js';
+import { type Spectrum, tidySpectrum } from '../lines/extract.js';
+import { resonancesIn } from '../lines/feedline.js';
 import type { FittedLine, Line } from '../lines/line.js';
-import { resonanceCircle, resonanceMagnitude } from '../lines/shapes.js';
 import {
   candidatesOf,
   chooseLine,
@@ -50,15 +49,9 @@ function magnitudeCheck({ i, q }: TidyTrace): CheckResult {
   };
 }
 
-function spectrumOf(trace: TidyTrace, faintest: number): Spectrum {
-  const { x, i, q, noise } = trace;
-  if (!q) return extractLines(trace, resonanceMagnitude, faintest);
-  return extractLines({ ...removeCableDelay({ x, i, q }), noise }, resonanceCircle, faintest);
-}
-
 function fitSpectrum(trace: TidyTrace, options: LineOptions): LineFit {
   const { near } = options;
-  const spectrum = spectrumOf(trace, near === undefined ? 0.25 : 0.1);
+  const spectrum = resonancesIn(trace);
   const lines = foreground(spectrum);
   const line = chooseLine(lines, ({ height }) => height, near);
   if (!line) return refused(nothingFound(RESONANCE.what, spectrum), curvePlot(RESONANCE.labels, magnitude(trace)));
@@ -71,7 +64,7 @@ function fitSpectrum(trace: TidyTrace, options: LineOptions): LineFit {
 /** Every resonance of a wide scan, the most significant first. */
 export function findResonances(trace: Trace, options: FitOptions = {}): Line[] {
   const clean = tidySpectrum(trace, options);
-  return clean.x.length < FEWEST_LINE_POINTS ? [] : candidatesOf(spectrumOf(clean, 0.1));
+  return clean.x.length < FEWEST_LINE_POINTS ? [] : candidatesOf(resonancesIn(clean));
 }
 
 /** A notch, peak or reflection, from I/Q or from a magnitude. If the phase follows no circle, the magnitude is used. */

@@ -1,87 +1,51 @@
-// All the lines of a spectrum: fit the strongest where it lies, subtract it, and look again.
+// All the lines of a spectrum: fit the strongest where it lies, subtract it, and go on. Each costs the same however
+// long the scan is.
 import { mean } from '../../common/numbers.js';
 import { extent, roughness, spread } from '../../common/statistics.js';
 import { alignWithPrincipalAxis, averageRepeats, type TidyTrace, tidySweep } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import type { FitOptions } from '../fit.js';
-import { BACKGROUND_WIDTHS, describeLine, type FittedLine, type Line } from './line.js';
-import { type Bump, clutterAt, findBumps, type Points } from './scan.js';
-import type { LineShape, LocalFit } from './shapes.js';
+import { amid, BACKGROUND_WIDTHS, type FittedLine, type Line } from './line.js';
+import { CLOSE_WIDTHS, type Fitter, fitLocally, movedTo, REACH_WIDTHS, sharpened } from './local-fit.js';
+import { around, type Points, placeOf } from './points.js';
+import { type Bump, clutterAt, findBumps, type Peak, strengthOf } from './scan.js';
+import type { LineShape } from './shapes.js';
 import { removeSpikes } from './spikes.js';
 
 const { abs, max, min, sqrt } = Math;
 
-/** A line is fitted over this many widths to each side, so that a distant ripple or slope cannot pull it. */
-const REACH_WIDTHS = 5;
-const CLOSE_WIDTHS = 2;
 const CLUTTER_WIDTHS = 25;
-/** The reach of a narrow line is counted as if it were this wide. */
-const POINTS_PER_WIDTH = 4;
+/** A line's tails are faded out over this many widths to each side when it is subtracted. */
+const TAIL_WIDTHS = 100;
 /** In standard deviations. */
 const WORTH_FITTING = 4.5;
 const WORTH_KEEPING = 4.5;
-const MOST_LINES = 24;
+/** Lines under this share of the strongest are not sought: no subtraction is that exact. */
+const FAINTEST = 0.03;
+const LEAST_PROMINENCE = 2.5;
+/** As shares of the height. A neighbour that is still in the data spoils a line's tails, but not its core. */
+const LARGEST_MISFIT = { wide: 0.2, close: 0.08 };
+const MOST_PASSES = 4;
+const MOST_FLATTENINGS = 2;
+/** The search ends when failures outnumber lines by this, and by one more for each so many points. */
 const MOST_FAILURES = 4;
+const POINTS_PER_FAILURE = 2000;
+const MOST_POINTS = 1_000_000;
 
 export interface Spectrum {
   readonly points: Points;
   /** In the order found, which is about that of height. */
   readonly lines: readonly FittedLine[];
   readonly spikes: readonly Line[];
+  /** What stands out and fits no line, the strongest first. */
+  readonly misshapen: readonly Bump[];
+  /** Of one point. */
+  readonly noise: number;
 }
 
 /** Sorted, with no frequency repeated. Lines are fitted where they lie, so a long scan can keep more points. */
 export const tidySpectrum = (trace: Trace, options: FitOptions): TidyTrace =>
-  averageRepeats(tidySweep(trace, options, 50_000));
-
-function around({ x, i, q }: Points, centre: number, reach: number, fewest: number): Points {
-  const placeOf = (value: number) => x.findLastIndex((at) => at < value) + 1;
-  const first = max(0, min(placeOf(centre - reach), placeOf(centre) - fewest));
-  const end = max(placeOf(centre + reach), placeOf(centre) + fewest);
-  return { x: x.slice(first, end), i: i.slice(first, end), q: q.slice(first, end) };
-}
-
-function addLine({ x, i, q }: Points, fit: LocalFit, times: number): Points {
-  const signals = x.map(fit.signalAt);
-  return {
-    x,
-    i: i.map((real, k) => real + times * signals[k].real),
-    q: q.map((imag, k) => imag + times * signals[k].imag),
-  };
-}
-
-/** Fits again over a new reach while the line turns out much wider or narrower than was thought. */
-function fitLocally(points: Points, bump: Bump, shape: LineShape, noise: number | undefined, widths: number): LocalFit {
-  const reachOf = ({ centre, width }: Bump) => around(points, centre, widths * abs(width), POINTS_PER_WIDTH * widths);
-  let start = bump;
-  for (let round = 0; ; round++) {
-    const near = reachOf(start);
-    const fit = shape.fit(near, start, noise);
-    start = movedTo(start, fit);
-    const change = reachOf(start).x.length / near.x.length;
-    if (round === 2 || !(change > 1.6 || change < 0.5)) return fit;
-  }
-}
-
-const movedTo = (bump: Bump, { solution: { values } }: LocalFit): Bump => ({
-  ...bump,
-  centre: values.centre,
-  width: values.width,
-});
-
-function fitBump(points: Points, bump: Bump, shape: LineShape, noise: number | undefined): FittedLine {
-  const wide = fitLocally(points, bump, shape, noise, REACH_WIDTHS);
-  const { centre, width } = wide.solution.values;
-  const surroundings = addLine(around(points, centre, CLUTTER_WIDTHS * abs(width), 4 * CLUTTER_WIDTHS), wide, -1);
-  const line = describeLine(wide, extent(points.x), clutterAt(surroundings, abs(width), shape.template));
-  // The far tails of a circle are easily confused with a bend in the background, where there is one.
-  const isBent =
-    shape.template === 'dispersive' && wide.solution.correlationLength > 1 && line.significance > WORTH_KEEPING;
-  if (!isBent) return line;
-  const close = describeLine(fitLocally(points, movedTo(bump, wide), shape, noise, CLOSE_WIDTHS), extent(points.x), 0);
-  const isSame = abs(close.frequency.value - centre) < abs(width) / 2;
-  return isSame ? { ...line, fit: close.fit, frequency: close.frequency, linewidth: close.linewidth } : line;
-}
+  averageRepeats(tidySweep(trace, options, MOST_POINTS));
 
 /** A real line is never quite its model, so its subtraction leaves small bumps close by. */
 function isLeftover(centre: number, width: number, height: number, line: FittedLine): boolean {
@@ -94,8 +58,141 @@ function isLeftover(centre: number, width: number, height: number, line: FittedL
   );
 }
 
-/** The trace comes from `tidySpectrum`. Lines under `faintest` times the height of the first are not sought. */
-export function extractLines(given: TidyTrace, shape: LineShape, faintest: number): Spectrum {
+const isLine = ({ significance, misfit }: Line, largestMisfit = LARGEST_MISFIT.wide): boolean =>
+  significance >= WORTH_KEEPING && misfit < largestMisfit;
+
+interface Find {
+  line: FittedLine;
+  readonly bump: Bump;
+  /** Whether only its core could be fitted so far. */
+  readonly isCrowded: boolean;
+}
+
+class Search {
+  /** The points less the lines found. */
+  readonly rest: { readonly x: readonly number[]; readonly i: number[]; readonly q: number[] };
+  found: Find[] = [];
+  readonly failed: Bump[] = [];
+
+  constructor(
+    { x, i, q }: Points,
+    private readonly fitter: Fitter,
+    private readonly noise: number,
+  ) {
+    this.rest = { x, i: [...i], q: [...q] };
+  }
+
+  /** For lines whose bumps are at least this strong. */
+  look(least = 0): void {
+    for (let pass = 0; pass < MOST_PASSES && this.lookOnce(least); pass++);
+  }
+
+  /** Each line as it is once the others are out of the way. */
+  lines(): FittedLine[] {
+    for (const find of this.found.filter((each) => this.isDisturbed(each)))
+      this.redo(find, () => fitLocally(this.rest, movedTo(find.bump, find.line), this.fitter, REACH_WIDTHS));
+    const window = extent(this.rest.x);
+    const judged = ({ line }: Find) => {
+      const width = line.linewidth.value;
+      const surroundings = around(this.rest, line.frequency.value, CLUTTER_WIDTHS * width, 4 * CLUTTER_WIDTHS);
+      return amid(line, window, clutterAt(surroundings, width, this.fitter.shape.template));
+    };
+    // What turns out to be no line is clutter again for the others.
+    let lines = this.found.map(judged);
+    while (!lines.every((line) => isLine(line))) {
+      for (const { line, bump } of this.found.filter((_, k) => !isLine(lines[k]))) {
+        this.add(line, 1);
+        this.failed.push(bump);
+      }
+      this.found = this.found.filter((_, k) => isLine(lines[k]));
+      lines = this.found.map(judged);
+    }
+    return this.found.map((find, k) => this.redo(find, () => sharpened(this.rest, lines[k], find.bump, this.fitter)));
+  }
+
+  /** Whether it found anything. */
+  private lookOnce(least: number): boolean {
+    const { rest, found, failed, fitter } = this;
+    const before = found.length;
+    for (const bump of findBumps(rest, fitter.shape.template, WORTH_FITTING * this.noise)) {
+      if (failed.length >= MOST_FAILURES + found.length + rest.x.length / POINTS_PER_FAILURE) return false;
+      if (bump.strength < least) break;
+      if (!this.isWorthFitting(bump)) continue;
+      const find = this.fit(bump);
+      if (find && this.isNew(find.line.frequency.value, find.line.linewidth.value, find.line.height)) {
+        found.push(find);
+        this.add(find.line, -1);
+      } else failed.push(bump);
+    }
+    return found.length > before;
+  }
+
+  private isWorthFitting(bump: Peak): boolean {
+    const { centre, strength, prominence, isBroad } = bump;
+    const width = abs(bump.width);
+    return (
+      (isBroad || prominence > LEAST_PROMINENCE) &&
+      strength > FAINTEST * (this.found.find(({ line }) => line.points > 1)?.bump.strength ?? 0) &&
+      // Most bumps were another view of a line that is gone by now.
+      strengthOf(this.rest, bump, this.fitter.shape.template) > 0.8 * strength &&
+      this.isNew(centre, width, strength) &&
+      !this.failed.some((other) => abs(centre - other.centre) < abs(other.width) && width > abs(other.width) / 3)
+    );
+  }
+
+  private fit(bump: Peak): Find | undefined {
+    const line = fitLocally(this.rest, bump, this.fitter, REACH_WIDTHS);
+    const isOnBump = abs(line.frequency.value - bump.centre) < abs(bump.width);
+    if (isLine(line) && (isOnBump || bump.isBroad)) return { line, bump, isCrowded: false };
+    // Only a feature far above the noise shows by its core alone that it is a line.
+    const isTall = bump.strength * sqrt(bump.averaged) > 4 * WORTH_FITTING * this.noise;
+    const core = isTall && bump.prominence > LEAST_PROMINENCE && fitLocally(this.rest, bump, this.fitter, CLOSE_WIDTHS);
+    if (core && isLine(core, LARGEST_MISFIT.close)) return { line: core, bump, isCrowded: true };
+    return isLine(line) ? { line, bump, isCrowded: false } : undefined;
+  }
+
+  private isNew(centre: number, width: number, height: number): boolean {
+    return !this.found.some(({ line }) => isLeftover(centre, width, height, line));
+  }
+
+  /** Whether a line was fitted with another still in its reach. */
+  private isDisturbed(find: Find): boolean {
+    const [low, high] = extent(find.line.fit.solution.problem.x);
+    const isInReach = ({ line: { frequency, linewidth } }: Find) =>
+      frequency.value + linewidth.value > low && frequency.value - linewidth.value < high;
+    return find.isCrowded || this.found.some((other) => other !== find && isInReach(other));
+  }
+
+  /** Fits a line again, with itself back in the data. */
+  private redo(find: Find, again: () => FittedLine): FittedLine {
+    this.add(find.line, 1);
+    find.line = again();
+    this.add(find.line, -1);
+    return find.line;
+  }
+
+  private add({ fit, frequency, linewidth, step }: FittedLine, times: number): void {
+    const { x, i, q } = this.rest;
+    const reach = TAIL_WIDTHS * max(linewidth.value, step);
+    for (let k = placeOf(x, frequency.value - reach); x[k] < frequency.value + reach; k++) {
+      const share = times * min(1, 2 - (2 * abs(x[k] - frequency.value)) / reach);
+      const { real, imag } = fit.signalAt(x[k]);
+      i[k] += share * real;
+      q[k] += share * imag;
+    }
+  }
+}
+
+/** What can be done about a background that hides lines, once those that it cannot hide are known. */
+export interface Background {
+  /** How strong a bump of it can be. */
+  strongest(points: Points): number;
+  /** The points on a flatter background, or nothing if it is flat enough. `rest` is the points less the lines. */
+  flatten(points: Points, rest: Points, lines: readonly FittedLine[]): Points | undefined;
+}
+
+/** The trace comes from `tidySpectrum`. */
+export function extractLines(given: TidyTrace, shape: LineShape, background?: Background, round = 0): Spectrum {
   // Outliers are judged in I and Q apart, so the plane is first turned to a direction that the data itself fixes.
   const trace = alignWithPrincipalAxis(given);
   const points = { x: trace.x, i: trace.i, q: trace.q ?? trace.i.map(() => 0) };
@@ -103,45 +200,17 @@ export function extractLines(given: TidyTrace, shape: LineShape, faintest: numbe
   const seen = trace.q ? sqrt((roughness(trace.i) ** 2 + roughness(trace.q) ** 2) / 2) : roughness(trace.i);
   const noise = max(known ?? seen, 1e-6 * spread(trace.i));
   const { cleaned, spikes } = removeSpikes(points, max(noise, seen));
-  const found: { line: FittedLine; bump: Bump }[] = [];
-  const failed: Bump[] = [];
-  const isNew = (centre: number, width: number, height: number) =>
-    !found.some(({ line }) => isLeftover(centre, width, height, line));
-  const isWorthFitting = ({ centre, width, strength, averaged }: Bump) =>
-    strength * sqrt(averaged) > WORTH_FITTING * noise &&
-    strength > faintest * (found.find(({ line }) => line.points > 1)?.bump.strength ?? 0) &&
-    isNew(centre, abs(width), strength) &&
-    !failed.some((other) => abs(centre - other.centre) < abs(other.width) && abs(width) > abs(other.width) / 3);
-
-  let rest = cleaned;
-  let bumps = findBumps(rest, shape.template);
-  while (found.length < MOST_LINES && failed.length < MOST_FAILURES + found.length) {
-    const bump = bumps.find(isWorthFitting);
-    if (!bump) break;
-    const line = fitBump(rest, bump, shape, known);
-    if (
-      line.significance >= WORTH_KEEPING &&
-      line.misfit < 0.2 &&
-      isNew(line.frequency.value, line.linewidth.value, line.height)
-    ) {
-      found.push({ line, bump });
-      rest = addLine(rest, line.fit, -1);
-      bumps = findBumps(rest, shape.template);
-    } else {
-      failed.push(bump);
-    }
+  const search = new Search(cleaned, { shape, noise: known }, noise);
+  if (background && round < MOST_FLATTENINGS) {
+    search.look(background.strongest(points));
+    const flat = background.flatten(
+      points,
+      search.rest,
+      search.found.map(({ line }) => line),
+    );
+    if (flat) return extractLines({ ...flat, q: trace.q && flat.q, noise: trace.noise }, shape, background, round + 1);
   }
-  // A line was fitted with the later ones still in the data.
-  const lines = found.map(({ line, bump }, index) => {
-    const [low, high] = extent(line.fit.solution.problem.x);
-    const isDisturbed = found
-      .slice(index + 1)
-      .some(
-        ({ line: { frequency, linewidth } }) =>
-          frequency.value + linewidth.value > low && frequency.value - linewidth.value < high,
-      );
-    if (!isDisturbed) return line;
-    return fitBump(addLine(rest, line.fit, 1), movedTo(bump, line.fit), shape, known);
-  });
-  return { points, lines, spikes };
+  search.look();
+  const lines = search.lines();
+  return { points, lines, spikes, misshapen: search.failed.toSorted((a, b) => b.strength - a.strength), noise };
 }

@@ -31,6 +31,8 @@ export interface FittedLine extends Line {
   readonly fit: LocalFit;
   /** The spacing of the points around it. */
   readonly step: number;
+  /** The scatter of one of the scan's points. */
+  readonly noise: number;
 }
 
 /** A feature this many times wider than a line is, to that line, background. */
@@ -55,15 +57,24 @@ const ROOMY_WIDTHS = 8;
 /** There, unless the noise is known, it is taken to be this much worse than it looks. */
 const UNSEEN_CLUTTER = 1.3;
 
-/** No more than its height over the clutter around it; in a tight scan, discounted for correlated residuals instead. */
-function significanceOf({ solution, background }: LocalFit, prominence: number, isRoomy: boolean): number {
+/** Discounted for correlated residuals in a tight scan. In a roomy one, `amid` does that better. */
+function significanceOf({ solution, background }: LocalFit, isRoomy: boolean): number {
   const discounted = max(0, gain(background, solution));
-  if (isRoomy) return min(sqrt(discounted * solution.correlationLength), prominence);
+  if (isRoomy) return sqrt(discounted * solution.correlationLength);
   return sqrt(discounted) / (solution.problem.noise === undefined ? UNSEEN_CLUTTER : 1);
 }
 
-/** `window` is the whole scan, and `clutter` the scatter in height of the bumps of its width around the line. */
-export function describeLine(fit: LocalFit, [low, high]: readonly [number, number], clutter: number): FittedLine {
+const hasRoom = (width: number, [low, high]: readonly [number, number]): boolean => high - low > ROOMY_WIDTHS * width;
+
+/** No more significant than its height over `clutter`, the scatter in height of the bumps of its width around it. */
+export function amid(line: FittedLine, window: readonly [number, number], clutter: number): FittedLine {
+  if (!hasRoom(abs(line.fit.solution.values.width), window)) return line;
+  return { ...line, significance: min(line.significance, line.height / clutter) };
+}
+
+/** `window` is the whole scan, of whose points `averaged` went into each that was fitted. */
+export function describeLine(fit: LocalFit, window: readonly [number, number], averaged: number): FittedLine {
+  const [low, high] = window;
   const x = [...new Set(fit.solution.problem.x)];
   const { solution } = fit;
   const { centre } = solution.values;
@@ -85,13 +96,12 @@ export function describeLine(fit: LocalFit, [low, high]: readonly [number, numbe
     linewidth: estimateAcross(fit, (values) => abs(values.width)),
     height,
     depth: height / fit.level,
-    significance: isStep(solution, x.length)
-      ? 0
-      : significanceOf(fit, height / clutter, high - low > ROOMY_WIDTHS * width),
-    points: isSupported ? max(2, x.filter((at) => abs(at - centre) < width / 2).length) : 1,
+    significance: isStep(solution, x.length) ? 0 : significanceOf(fit, hasRoom(width, window)),
+    points: isSupported ? max(2, averaged * x.filter((at) => abs(at - centre) < width / 2).length) : 1,
     contained: centre - max(width / 2, step) >= low && centre + max(width / 2, step) <= high,
     misfit: misfitOf(solution) / height,
     fit,
     step,
+    noise: solution.noise * sqrt(averaged),
   };
 }

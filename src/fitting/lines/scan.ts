@@ -1,12 +1,10 @@
 // A matched filter for lines of any width on any smooth background. The trace is halved again and again, and at
 // each stage a line two steps wide is tried at every point, against a straight background through its neighbours.
 import type { Complex } from '../../common/numbers.js';
-import { groupMeans, leastBy, median, spread } from '../../common/statistics.js';
-import type { Trace } from '../../datasets/trace.js';
+import { leastBy, median, quantile, spread } from '../../common/statistics.js';
+import { coarsened, type Points, placeOf, sliced } from './points.js';
 
 const { floor, max, min, round, sqrt } = Math;
-
-export type Points = Required<Trace>;
 
 /** `absorptive` is 1/(1 + d²), along any one direction of the I/Q plane; `dispersive` is the circle 1/(1 + id). */
 export type Template = 'absorptive' | 'dispersive';
@@ -70,18 +68,40 @@ function bumpAt({ x, i, q }: Points, at: number, template: Template, averaged: n
   return { centre: x[at], width: 2 * sense * halfWidth, amplitude, strength, averaged };
 }
 
-/** Every local best of the filter, the strongest first. The points are sorted and distinct. */
-export function findBumps(points: Points, template: Template): Bump[] {
-  const found: Bump[] = [];
+/** A local best of the filter. */
+export interface Peak extends Bump {
+  /** Its strength over that of the quieter places around it. The crests of a ripple have about 1. */
+  readonly prominence: number;
+  /** Whether the scan is too short to hold much more than this. */
+  readonly isBroad: boolean;
+}
+
+/** In points of a stage, to each side: what a peak's prominence is measured against. */
+const NEIGHBOURHOOD = 16;
+
+/** Every local best of the filter that is over `least` for one point, the strongest first. The points are sorted and distinct. */
+export function findBumps(points: Points, template: Template, least = 0): Peak[] {
+  const found: Peak[] = [];
   let stage = points;
   for (let averaged = 1; averaged === 1 || stage.x.length >= FEWEST_POINTS; averaged *= 2) {
-    const bumps = stage.x.map((_, at) => bumpAt(stage, at, template, averaged));
-    bumps.forEach((bump, k) => {
-      if (!(bumps[k - 1]?.strength > bump.strength || bumps[k + 1]?.strength > bump.strength)) found.push(bump);
+    const strengths = stage.x.map((_, at) => bumpAt(stage, at, template, averaged).strength);
+    const isBroad = strengths.length < 2 * NEIGHBOURHOOD;
+    strengths.forEach((strength, at) => {
+      if (strengths[at - 1] > strength || strengths[at + 1] > strength || strength * sqrt(averaged) < least) return;
+      const quiet = quantile(strengths.slice(max(0, at - NEIGHBOURHOOD), at + NEIGHBOURHOOD + 1), 0.25);
+      found.push({ ...bumpAt(stage, at, template, averaged), prominence: strength / quiet, isBroad });
     });
-    stage = { x: groupMeans(stage.x, 2), i: groupMeans(stage.i, 2), q: groupMeans(stage.q, 2) };
+    stage = coarsened(stage, 2);
   }
   return found.sort((a, b) => b.strength - a.strength);
+}
+
+/** The strength that a bump has now, in points that may have changed since it was found. */
+export function strengthOf(points: Points, { centre, averaged }: Bump, template: Template): number {
+  const at = floor(min(placeOf(points.x, centre), points.x.length - 1) / averaged);
+  const first = max(0, at - 2 * REACH);
+  const near = coarsened(sliced(points, first * averaged, (at + 2 * REACH + 1) * averaged), averaged);
+  return bumpAt(near, at - first, template, averaged).strength;
 }
 
 /**
@@ -91,7 +111,7 @@ export function findBumps(points: Points, template: Template): Bump[] {
 export function clutterAt(points: Points, width: number, template: Template): number {
   const count = points.x.length;
   const size = max(1, min(round((width * count) / spread(points.x) / 2), floor(count / FEWEST_POINTS)));
-  const stage = { x: groupMeans(points.x, size), i: groupMeans(points.i, size), q: groupMeans(points.q, size) };
+  const stage = coarsened(points, size);
   const typical = median(stage.x.map((_, at) => bumpAt(stage, at, template, size).strength));
   const isReal = points.q.every((imag) => imag === 0);
   return typical / MEDIAN_STRENGTH[template][isReal ? 'real' : 'complex'];

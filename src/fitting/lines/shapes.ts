@@ -13,7 +13,8 @@ import {
 import type { Solution } from '../solver/least-squares.js';
 import type { Curve, Problem } from '../solver/problem.js';
 import { alternatives, type Refined, refit, robustLeastSquares } from '../solver/robust.js';
-import type { Bump, Points, Template } from './scan.js';
+import type { Points } from './points.js';
+import type { Bump, Template } from './scan.js';
 
 const { abs, atan2, cos, hypot, max, sin } = Math;
 

@@ -1,6 +1,6 @@
 import { clamp } from '../../common/numbers.js';
 import type { Line } from './line.js';
-import type { Points } from './scan.js';
+import type { Points } from './points.js';
 
 const { hypot, max, min } = Math;
 

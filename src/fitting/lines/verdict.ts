@@ -7,9 +7,8 @@ import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions, Refusal } from '../fit.js';
 import type { Spectrum } from './extract.js';
 import { BACKGROUND_WIDTHS, type FittedLine, type Line } from './line.js';
-import type { Points } from './scan.js';
 
-const { abs, hypot, max, min } = Math;
+const { abs, hypot, log, max, min, sqrt } = Math;
 
 export interface LineOptions extends FitOptions {
   /** Of several lines, take the nearest to this frequency. Without it, the strongest must stand out. */
@@ -27,14 +26,18 @@ const LARGEST_WIDTH_ERROR = 0.12;
 
 export const showFrequency = (line: Line): string => formatQuantity(line.frequency.value, 'Hz', 7);
 
+export const isClear = ({ points, significance }: Line): boolean => points > 1 && significance >= CLEAR_SIGNIFICANCE;
+
 /** Everything that was found, as plain data, the most significant first. */
 export function candidatesOf({ lines, spikes }: Spectrum): Line[] {
-  return [...lines.map(({ fit, step, ...line }) => line), ...spikes].sort((a, b) => b.significance - a.significance);
+  return [...lines.map(({ fit, step, noise, ...line }) => line), ...spikes].sort(
+    (a, b) => b.significance - a.significance,
+  );
 }
 
 /** Without the swells of the background, which fill much of the scan and dwarf a clear line in width. */
 export function foreground({ lines, points }: Spectrum): FittedLine[] {
-  const clear = lines.filter((line) => line.points > 1 && line.significance >= CLEAR_SIGNIFICANCE);
+  const clear = lines.filter(isClear);
   const isSwell = ({ linewidth, contained }: Line) =>
     linewidth.value > (contained ? 0.4 : 0.2) * spread(points.x) &&
     clear.some((line) => linewidth.value > 0.7 * BACKGROUND_WIDTHS * line.linewidth.value);
@@ -48,7 +51,11 @@ export function chooseLine(
   near?: number,
 ): FittedLine | undefined {
   const resolved = lines.filter(({ points }) => points > 1);
-  const clear = resolved.filter(({ significance }) => significance >= CLEAR_SIGNIFICANCE);
+  // A faint line at the very place that was asked for is not passed over for a clear one elsewhere.
+  const isAsked = ({ frequency, linewidth }: Line) =>
+    near !== undefined && abs(frequency.value - near) < linewidth.value / 2;
+  const sure = resolved.filter(isClear);
+  const clear = sure.some(isAsked) ? sure : resolved.filter((line) => isClear(line) || isAsked(line));
   const pool = clear.length > 0 ? clear : resolved;
   const tallest = max(...pool.map(({ height }) => height));
   if (near !== undefined) return leastBy(pool, ({ frequency }) => abs(frequency.value - near));
@@ -87,7 +94,7 @@ function placeCheck(what: string, line: Line, [low, high]: readonly [number, num
 
 /** A wandering baseline makes low, broad bumps of high significance, so a line must also rise above the noise. */
 function heightCheck(line: FittedLine, span: number): CheckResult {
-  const ratio = line.height / line.fit.solution.noise;
+  const ratio = line.height / line.noise;
   const needed = line.linewidth.value > 0.04 * span ? 3 : 2;
   if (ratio >= needed) return undefined;
   const reason = `the feature at ${showFrequency(line)} is ${brief(ratio)} times the noise, and ${needed} is needed`;
@@ -101,14 +108,20 @@ function misfitCheck(what: string, line: Line): CheckResult {
 }
 
 /** Where lone points stand out as far as a narrow line does, a few of them side by side could be that line. */
-function strayCheck(what: string, line: FittedLine, { x, i, q }: Points): CheckResult {
+function strayCheck(what: string, line: FittedLine, { points, lines }: Spectrum): CheckResult {
   if (line.points > 2 * FEWEST_POINTS_IN_WIDTH) return undefined;
-  const clearance = 1.5 * max(line.linewidth.value, 2 * line.step);
-  const least = max(0.35 * line.height, 4 * roughness(i), 4 * roughness(q));
+  const { x, i, q } = points;
+  const clear = lines.filter(
+    (other) => other === line || (isClear(other) && other.points <= 4 * FEWEST_POINTS_IN_WIDTH),
+  );
+  const isOnLine = (at: number) =>
+    clear.some(({ frequency, linewidth, step }) => abs(at - frequency.value) < 1.5 * max(linewidth.value, 2 * step));
+  // Among thousands of points, noise alone makes larger jumps.
+  const least = max(0.35 * line.height, max(4, 1.9 * sqrt(log(x.length))) * max(roughness(i), roughness(q)));
   const strays = x.filter((at, k) => {
-    if (abs(at - line.frequency.value) < clearance || k === 0 || k === x.length - 1) return false;
+    if (k === 0 || k === x.length - 1) return false;
     const jumps = [k - 1, k + 1].map((other) => hypot(i[k] - i[other], q[k] - q[other]));
-    return min(...jumps) > least;
+    return min(...jumps) > least && !isOnLine(at);
   });
   const allowed = line.points < FEWEST_POINTS_IN_WIDTH ? 0 : 3;
   if (strays.length <= allowed) return undefined;
@@ -126,12 +139,15 @@ export interface LineKind {
 /** `ownCheck` is the verdict of the checks that only this kind of line has. */
 export function judgeLine(
   { what, labels, widest }: LineKind,
-  { points }: Spectrum,
+  spectrum: Spectrum,
   line: FittedLine,
   ownCheck: CheckResult,
   options: FitOptions,
 ): LineFit {
-  const { frequency, linewidth, significance, fit, step } = line;
+  const { points } = spectrum;
+  const { linewidth, significance, fit, step } = line;
+  // What the model misses can have moved the line by as large a share of its half width.
+  const frequency = { ...line.frequency, error: hypot(line.frequency.error, (line.misfit * linewidth.value) / 2) };
   const marks = [{ label: what, x: frequency.value }];
   const plot = curvePlot(labels, fit.view(points), fit.curve, marks, extent(fit.solution.problem.x));
   const faint = contrastCheck(what, significance, CLEAR_SIGNIFICANCE);
@@ -140,7 +156,7 @@ export function judgeLine(
     placeCheck(what, line, extent(points.x), widest) ??
     heightCheck(line, spread(points.x)) ??
     misfitCheck(what, line) ??
-    strayCheck(what, line, points) ??
+    strayCheck(what, line, spectrum) ??
     ownCheck ??
     errorCheck(
       { label: 'the frequency, in linewidths,', unit: 'Hz' },
@@ -151,6 +167,6 @@ export function judgeLine(
   if (failure) return refused(failure, plot);
   const isWidthKnown =
     line.points >= FEWEST_POINTS_IN_WIDTH && linewidth.error <= LARGEST_WIDTH_ERROR * linewidth.value;
-  const figures = { contrast: line.height, noise: fit.solution.noise, width: linewidth.value, significance };
+  const figures = { contrast: line.height, noise: line.noise, width: linewidth.value, significance };
   return { status: 'accepted', values: { frequency, ...(isWidthKnown && { linewidth }) }, figures, plot };
 }

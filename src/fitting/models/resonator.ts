@@ -3,8 +3,9 @@
 // with b the background and c the diameter of the resonance circle. `delay` is in radians per unit of x.
 // A negative width is a receiver whose Q has the other sign.
 import { linspace, mean } from '../../common/numbers.js';
-import { leastBy, spread } from '../../common/statistics.js';
-import { type Bump, type Points, strongestBump } from '../lines/scan.js';
+import { dot, leastBy, spread } from '../../common/statistics.js';
+import type { Points } from '../lines/points.js';
+import { type Bump, strongestBump } from '../lines/scan.js';
 import type { Model, Parameters } from '../solver/problem.js';
 import type { GuessingModel } from './model.js';
 
@@ -63,8 +64,10 @@ function circleAt({ x, i, q }: Points, centre: number, width: number, delay: num
     const u = x[k] - centre;
     const d = (2 * u) / width;
     const shape = 1 / (1 + d * d);
-    const real = i[k] * cos(delay * u) + q[k] * sin(delay * u);
-    const imag = q[k] * cos(delay * u) - i[k] * sin(delay * u);
+    const c = cos(delay * u);
+    const s = sin(delay * u);
+    const real = i[k] * c + q[k] * s;
+    const imag = q[k] * c - i[k] * s;
     zReal += real;
     zImag += imag;
     tReal += shape;
@@ -87,10 +90,13 @@ export function complexLorentzianStarts(
   { centre, width }: Pick<Bump, 'centre' | 'width'> = strongestBump(points, 'dispersive'),
 ): Parameters<ResonatorParameter>[] {
   const delays = linspace(-6, 6, 13).map((turn) => turn / spread(points.x));
-  return [width, -width].map((signed) => {
+  const bests = [width, -width].map((signed) => {
     const trials = delays.map((delay) => circleAt(points, centre, signed, delay));
-    return leastBy(trials, ({ explained }) => -explained).values;
+    return leastBy(trials, ({ explained }) => -explained);
   });
+  // The wrong sense takes long to get nowhere, so it is tried only if it is in doubt.
+  const [first, second] = bests.map(({ explained }) => dot(points.i, points.i) + dot(points.q, points.q) - explained);
+  return bests.filter((_, k) => !(k === 0 ? first > 3 * second : second > 3 * first)).map(({ values }) => values);
 }
 
 export type MagnitudeParameter = 'centre' | 'width' | 'b' | 'cReal' | 'cImag' | 'slope';

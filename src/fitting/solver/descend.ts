@@ -84,6 +84,32 @@ function noteStep<Name extends string>(
 }
 
 /**
+ * The linearised problem in one row for each direction, and one for what no direction explains. It has the same
+ * steps and the same χ² as the problem of all the points, which the library would copy several times in each step.
+ */
+function condensed<Name extends string>({ best, directions }: Descent<Name>, scaled: readonly Direction<Name>[]) {
+  const rows = range(scaled.length + 1).map(() => scaled.map(() => 0));
+  const residuals = rows.map(() => 0);
+  // Cholesky's factor of JᵀJ, and the residuals in its basis.
+  directions.forEach(({ column }, a) => {
+    const { unit } = scaled[a];
+    const lessEarlier = (product: number, other: (row: number) => number) => {
+      let rest = product;
+      for (let row = 0; row < a; row++) rest -= rows[row][a] * other(row);
+      return rest;
+    };
+    const overlap = (b: number) =>
+      lessEarlier(dot(column, directions[b].column) * unit * scaled[b].unit, (row) => rows[row][b]);
+    const pivot = sqrt(max(overlap(a), 0) + DAMPING.least / 10);
+    for (let b = a + 1; b < scaled.length; b++) rows[a][b] = overlap(b) / pivot;
+    residuals[a] = lessEarlier(dot(column, best.residuals) * unit, (row) => residuals[row]) / pivot;
+    rows[a][a] = pivot;
+  });
+  residuals[scaled.length] = sqrt(max(0, best.chiSquared - dot(residuals, residuals)));
+  return { rows, residuals };
+}
+
+/**
  * Lets the library iterate for as long as it goes downhill and its scaling holds. By itself it would go on from an
  * uphill step, and never notice that it has arrived. It does stop at a curve of NaN, so that is how it is told to.
  */
@@ -109,29 +135,24 @@ function iterate<Name extends string>(problem: WeightedProblem<Name>, descent: D
 
   let place = scaled.map(() => 0);
   let isStopped = false;
+  let linear = condensed(descent, scaled);
   // The library fits the negated residuals to zeros, which spares a second weighting. It asks twice for each place.
   const curve = (moves: number[]) => {
     if (moves.some((move, a) => move !== place[a])) {
       place = [...moves];
       isStopped =
         !noteStep(problem, descent, evaluate(problem, valuesAt(moves))) || !areAlike(scaled, descent.directions);
+      if (!isStopped) linear = condensed(descent, scaled);
     }
-    const { residuals } = descent.best;
-    return (k: number) => (isStopped ? Number.NaN : -(residuals[k] ?? 0));
-  };
-  const row = [...place];
-  const gradient = (k: number): number[] => {
-    for (let a = 0; a < row.length; a++) row[a] = (descent.directions[a].column[k] ?? 0) * scaled[a].unit;
-    return row;
+    return (k: number) => (isStopped ? Number.NaN : -linear.residuals[k]);
   };
 
-  // It wants two points at least.
-  const points = range(max(2, origin.residuals.length));
+  const points = range(scaled.length + 1);
   levenbergMarquardt({ x: points, y: points.map(() => 0) }, curve, {
     initialValues: place,
     minValues,
     maxValues,
-    jacobianFunction: () => gradient,
+    jacobianFunction: () => (k: number) => linear.rows[k],
     damping: descent.damping,
     dampingStepDown: DAMPING.factor,
     improvementThreshold: 0,

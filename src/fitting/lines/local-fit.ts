@@ -1,0 +1,50 @@
+// One line, fitted where it lies.
+import { describeLine, type FittedLine } from './line.js';
+import { around, type Points, thinned } from './points.js';
+import type { Bump } from './scan.js';
+import type { LineShape } from './shapes.js';
+
+const { abs, sqrt } = Math;
+
+/** A line is fitted over this many widths to each side, so that a distant ripple or slope cannot pull it. */
+export const REACH_WIDTHS = 5;
+export const CLOSE_WIDTHS = 2;
+/** The reach of a narrow line is counted as if it were this wide. */
+const POINTS_PER_WIDTH = 4;
+/** Beyond this, neighbours are averaged. That leaves 15 or more to a width, which widens a line by 0.15% at most. */
+const MOST_POINTS = 300;
+
+export interface Fitter {
+  readonly shape: LineShape;
+  /** Of one point, if it is known. */
+  readonly noise?: number;
+}
+
+export const movedTo = (bump: Bump, { fit }: Pick<FittedLine, 'fit'>): Bump => ({
+  ...bump,
+  centre: fit.solution.values.centre,
+  width: fit.solution.values.width,
+});
+
+/** Fits again over a new reach while the line turns out much wider or narrower than was thought. */
+export function fitLocally(points: Points, bump: Bump, { shape, noise }: Fitter, widths: number): FittedLine {
+  const reachOf = ({ centre, width }: Bump) => around(points, centre, widths * abs(width), POINTS_PER_WIDTH * widths);
+  let start = bump;
+  for (let round = 0; ; round++) {
+    const near = reachOf(start);
+    const { points: fitted, averaged } = thinned(near, MOST_POINTS);
+    const fit = shape.fit(fitted, start, noise && noise / sqrt(averaged));
+    start = movedTo(start, { fit });
+    const change = reachOf(start).x.length / near.x.length;
+    if (round === 2 || !(change > 1.6 || change < 0.5))
+      return describeLine(fit, [points.x[0], points.x[points.x.length - 1]], averaged);
+  }
+}
+
+/** The far tails of a circle are easily confused with a bend in the background. Where there is one, its core places it. */
+export function sharpened(points: Points, line: FittedLine, bump: Bump, fitter: Fitter): FittedLine {
+  if (fitter.shape.template !== 'dispersive' || line.fit.solution.correlationLength === 1) return line;
+  const { fit, frequency, linewidth } = fitLocally(points, movedTo(bump, line), fitter, CLOSE_WIDTHS);
+  const isSame = abs(frequency.value - line.frequency.value) < line.linewidth.value / 2;
+  return isSame ? { ...line, fit, frequency, linewidth } : line;
+}
