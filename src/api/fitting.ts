@@ -25,7 +25,8 @@ export {
   tidy,
 } from '../datasets/signal.js';
 export type { Trace } from '../datasets/trace.js';
-export { type BenchmarkingOptions, type DecayOptions, fitBenchmarking, fitDecay } from '../fitting/analyses/decay.js';
+export { type BenchmarkingOptions, fitBenchmarking } from '../fitting/analyses/benchmarking.js';
+export { type DecayOptions, fitDecay } from '../fitting/analyses/decay.js';
 export { type DragOptions, type DragVariant, fitDrag } from '../fitting/analyses/drag.js';
 export { fitIqDistribution } from '../fitting/analyses/iq-distribution.js';
 export { fitErrorAmplification, fitRamsey } from '../fitting/analyses/oscillation.js';

@@ -51,6 +51,10 @@ export const STANDARD_VARIABLES: readonly Variable[] = [
   variable('reset_durations', 'Wait of the reset gate', { ...DELAY, default: '5 * t1' }),
 
   variable('xy_pulse_frequencies', 'Frequency of the 0→1 transition', FREQUENCY),
+  variable('frequency_splittings', 'Distance between the two frequencies of a qubit that switches, or 0', {
+    unit: 'Hz',
+    range: [0, 1e8],
+  }),
   variable('xy_pulse_durations', 'Length of a single-qubit pulse', { ...DURATION, default: 40e-9 }),
   variable('x180_pulse_amplitudes', 'Amplitude of the π pulse', { ...AMPLITUDE, default: 0.3 }),
   variable('max_drive_amplitudes', 'The highest drive amplitude that a run may play', CEILING),

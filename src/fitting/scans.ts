@@ -1,5 +1,6 @@
 // The scans that runs take with more than one swept parameter, as `tuneup fit` finds them in an exported table. Each
 // goes to the function that its run used. A table has no discriminator, so the noise comes from the scatter.
+import type { Estimate } from '../common/numbers.js';
 import { fitNulling } from './analyses/nulling.js';
 import { fitPairedBenchmarking, fitPairedEcho } from './analyses/paired-endings.js';
 import { fitDetunedRamsey } from './analyses/phase-estimation.js';
@@ -16,8 +17,11 @@ export const DETUNED_RAMSEY: Scan = {
   fit([delays, drives], y) {
     const fit = fitDetunedRamsey({ delays, drives, y });
     if (fit.status === 'refused') return fit;
+    const { tones, ...rest } = fit;
     const { qubitFrequency, detuning } = fit.values;
-    return { ...fit, values: { qubitFrequency, frequency: { ...detuning, value: Math.abs(detuning.value) } } };
+    const unsigned = ({ value, error }: Estimate): Estimate => ({ value: Math.abs(value), error });
+    const second = tones && { secondFrequency: unsigned(tones.weaker), splitting: tones.splitting };
+    return { ...rest, values: { qubitFrequency, frequency: unsigned(tones?.stronger ?? detuning), ...second } };
   },
 };
 
@@ -42,5 +46,5 @@ export const PAIRED_ECHO: Scan = {
 
 export const PAIRED_BENCHMARKING: Scan = {
   parameters: ['depth', 'ending'],
-  fit: ([x, endings], y) => fitPairedBenchmarking({ x, y, endings }),
+  fit: ([x, endings], y) => fitPairedBenchmarking([{ x, y, endings }]),
 };

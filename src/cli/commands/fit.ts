@@ -26,6 +26,8 @@ A netCDF file from "tuneup datasets export" takes the name of any experiment.`;
 
 const UNITS: Readonly<Record<string, string>> = {
   frequency: 'Hz',
+  secondFrequency: 'Hz',
+  splitting: 'Hz',
   qubitFrequency: 'Hz',
   linewidth: 'Hz',
   t1: 's',

@@ -27,6 +27,7 @@ export const INCIDENTAL: readonly string[] = [
   ...DISCRIMINATOR,
   ...LIFETIMES,
   ...ACTIVE_RESET,
+  'frequency_splittings',
   'resonator_linewidths',
   'reset_durations',
   'feedback_latencies',
@@ -41,6 +42,9 @@ export const CHECKED: ReadonlyMap<string, readonly string[]> = new Map([
   ['readout-check', DISCRIMINATOR],
   ['gate-check', [FREQUENCY, AMPLITUDE, RATIO, DRAG]],
 ]);
+
+/** The results that may cease to be defined, with the experiment whose refusal says so and makes them stale. */
+export const MAY_LAPSE: ReadonlyMap<string, string> = new Map([['t2_star', 't2-star']]);
 
 /**
  * - `builtOn`: the result holds for that very input. It is stale once the input moves a little, or is stale itself.
@@ -65,7 +69,10 @@ const RELIANCES: ReadonlyMap<string, Reliances> = new Map([
   [TRANSITIONS, { builtOn: ['readout_frequencies', 'readout_pulse_amplitudes', 'readout_pulse_durations'] }],
   ...each(ACTIVE_RESET, { builtOn: READOUT_PULSE }),
   [FREQUENCY, { tool: TOOLS }],
-  ...each([...LIFETIMES, 'anharmonicities', 'dispersive_shifts', 'zz_shifts'], { near: [FREQUENCY], tool: TOOLS }),
+  ...each([...LIFETIMES, 'anharmonicities', 'dispersive_shifts', 'zz_shifts', 'frequency_splittings'], {
+    near: [FREQUENCY],
+    tool: TOOLS,
+  }),
   [DRAG, { builtOn: [FREQUENCY, DURATION], tool: TOOLS }],
   [AMPLITUDE, { builtOn: [FREQUENCY, DURATION, DRAG], tool: TOOLS }],
   ...each([RATIO, 'clifford_errors', ...CR_SHAPE], { builtOn: QUBIT_PULSE, tool: ['t1'] }),

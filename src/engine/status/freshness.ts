@@ -6,7 +6,7 @@ import { type RecordedChange, slotKey } from '../../store/revisions.js';
 import type { Store } from '../../store/store.js';
 import { planOf } from '../runs/plan.js';
 import { agree, contradict, isCoarser, isSameValue } from './agreement.js';
-import { hasMoved, passesDown, READOUT_PULSE } from './dependencies.js';
+import { hasMoved, MAY_LAPSE, passesDown, READOUT_PULSE } from './dependencies.js';
 import { type Dependency, dependenciesOf, keysUsed } from './inputs.js';
 import { redefined } from './linker-changes.js';
 
@@ -35,6 +35,7 @@ export class Freshness {
   private readonly structures = new Map<number, { readonly structure: Structure; readonly text: string }>();
   private readonly standings = new Map<string, Standing>();
   private declarations?: CalibrationSet;
+  private refusals?: readonly OutcomeRecord[];
 
   /** A run that asks names itself as `asker`: it trusts its own results, for as long as it alone has written. */
   constructor(
@@ -122,9 +123,19 @@ export class Freshness {
       const change = this.measurementOf(target, variable);
       const origin = change?.source && !this.isTrusted(change.source) ? this.outcomeBehind(change) : undefined;
       if (!change || !origin) return { beneath: [] };
+      if (this.hasLapsed(origin, variable))
+        return { cause: `a later ${origin.experiment} could not measure it`, beneath: [] };
       const standing = this.judge(origin, variable);
       return change.kind === 'rollback' ? { ...standing, cause: standing.cause ?? this.disproof(change) } : standing;
     });
+  }
+
+  private hasLapsed({ target, experiment, run }: OutcomeRecord, variable: string): boolean {
+    if (MAY_LAPSE.get(variable) !== experiment) return false;
+    this.refusals ??= this.store.outcomes
+      .standingRefusals()
+      .filter(({ baseRevision }) => baseRevision <= this.revision);
+    return this.refusals.some((other) => other.target === target && other.experiment === experiment && other.run > run);
   }
 
   private isTrusted(source: StepKey): boolean {

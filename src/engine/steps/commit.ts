@@ -12,6 +12,7 @@ import type { Store } from '../../store/store.js';
 import { type Catalog, experimentNamed } from '../lab/catalog.js';
 import { nodeNamed, planOf, type StepVerdicts } from '../runs/plan.js';
 import { confirmedBy } from '../status/agreement.js';
+import { MAY_LAPSE } from '../status/dependencies.js';
 import { Freshness } from '../status/freshness.js';
 import { isAccurate, NodeFreshness, recipeOf } from '../status/node-freshness.js';
 import { applyRepeat } from './repeat.js';
@@ -68,7 +69,7 @@ function settle(
   const targets = (status: Outcome['status']): string[] =>
     outcomes.flatMap((outcome) => (outcome.status === status ? outcome.target : []));
   store.outcomes.liftRefusals(step.experiment, targets('accepted'));
-  if (node.blocksWithin === '' && !plan.dryRun)
+  if ((node.blocksWithin === '' || [...MAY_LAPSE.values()].includes(step.experiment)) && !plan.dryRun)
     store.outcomes.letRefusalsStand(step, step.experiment, targets('refused'));
   // A dry run's step measured under the proposals of those before it, which have only now been written.
   if (plan.dryRun) store.outcomes.rebase(store.outcomes.ofStep(step), store.revisions.head());

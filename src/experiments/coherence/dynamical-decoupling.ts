@@ -4,12 +4,12 @@ import { idle } from '../../operations/pulses.js';
 import { loop } from '../../schedule/schedule.js';
 import { defineExperiment } from '../experiment.js';
 import { withReset } from '../toolkit/reset.js';
-import { judgeLifetime, lifetimeOptions, planLifetime } from './lifetime.js';
+import { judgeLifetime, LIFETIME_ROUNDS, lifetimeOptions, planLifetime } from './lifetime.js';
 import { REFOCUSED_WAIT, refocusedLifetime, refocusedSection } from './refocused.js';
 
 const CYCLES = { cpmg: [y, y, y, y], xy4: [x, y, x, y] };
 
-const dephasing = refocusedLifetime('t2_decoupled', 'T2 under decoupling', (values) => values.number('t1'));
+const dephasing = refocusedLifetime('t2_decoupled', 'T2 under decoupling', 0);
 
 const options = lifetimeOptions.extend({
   sequence: z.enum(['cpmg', 'xy4']).default('cpmg'),
@@ -23,6 +23,7 @@ export const dynamicalDecoupling = defineExperiment({
   summary: 'The dephasing time under a CPMG or XY4 sequence',
   neighbours: 'apart',
   writes: ['t2_decoupled'],
+  mostRounds: LIFETIME_ROUNDS,
   options,
 
   schedule(qubit, values, options, context) {

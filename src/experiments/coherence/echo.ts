@@ -2,16 +2,17 @@ import { y } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
 import { defineExperiment } from '../experiment.js';
 import { withReset } from '../toolkit/reset.js';
-import { judgeLifetime, lifetimeOptions, planLifetime } from './lifetime.js';
+import { judgeLifetime, LIFETIME_ROUNDS, lifetimeOptions, planLifetime } from './lifetime.js';
 import { REFOCUSED_WAIT, refocusedLifetime, refocusedSection } from './refocused.js';
 
-const dephasing = refocusedLifetime('t2_echo', 'T2 echo', (values) => values.number('t1'));
+const dephasing = refocusedLifetime('t2_echo', 'T2 echo', 2);
 
 export const echo = defineExperiment({
   name: 'echo',
   summary: 'The dephasing time with one refocusing pulse',
   neighbours: 'apart',
   writes: ['t2_echo'],
+  mostRounds: LIFETIME_ROUNDS,
   options: lifetimeOptions,
 
   schedule(qubit, values, options, context) {

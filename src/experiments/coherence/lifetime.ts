@@ -2,26 +2,33 @@
 // take as many shots as the wanted error needs.
 import { z } from 'zod';
 import type { Estimate } from '../../common/numbers.js';
-import type { Remedy } from '../../fitting/fit.js';
+import type { Refusal } from '../../fitting/fit.js';
 import type { Plot } from '../../plots/plot.js';
-import { accept, type Context, type Round, rescan, type Verdict } from '../experiment.js';
+import { accept, type Context, type Round, refuse, rescan, type Verdict } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
 import {
   MARGIN,
   moreShots,
   pooled,
+  retryFit,
   shotFactor,
   shotsOption,
   tooUncertain,
-  tryHarder,
   withSystematic,
 } from '../toolkit/adapt.js';
+import { moreOrEnough } from '../toolkit/precision.js';
 import { resetOption } from '../toolkit/reset.js';
 import { shotNoise } from '../toolkit/signal.js';
 
 const DEFAULT_PRECISION = 0.05;
 /** A little of the signal is lost to an imperfect reset and imperfect pulses. */
 const USUAL_CONTRAST = 0.88;
+/** A stated error is itself uncertain by more than 5%, so a miss within that is not worth a job. */
+const NEAR_MISS = 1.05;
+/** The times that a scan widens or zooms to, in seconds. */
+const [SHORTEST_TIME, LONGEST_TIME] = [1e-7, 3e-3];
+/** Enough to find a time a hundred times from its guess, and then to measure it. */
+export const LIFETIME_ROUNDS = 8;
 
 export const lifetimeOptions = z.object({
   /** A sweep of your own. */
@@ -39,8 +46,8 @@ export const lifetimeOptions = z.object({
 export type LifetimeOptions = z.output<typeof lifetimeOptions>;
 
 export type LifetimeReading =
-  | { readonly time: Estimate; readonly plot: Plot }
-  | { readonly reason: string; readonly remedy?: Remedy; readonly plot: Plot };
+  | { readonly time: Estimate; readonly exponent: number; readonly plot: Plot }
+  | (Pick<Refusal, 'check' | 'reason' | 'remedy'> & { readonly plot: Plot });
 
 export interface Lifetime<Options extends LifetimeOptions = LifetimeOptions> {
   readonly variable: string;
@@ -51,6 +58,8 @@ export interface Lifetime<Options extends LifetimeOptions = LifetimeOptions> {
   /** For the fine delays: the relative error times √(shots of each point), over the noise of one shot. */
   readonly sensitivity: number;
   readonly roughShots: number;
+  /** What to do about a clear signal that is no decay. */
+  readonly advice: string;
   readonly read: (round: Round<Options>) => LifetimeReading;
 }
 
@@ -82,7 +91,7 @@ export function planLifetime<Options extends LifetimeOptions>(
   { values, options }: Omit<Round<Options>, 'readings'>,
   context: Context<Options>,
   grid: number,
-): { delays: number[]; shots: number } {
+): { expected: number; delays: number[]; shots: number } {
   const stage = stageOf(lifetime, values, options);
   const expected = expectedTime(lifetime, values, options);
   const delays = options.delays ?? lifetime.delays[stage].map((share) => share * expected);
@@ -90,6 +99,7 @@ export function planLifetime<Options extends LifetimeOptions>(
   const needed = ((lifetime.sensitivity * shotNoise(values)) / (USUAL_CONTRAST * 0.9 * goal)) ** 2;
   const shots = stage === 'fine' ? needed : lifetime.roughShots * (shotNoise(values) / 0.6) ** 2;
   return {
+    expected,
     delays: delays.map((delay) => Math.round(delay / grid) * grid),
     shots: options.shots ?? Math.ceil(Math.min(Math.max(shots, 30), 5000)),
   };
@@ -99,6 +109,8 @@ export function judgeLifetime<Options extends LifetimeOptions>(
   lifetime: Lifetime<Options>,
   round: Round<Options>,
   context: Context<Options>,
+  /** Those of the earlier rounds to pool with this one. */
+  pool = context.earlier,
 ): Verdict<Options> {
   const { values, options } = round;
   const { variable } = lifetime;
@@ -111,16 +123,20 @@ export function judgeLifetime<Options extends LifetimeOptions>(
 
   if ('reason' in reading) {
     const { reason, remedy } = reading;
-    if (remedy === 'widen') return again(reason, { stage: 'rough', expected: Math.min(3 * expected, 3e-3) });
-    if (remedy === 'zoom') return again(reason, { stage: 'rough', expected: Math.max(expected / 4, 1e-7) });
+    if (remedy === 'widen' || remedy === 'zoom') {
+      const next = remedy === 'widen' ? Math.min(3 * expected, LONGEST_TIME) : Math.max(expected / 4, SHORTEST_TIME);
+      if (remedy === 'widen' ? next > expected : next < expected)
+        return again(reason, { stage: 'rough', expected: next });
+      return refuse(`${reason}; give the option "expected", or "delays" of your own`, { plots });
+    }
     if (isFine && context.earlier.length === 0) return again(reason, { stage: 'rough', expected, shots: undefined });
-    return tryHarder(reason, round, context, plots);
+    return retryFit(reading, round, context, plots, lifetime.advice);
   }
 
   // A wait that was chosen without knowing T1 may have been too short to reset the qubit.
   const isBlind = !values.isMeasured('t1');
   const latest = isBlind && !isFine ? withSystematic(reading.time, 0.1 * reading.time.value) : reading.time;
-  const earlier = context.earlier.map((other) => {
+  const earlier = pool.map((other) => {
     const before = lifetime.read(other);
     return 'time' in before && !(isBlind && stageOf(lifetime, values, other.options) === 'rough')
       ? before.time
@@ -128,10 +144,12 @@ export function judgeLifetime<Options extends LifetimeOptions>(
   });
   const all = pooled(latest, earlier);
   const goal = goalOf(variable, all.value, options, context) * all.value;
-  if (all.error <= goal) return accept({ [variable]: all }, { plots });
+  const accepted = accept({ [variable]: all }, { plots, metrics: { exponent: reading.exponent } });
+  if (all.error <= NEAR_MISS * goal) return accepted;
   const reason = tooUncertain(variable, all.error, goal, 's');
   if (!isFine && !options.delays) return again(reason, { stage: 'fine', expected: all.value, shots: undefined });
   // Delays placed for the time just found tell more than the last ones did, if those were far off.
   const factor = shotFactor(latest, all, goal) / Math.max(1, Math.abs(Math.log(all.value / expected)) * 2);
-  return moreShots(reason, round, factor, plots, { expected: all.value } as Partial<Options>);
+  const more = moreShots(reason, round, factor, plots, { expected: all.value } as Partial<Options>);
+  return moreOrEnough(more, all.error <= goal / MARGIN && accepted, context);
 }

@@ -16,10 +16,13 @@ import {
   type PulseError,
   probeSection,
   readProbes,
+  tiltFrom,
 } from './gate-probes.js';
+import { hopBetween, isSwitching } from './gate-switching.js';
+import { splittingOf } from './ramsey.js';
 
-/** Beyond this detuning the pulses are too far off resonance for their angles to be judged. */
-const FAR_OFF_HERTZ = 1e6;
+/** In turns during one pulse, or 1 MHz for 40 ns. Beyond this detuning the pulses' angles cannot be judged. */
+const FAR_OFF = 0.04;
 /** What passed once gets this much more room, so that noise at the edge of a tolerance costs no further job. */
 const SECOND_LOOK = 1.3;
 /** A tolerance must be this many standard errors. */
@@ -45,6 +48,8 @@ const VARIABLES = {
   halfAmplitude: 'x90_amplitude_ratios',
 } as const;
 
+const SPLITTING = 'frequency_splittings';
+
 type Correctable = keyof typeof VARIABLES;
 
 function corrected(values: TargetValues, kind: Correctable, { value: offset, error }: Estimate): Estimate {
@@ -58,7 +63,8 @@ function gateErrorOf({ amplitude, tilt }: ProbeReading['offsets']): number | und
   return amplitude && tilt && ((Math.PI * amplitude.value) ** 2 + (2 * tilt.value) ** 2) / 6;
 }
 
-const isFarOff = ({ frequency }: ProbeReading['offsets']): boolean => Math.abs(frequency?.value ?? 0) > FAR_OFF_HERTZ;
+const isFarOff = ({ frequency }: ProbeReading['offsets'], values: TargetValues): boolean =>
+  Math.abs(frequency?.value ?? 0) * values.number('xy_pulse_durations') > FAR_OFF;
 const isTrial = ({ values }: Pick<Round<Options>, 'values'>): boolean => Object.keys(values.overlay).length > 0;
 const isTried = (values: TargetValues, kind: PulseError): boolean =>
   kind !== 'tilt' && Object.hasOwn(values.overlay, VARIABLES[kind]);
@@ -66,11 +72,18 @@ const isTried = (values: TargetValues, kind: PulseError): boolean =>
 function tryCorrecting(
   out: readonly Correctable[],
   round: Round<Options>,
-  { offsets, plots }: ProbeReading,
+  reading: ProbeReading,
   before: ProbeReading['offsets'],
 ): Verdict<Options> {
   const { values } = round;
-  const now = offsets as Offsets;
+  const { plots } = reading;
+  const now = reading.offsets as Offsets;
+  const hop = out.includes('frequency') && isTried(values, 'frequency') && hopBetween(before.frequency, now.frequency);
+  if (hop && !reading.tones && !Object.hasOwn(values.overlay, SPLITTING)) {
+    const between = values.number(VARIABLES.frequency) + now.frequency.value / 2;
+    const reason = `the qubit switches between two frequencies, ${formatQuantity(hop.value, 'Hz', 3)} apart`;
+    return rescan<Options>(reason, {}, { plots, overlay: { [VARIABLES.frequency]: between, [SPLITTING]: hop.value } });
+  }
   const worse = out.find(
     (kind) => isTried(values, kind) && Math.abs(now[kind].value) >= Math.abs(before[kind]?.value ?? Infinity),
   );
@@ -82,7 +95,15 @@ function tryCorrecting(
   }
   const trials = out.map((kind) => [VARIABLES[kind], corrected(values, kind, now[kind]).value]);
   const reason = out.map((kind) => described(kind, now[kind])).join(', and ');
-  return rescan<Options>(reason, {}, { plots, overlay: Object.fromEntries(trials) });
+  const overlay = Object.fromEntries(trials);
+  const ceiling = values.number('max_drive_amplitudes');
+  if (Math.abs(overlay[VARIABLES.amplitude]) > ceiling) {
+    return refuse(
+      `${reason}, and the π pulse would exceed the ceiling of ${ceiling}; lengthen xy_pulse_durations and run rabi`,
+      { plots },
+    );
+  }
+  return rescan<Options>(reason, {}, { plots, overlay });
 }
 
 /** It writes what was corrected, and a frequency or amplitude whose error is unknown or too large for the graph. */
@@ -90,10 +111,13 @@ function pass(values: TargetValues, offsets: Offsets, isKnown: (variable: string
   const written = (Object.keys(VARIABLES) as Correctable[]).filter(
     (kind) => isTried(values, kind) || (kind !== 'halfAmplitude' && !isKnown(VARIABLES[kind])),
   );
-  return Object.fromEntries(written.map((kind) => [VARIABLES[kind], corrected(values, kind, offsets[kind])]));
+  const entries = Object.fromEntries(written.map((kind) => [VARIABLES[kind], corrected(values, kind, offsets[kind])]));
+  // A hop is the difference of two readings.
+  const hop = { value: splittingOf(values), error: Math.SQRT2 * offsets.frequency.error };
+  return Object.hasOwn(values.overlay, SPLITTING) ? { ...entries, [SPLITTING]: hop } : entries;
 }
 
-function metricsOf(found: ProbeReading['offsets'], left: Offsets): Record<string, number> {
+function metricsOf(found: ProbeReading['offsets'], left: Offsets, values: TargetValues): Record<string, number> {
   const { frequency, amplitude, halfAmplitude, tilt } = found;
   const ofPulses = {
     amplitudeError: amplitude?.value,
@@ -101,7 +125,11 @@ function metricsOf(found: ProbeReading['offsets'], left: Offsets): Record<string
     tilt: tilt?.value,
     gateErrorBefore: gateErrorOf(found),
   };
-  const all = { detuning: frequency?.value, ...(isFarOff(found) ? {} : ofPulses), gateErrorAfter: gateErrorOf(left) };
+  const all = {
+    detuning: frequency?.value,
+    ...(isFarOff(found, values) ? {} : ofPulses),
+    gateErrorAfter: gateErrorOf(left),
+  };
   return Object.fromEntries(
     Object.entries(all).flatMap(([name, value]) => (value === undefined ? [] : [[name, value]])),
   );
@@ -111,7 +139,7 @@ export const gateCheck = defineExperiment({
   name: 'gate-check',
   summary: 'Whether the frequency and pulses have drifted, with a tested correction of what has',
   neighbours: 'apart',
-  writes: Object.values(VARIABLES),
+  writes: [...Object.values(VARIABLES), SPLITTING],
   mostRounds: 8,
   options,
 
@@ -119,7 +147,9 @@ export const gateCheck = defineExperiment({
     const request = { values, options, capabilities };
     return {
       name: 'gate-check',
-      shots: options.shots ?? shotsForNoise(values, resetsActively(request) ? 0.07 : 0.1),
+      // Two tones take twice the shots to tell from one.
+      shots:
+        options.shots ?? shotsForNoise(values, resetsActively(request) ? 0.07 : 0.1) * (splittingOf(values) ? 2 : 1),
       sections: withReset(request, 2.5, ...PULSE_ERRORS.map((kind) => probeSection(kind, values))),
     };
   },
@@ -130,17 +160,24 @@ export const gateCheck = defineExperiment({
     const { problem, plots } = reading;
     const past = earlier.map((other) => ({ ...other, ...readProbes(other) }));
     const before = past.findLast((other) => other.values !== values)?.offsets ?? {};
-    if (isFarOff(reading.offsets)) return tryCorrecting(['frequency'], round, reading, before);
+    const switches = isSwitching(reading, values, options.frequency);
+    if (isFarOff(reading.offsets, values) && !switches) return tryCorrecting(['frequency'], round, reading, before);
     if (problem !== undefined) {
-      const isSecondFailure = past.some((other) => other.problem !== undefined && !isFarOff(other.offsets));
+      const isSecondFailure = past.some((other) => other.problem !== undefined && !isFarOff(other.offsets, values));
       return isSecondFailure ? refuse(problem.reason, { plots }) : moreShots(problem.reason, round, 4, plots);
     }
 
     const offsets = reading.offsets as Offsets;
+    // A detuning that is let pass tilts the axis, and DRAG may have been tuned with the qubit on either of its tones.
+    const excused = tiltFrom(
+      Math.abs(offsets.frequency.value) + (reading.tones?.splitting.value ?? splittingOf(values)),
+      values,
+    );
     const isOut = (kind: PulseError): boolean => {
       const room = isTrial(round) && !isTried(values, kind) ? SECOND_LOOK : 1;
       const { value, error } = offsets[kind];
-      return Math.abs(value) > Math.max(room * options[kind], RESOLUTION * error);
+      if (kind === 'frequency' && switches) return false;
+      return Math.abs(value) > Math.max(room * options[kind], RESOLUTION * error) + (kind === 'tilt' ? excused : 0);
     };
     // The other two depend on these, and are judged once these are right.
     const drifted = (['frequency', 'amplitude'] as const).filter(isOut);
@@ -164,6 +201,7 @@ export const gateCheck = defineExperiment({
     }
     const isKnown = (variable: string): boolean => (values.error(variable) ?? Number.NaN) <= allowed(variable);
     const found = isTrial(round) ? (past.findLast((other) => !isTrial(other))?.offsets ?? {}) : offsets;
-    return accept(pass(values, offsets, isKnown), { plots, metrics: metricsOf(found, offsets) });
+    const left = switches ? { ...offsets, frequency: { ...offsets.frequency, value: 0 } } : offsets;
+    return accept(pass(values, left, isKnown), { plots, metrics: metricsOf(found, offsets, values) });
   },
 });

@@ -2,6 +2,7 @@
 import { type Estimate, range } from '../../common/numbers.js';
 import { formatMeasured } from '../../common/units.js';
 import type { Readings } from '../../datasets/readings.js';
+import type { Tones } from '../../fitting/analyses/beat.js';
 import { estimatePhase, REPETITION_REACH, REPETITIONS } from '../../fitting/analyses/phase-estimation.js';
 import type { Fit, Refusal } from '../../fitting/fit.js';
 import { measure, rxy, x, x90 } from '../../operations/gates.js';
@@ -10,13 +11,25 @@ import type { Plot } from '../../plots/plot.js';
 import { loop, over, type Section } from '../../schedule/schedule.js';
 import type { Round } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
-import { growingSteps, QUARTER_TURNS } from '../toolkit/phase-steps.js';
+import { beatFollowingSteps, QUARTER_TURNS } from '../toolkit/phase-steps.js';
 import { type QubitSignal, signalOf } from '../toolkit/signal.js';
-import { ramseySection, readRamsey } from './ramsey.js';
+import { longestRamseyDelay, ramseySection, readRamsey, splittingOf } from './ramsey.js';
 
 const { PI } = Math;
 const LONGEST_DELAY = 12e-6;
 const COUNTS = [0, 1, 3, 7, 16, 38];
+/** A detuning tilts the axis of a Gaussian π pulse by this many radians for each turn that it makes during the pulse. */
+const TILT_PER_TURN = 0.8;
+/** Radians. Two tones that turn the qubit farther apart than this have begun to cancel. */
+const WIDEST_SPREAD = 2;
+const FEWEST_PAIRS = 7;
+
+export const tiltFrom = (detuning: number, values: TargetValues): number =>
+  TILT_PER_TURN * Math.abs(detuning) * values.number('xy_pulse_durations');
+
+/** Each pair of X and −X turns the qubit by four times the tilt, which is not the same for its two frequencies. */
+export const mostTiltPairs = (values: TargetValues): number =>
+  Math.max(FEWEST_PAIRS, Math.floor(WIDEST_SPREAD / (4 * tiltFrom(splittingOf(values), values))));
 
 export type PulseError = 'frequency' | 'amplitude' | 'halfAmplitude' | 'tilt';
 
@@ -34,14 +47,18 @@ export function described(kind: PulseError, { value, error }: Estimate): string 
 
 interface Probe {
   section(values: TargetValues): Section;
-  read(readings: Readings, signal: Pick<QubitSignal, 'y' | 'noise'>, section: number): Fit<'offset'>;
+  read(
+    readings: Readings,
+    signal: Pick<QubitSignal, 'y' | 'noise'>,
+    section: number,
+  ): Fit<'offset', never, { readonly tones?: Tones }>;
 }
 
 const ramseyProbe: Probe = {
   section(values) {
     const pulse = values.number('xy_pulse_durations');
     const coherent = values.has('t2_star') ? 0.7 * values.number('t2_star') : LONGEST_DELAY / 2;
-    const steps = growingSteps(2 * pulse, Math.max(Math.min(coherent, LONGEST_DELAY), 10 * pulse), 4e-9);
+    const steps = beatFollowingSteps(2 * pulse, longestRamseyDelay(values, Math.min(coherent, LONGEST_DELAY)), 4e-9);
     return ramseySection(values.target, values.number('xy_pulse_frequencies'), pulse, steps);
   },
   read(readings, signal, section) {
@@ -51,12 +68,21 @@ const ramseyProbe: Probe = {
 };
 
 /** A block that should do nothing is repeated. `gain` is its angle about `axis`, in turns, for each unit of the error. */
-function repeated(title: string, gain: number, axis: number, block: (qubit: string) => Operation[]): Probe {
+function repeated(
+  title: string,
+  gain: number,
+  axis: number,
+  block: (qubit: string) => Operation[],
+  mostBlocks = (_: TargetValues) => Infinity,
+): Probe {
   return {
-    section: ({ target }) => ({
-      sweep: over({ count: COUNTS }, { turn: QUARTER_TURNS }),
-      body: [loop('count', ...block(target)), rxy(target, 'turn', axis), measure(target)],
-    }),
+    section(values) {
+      const { target } = values;
+      return {
+        sweep: over({ count: COUNTS.filter((count) => count <= mostBlocks(values)) }, { turn: QUARTER_TURNS }),
+        body: [loop('count', ...block(target)), rxy(target, 'turn', axis), measure(target)],
+      };
+    },
     read(readings, signal, section) {
       const [steps, phases] = ['count', 'turn'].map((name) => readings.swept(name, { section }));
       const fit = estimatePhase({ steps, phases, ...signal }, { title, x: REPETITIONS, reach: REPETITION_REACH });
@@ -71,7 +97,13 @@ const PROBES: Readonly<Record<PulseError, Probe>> = {
   frequency: ramseyProbe,
   amplitude: repeated('Repeated π pulses', 1, 0, (qubit) => [x(qubit), x(qubit)]),
   halfAmplitude: repeated('Repeated π/2 pulses', 1, 0, (qubit) => range(4).map(() => x90(qubit))),
-  tilt: repeated('Repeated pairs of X and −X', 4 / (2 * PI), PI / 2, (qubit) => [x(qubit), rxy(qubit, PI, PI)]),
+  tilt: repeated(
+    'Repeated pairs of X and −X',
+    4 / (2 * PI),
+    PI / 2,
+    (qubit) => [x(qubit), rxy(qubit, PI, PI)],
+    mostTiltPairs,
+  ),
 };
 
 export const PULSE_ERRORS = Object.keys(PROBES) as PulseError[];
@@ -81,6 +113,8 @@ export const probeSection = (kind: PulseError, values: TargetValues): Section =>
 export interface ProbeReading {
   /** The truth less the setting for `frequency`, and for the others the pulse less the ideal. Absent if unreadable. */
   readonly offsets: Partial<Record<PulseError, Estimate>>;
+  /** The detunings of a qubit that has shown two frequencies. */
+  readonly tones?: Tones;
   /** Why the first of those that are absent could not be read. */
   readonly problem?: Refusal;
   readonly plots: Plot[];
@@ -97,14 +131,15 @@ export function readProbes(
   const { y, noise } = signalOf(all, readings.shots, values);
   const offsets: ProbeReading['offsets'] = {};
   const problems: Refusal[] = [];
+  let tones: Tones | undefined;
   const plots = kinds.map((kind, place): Plot => {
     const fit = PROBES[kind].read(readings, { y: y.splice(0, parts[place].i.length), noise }, first + place);
     if (fit.status === 'refused') problems.push({ ...fit, reason: `${fit.plot.title}: ${fit.reason}` });
-    else offsets[kind] = fit.values.offset;
+    else [offsets[kind], tones] = [fit.values.offset, tones ?? fit.tones];
     return fit.plot;
   });
   const { amplitude: full, halfAmplitude: half } = offsets;
   // The π/2 pulse is set as a share of the π pulse, so only the difference is its own.
   offsets.halfAmplitude = full && half && { value: half.value - full.value, error: Math.hypot(half.error, full.error) };
-  return { offsets, problem: problems[0], plots };
+  return { offsets, tones, problem: problems[0], plots };
 }

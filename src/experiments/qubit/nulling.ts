@@ -1,6 +1,7 @@
 // Error amplification: a block of pulses that should do nothing is repeated, at two settings of one variable, to find
 // the setting at which it really does nothing.
 import { z } from 'zod';
+import { clamp } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
 import { fitNulling, type NullingFit } from '../../fitting/analyses/nulling.js';
 import { measure, rxy } from '../../operations/gates.js';
@@ -12,13 +13,14 @@ import {
   MARGIN,
   moreShots,
   pooled,
-  retryPhaseEstimation,
+  retryFit,
   shotFactor,
   shotsOption,
   tooUncertain,
   withSystematic,
 } from '../toolkit/adapt.js';
 import { growingSteps, QUARTER_TURNS } from '../toolkit/phase-steps.js';
+import { moreOrEnough } from '../toolkit/precision.js';
 import { resetOption, resetsActively, withReset } from '../toolkit/reset.js';
 import { shotsForNoise, signalOf } from '../toolkit/signal.js';
 import { type Premises, premiseSections, readPremises } from './premises.js';
@@ -34,6 +36,10 @@ export interface Nulling {
   readonly premises: Premises;
   /** Where the answer lies for any qubit. A present value farther off may wrap the angle, so the search starts from `usual`. */
   readonly expected?: { readonly usual: number; readonly within: number };
+  /** The largest size that the variable may be played with. */
+  readonly ceiling?: (values: TargetValues) => number;
+  /** The most blocks that still turn the qubit by one angle. */
+  readonly mostBlocks?: (values: TargetValues) => number;
   /** Half the distance between the two settings. */
   readonly reach: (centre: number) => number;
   /** The standard error to aim for. */
@@ -55,6 +61,9 @@ type Options = z.output<typeof options>;
 
 /** Radians a block: about 1e-5 of error a gate. */
 const HARMLESS_ANGLE = 0.016;
+/** An error of this many times the goal still adds under 1e-5 to the gate's, as a rule. */
+const TOLERABLE = 2;
+const SHAPE_ADVICE = 'the pulses may be far from right: run rabi and ramsey first';
 
 function startOf({ variable, expected }: Nulling, values: TargetValues): number {
   const present = values.number(variable);
@@ -80,15 +89,19 @@ export function defineNulling(nulling: Nulling): Experiment<typeof options> {
     // A neighbour's pulses reach this qubit through crosstalk, and its state shifts this qubit's frequency.
     neighbours: 'apart',
     writes: [variable],
+    mostRounds: 8,
     options,
 
     schedule(qubit, values, options, { capabilities }) {
       const request = { values, options, capabilities };
-      const centre = options.centre ?? startOf(nulling, values);
-      const counts = [0, ...growingSteps(1, Math.round(options.pulses / nulling.block(qubit).length), 1)];
+      const [wanted, ceiling] = [options.centre ?? startOf(nulling, values), nulling.ceiling?.(values) ?? Infinity];
+      const reach = nulling.reach(clamp(wanted, -ceiling, ceiling));
+      const centre = clamp(wanted, Math.abs(reach) - ceiling, ceiling - Math.abs(reach));
+      const blocks = Math.round(options.pulses / nulling.block(qubit).length);
+      const counts = [0, ...growingSteps(1, Math.min(blocks, nulling.mostBlocks?.(values) ?? blocks), 1)];
       const own = {
         sweep: over(
-          { [variable]: [centre - nulling.reach(centre), centre + nulling.reach(centre)] },
+          { [variable]: [centre - reach, centre + reach].map((setting) => clamp(setting, -ceiling, ceiling)) },
           { count: counts },
           { turn: QUARTER_TURNS },
         ),
@@ -108,19 +121,25 @@ export function defineNulling(nulling: Nulling): Experiment<typeof options> {
     analyse(readings, values, options, context) {
       const round = { readings, values, options };
       const fit = read(nulling, round);
-      const premises = readPremises(nulling.premises, round);
+      const premises = readPremises(nulling.premises, round, nulling.isAmplitude);
       const plots = [fit.plot, ...premises.plots];
       if (premises.objection) return refuse(premises.objection, { plots });
+      if (fit.status === 'refused' && fit.check === 'slope') return refuse(fit.reason, { plots });
+      const ceiling = nulling.ceiling?.(values) ?? Infinity;
+      const found = fit.status === 'accepted' ? fit.values.setting.value : fit.check === 'window' && fit.near;
+      if (found && Math.abs(found) > ceiling) {
+        const reason = `${variable} would be ${formatQuantity(found)}, over the ceiling of ${formatQuantity(ceiling)}`;
+        return refuse(`${reason}; lengthen xy_pulse_durations and run rabi`, { plots });
+      }
       if (fit.status === 'refused') {
-        if (fit.check === 'slope') return refuse(fit.reason, { plots });
         if (fit.check === 'window' && fit.near !== undefined) {
           const reason = `${variable} is near ${formatQuantity(fit.near)}, outside the two settings`;
           return rescan<Options>(reason, { centre: fit.near }, { plots });
         }
         if (!nulling.isAmplitude && isNeedless(fit)) return accept({}, { plots });
-        return retryPhaseEstimation(fit, round, context, plots);
+        return retryFit(fit, round, context, plots, SHAPE_ADVICE);
       }
-      if (premises.problem) return retryPhaseEstimation(premises.problem, round, context, plots);
+      if (premises.problem) return retryFit(premises.problem, round, context, plots, SHAPE_ADVICE);
 
       const latest = fit.values.setting;
       const earlier = context.earlier.map((other) => {
@@ -128,12 +147,18 @@ export function defineNulling(nulling: Nulling): Experiment<typeof options> {
         return before.status === 'accepted' ? before.values.setting : undefined;
       });
       const all = pooled(latest, earlier);
-      const goal = Math.min(nulling.goal(all.value), MARGIN * context.allowedError(variable, all.value));
-      if (all.error <= goal) {
-        return accept({ [variable]: withSystematic(all, premises.doubt * nulling.goal(all.value)) }, { plots });
+      const [aim, allowed] = [nulling.goal(all.value), context.allowedError(variable, all.value)];
+      const result = withSystematic(all, premises.doubt * aim);
+      if (premises.doubt * aim > allowed) {
+        const reason = `the qubit's frequency is too uncertain for pulses this long: ${tooUncertain(variable, result.error, allowed, 'none')}`;
+        return refuse(`${reason}; run ramsey, or drive harder and shorten xy_pulse_durations`, { plots });
       }
+      const accepted = accept({ [variable]: result }, { plots });
+      const goal = Math.min(aim, MARGIN * allowed, Math.sqrt(allowed ** 2 - (premises.doubt * aim) ** 2));
+      if (all.error <= goal) return accepted;
       const reason = tooUncertain(variable, all.error, goal, 'none');
-      return moreShots(reason, round, shotFactor(latest, all, goal), plots, { centre: all.value });
+      const more = moreShots(reason, round, shotFactor(latest, all, goal), plots, { centre: all.value });
+      return moreOrEnough(more, all.error <= TOLERABLE * aim && result.error <= allowed && accepted, context);
     },
   });
 }

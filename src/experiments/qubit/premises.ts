@@ -33,16 +33,21 @@ const SOURCES: Readonly<Record<Premise, { variable: string; experiment: string; 
 const LARGEST_OFFSET = 1.5;
 const SIGMAS = 3;
 
-/** A section for each premise in doubt, named after it. */
+/** In Hz. A frequency that is known to the first of these may yet have switched by up to the second since. */
+const SWITCHING = { known: 10e3, farthest: 400e3 };
+
+const isKnown = (name: Premise, harmless: number, values: TargetValues): boolean =>
+  (values.error(SOURCES[name].variable) ?? Infinity) <= harmless * SOURCES[name].unit(values);
+
+/** A section for each premise in doubt, named after it. The frequency is in doubt whenever a switch would do harm. */
 export function premiseSections(premises: Premises, values: TargetValues): Section[] {
   return (Object.entries(premises) as [Premise, number][]).flatMap(([name, harmless]) => {
-    const { variable, unit } = SOURCES[name];
-    const isKnown = (values.error(variable) ?? Infinity) <= harmless * unit(values);
-    return isKnown ? [] : [{ ...probeSection(name, values), name }];
+    const maySwitch = name === 'frequency' && harmless * SOURCES[name].unit(values) < SWITCHING.farthest / 2;
+    return isKnown(name, harmless, values) && !maySwitch ? [] : [{ ...probeSection(name, values), name }];
   });
 }
 
-export interface PremiseReading extends Omit<ProbeReading, 'offsets'> {
+export interface PremiseReading extends Pick<ProbeReading, 'problem' | 'plots'> {
   /** Why the result cannot be trusted, with what would help. */
   readonly objection?: string;
   /** How far the result may be shifted, in units of the error that the experiment aims for. */
@@ -50,21 +55,31 @@ export interface PremiseReading extends Omit<ProbeReading, 'offsets'> {
 }
 
 /** The sections of `premiseSections` follow the experiment's own one. */
-export function readPremises(premises: Premises, round: Omit<Round<unknown>, 'options'>): PremiseReading {
+export function readPremises(
+  premises: Premises,
+  round: Omit<Round<unknown>, 'options'>,
+  isAmplitude: boolean,
+): PremiseReading {
   const probed = round.readings.sectionNames.slice(1) as Premise[];
   if (probed.length === 0) return { doubt: 0, plots: [] };
-  const { offsets, problem, plots } = readProbes(round, probed, 1);
+  const { offsets, tones, problem, plots } = readProbes(round, probed, 1);
   let doubt = 0;
   for (const name of probed) {
-    const offset = offsets[name];
+    const offset = (name === 'frequency' && tones?.mean) || offsets[name];
     if (!offset) continue;
     const { variable, experiment, unit } = SOURCES[name];
     const harmless = (premises[name] ?? Infinity) * (name === 'frequency' ? unit(round.values) : 1);
-    if (Math.abs(offset.value) > Math.max(LARGEST_OFFSET * harmless, SIGMAS * offset.error)) {
+    // Measuring a frequency again does not stop its switching, so that only widens the error.
+    const isTuned = name === 'frequency' && (round.values.error(variable) ?? Infinity) <= SWITCHING.known;
+    const largest = Math.max(LARGEST_OFFSET * harmless, SIGMAS * offset.error, isTuned ? SWITCHING.farthest : 0);
+    if (Math.abs(offset.value) > largest) {
       const objection = `${described(name, offset)}, which would bias the result; run ${experiment} first, to correct ${variable}`;
       return { objection, doubt, plots };
     }
-    doubt = Math.hypot(doubt, offset.value / harmless, offset.error / harmless);
+    const share = Math.hypot(offset.value, offset.error) / harmless;
+    // A detuning lengthens the rotation by its square, so the two tones of a beat add where their tilts cancel.
+    const spread = tones ? tones.splitting.value * Math.sqrt(tones.share * (1 - tones.share)) : 0;
+    doubt = Math.hypot(doubt, name === 'frequency' && isAmplitude ? share ** 2 + (spread / harmless) ** 2 : share);
   }
   return { problem, doubt, plots };
 }

@@ -1,7 +1,7 @@
 // Each sequence is measured ending in 0 and in 1, so the decay's baseline is known and it need not be followed to its end.
 import { z } from 'zod';
 import { coherenceLimit } from '../../calibration/coherence-limit.js';
-import { clamp, type Estimate, range } from '../../common/numbers.js';
+import { clamp, range, sum } from '../../common/numbers.js';
 import { Random } from '../../common/random.js';
 import { fitPairedBenchmarking } from '../../fitting/analyses/paired-endings.js';
 import { measure, rxy } from '../../operations/gates.js';
@@ -9,22 +9,30 @@ import type { Operation } from '../../operations/operation.js';
 import { over, type Section } from '../../schedule/schedule.js';
 import { accept, defineExperiment, type Round, refuse, rescan } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
-import { moreShots, pooled, shotFactor, shotsOption, tooUncertain, tryHarder } from '../toolkit/adapt.js';
+import { moreShots, retryFit, shotFactor, shotsOption, tooUncertain } from '../toolkit/adapt.js';
 import { CLIFFORDS, recoveryOf } from '../toolkit/cliffords.js';
+import { moreOrEnough } from '../toolkit/precision.js';
 import { resetOption, withReset } from '../toolkit/reset.js';
 import { pairedScanOf, shotNoise } from '../toolkit/signal.js';
 
 const PULSES_PER_CLIFFORD = 1.875;
 /** Long sequences fill an instrument's memory, so past this depth a decay is followed less far. */
 const COMFORTABLE_DEPTH = 1000;
-const DEEPEST = 4000;
+const [SHALLOWEST, DEEPEST] = [10, 4000];
 /** In units of the greatest depth. The shallow ones are cheap, and fix the amplitude. */
 const DEPTHS = [0, 0, 0.01, 0.5, 0.85, 1];
+/** Sequences that scatter by more than this share of their loss call for more of them, and not for more shots. */
+const WIDE_SCATTER = 0.15;
+/** At each depth in one scan, for the instrument's memory. */
+const MOST_SEQUENCES = 10;
+const FEWEST_SHOTS = 50;
+/** Coherent errors can need hundreds of sequences, so in the end an error of this many times the goal is accepted. */
+const TOLERABLE = 2.5;
 
 const options = z.object({
   /** The greatest depth; by default it follows from T1 and T2. */
   depth: z.int().min(10).max(100_000).optional(),
-  /** Random sequences at each depth. */
+  /** Random sequences at each depth. Rescans add more if they scatter. */
   sequences: z.int().min(1).max(200).default(1),
   precision: z.number().min(0.005).max(0.5).default(0.08),
   seed: z.int().default(0),
@@ -42,7 +50,7 @@ function leastError(values: TargetValues): number {
 
 function depthFor(error: number): number {
   const decayDepth = 0.5 / error;
-  return Math.round(clamp(clamp(COMFORTABLE_DEPTH, 0.4 * decayDepth, decayDepth), 10, DEEPEST));
+  return Math.round(clamp(clamp(COMFORTABLE_DEPTH, 0.4 * decayDepth, decayDepth), SHALLOWEST, DEEPEST));
 }
 
 function sequenceSection(qubit: string, depth: number, random: Random): Section {
@@ -57,14 +65,12 @@ function sequenceSection(qubit: string, depth: number, random: Random): Section 
   };
 }
 
-const read = ({ readings, values }: Round<Options>) => fitPairedBenchmarking(pairedScanOf(readings, values, 'depth'));
-
 export const randomizedBenchmarking = defineExperiment({
   name: 'randomized-benchmarking',
   summary: 'The error per single-qubit Clifford',
   neighbours: 'apart',
   writes: ['clifford_errors'],
-  mostRounds: 4,
+  mostRounds: 6,
   mostTargets: 16,
   options,
 
@@ -78,34 +84,54 @@ export const randomizedBenchmarking = defineExperiment({
     const needed = ((1.7 * Math.exp(decay / 2) * shotNoise(values)) / (decay * precision)) ** 2 / sequences;
     return {
       name: 'randomized-benchmarking',
-      shots: options.shots ?? Math.ceil(clamp(needed, 50, 5000)),
+      shots: options.shots ?? Math.ceil(clamp(needed, FEWEST_SHOTS, 5000)),
       sections: withReset({ ...context, values, options }, 2.5, ...sections),
     };
   },
 
   analyse(readings, values, options, context) {
     const round = { readings, values, options };
-    const fit = read(round);
+    // Another kind of reset gives another contrast.
+    const rounds = [...context.earlier, round].filter((other) => other.options.reset === options.reset);
+    const scans = rounds.map((other) => pairedScanOf(other.readings, values, 'depth'));
+    const fit = fitPairedBenchmarking(scans, leastError(values));
     const plots = [fit.plot];
     if (fit.status === 'refused') {
       const depth = Math.max(...readings.sections.flatMap((_, section) => readings.axis('depth', { section })));
-      if (fit.remedy === 'zoom')
-        return rescan<Options>(fit.reason, { depth: Math.max(10, Math.round(depth / 8)) }, { plots });
-      if (fit.remedy !== 'widen') return tryHarder(fit.reason, round, context, plots);
-      if (depth >= DEEPEST) return refuse(fit.reason, { plots });
-      return rescan<Options>(fit.reason, { depth: Math.min(3 * depth, DEEPEST) }, { plots });
+      const next = { zoom: Math.max(SHALLOWEST, Math.round(depth / 8)), widen: Math.min(3 * depth, DEEPEST) };
+      if (fit.remedy !== 'zoom' && fit.remedy !== 'widen')
+        return retryFit(
+          fit,
+          round,
+          context,
+          plots,
+          'the gates may leak, or drift: run retune, or lengthen xy_pulse_durations',
+        );
+      if (fit.remedy === 'zoom' ? next.zoom < depth : next.widen > depth)
+        return rescan<Options>(fit.reason, { depth: next[fit.remedy] }, { plots });
+      return refuse(`${fit.reason}; ${fit.remedy === 'zoom' ? 'run retune' : 'give a greater "depth"'}`, { plots });
     }
-    const latest = fit.values.errorPerClifford;
-    const earlier = context.earlier
-      .map(read)
-      .map((other): Estimate | undefined => (other.status === 'accepted' ? other.values.errorPerClifford : undefined));
-    const all = pooled(latest, earlier);
+    const { scatter = 0 } = fit;
+    const all = fit.values.errorPerClifford;
     const goal = options.precision * all.value;
-    if (all.error <= goal)
-      return accept({ clifford_errors: all }, { plots, metrics: { coherenceLimit: leastError(values) } });
+    const accepted = accept(
+      { clifford_errors: all },
+      { plots, metrics: { coherenceLimit: leastError(values), scatter } },
+    );
+    if (all.error <= goal) return accepted;
+
     const reason = tooUncertain('the error per Clifford', all.error, goal, 'none');
-    return moreShots(reason, round, Math.min(shotFactor(latest, all, goal), 6), plots, {
+    const missing = Math.min(shotFactor(all, all, goal), MOST_SEQUENCES);
+    const taken = (count: (other: Round<Options>) => number): number => sum(rounds.map(count));
+    const wanted = scatter > WIDE_SCATTER ? Math.ceil(missing * taken((other) => other.options.sequences)) : 0;
+    const sequences = Math.max(options.sequences, Math.min(wanted, MOST_SEQUENCES));
+    // Once the scatter outweighs the shot noise, the shots so far are only spread over more sequences.
+    const total = Math.min(missing, wanted ? 1 : 6) * taken((other) => other.options.sequences * other.readings.shots);
+    const shots = Math.max(FEWEST_SHOTS, total / sequences);
+    const more = moreShots(reason, round, shots / readings.shots, plots, {
+      sequences,
       depth: options.depth ?? depthFor(all.value),
     });
+    return moreOrEnough(more, all.error <= TOLERABLE * goal && accepted, context);
   },
 });

@@ -51,6 +51,13 @@ export function moreShots<Options extends ShotOptions>(
   return refuse(`${reason}; ${cost}; ${likelyCause(values)}`, { plots });
 }
 
+/** With so many scans behind it, a fit that still fails is given up. */
+const MOST_TRIES = 5;
+
+function waitInstead<Options extends ShotOptions>(reason: string, plots: readonly Plot[]): Verdict<Options> {
+  return rescan<Options>(reason, { reset: 'passive', shots: undefined } as Partial<Options>, { plots });
+}
+
 /** After a fit that failed: more shots first, and then a passive reset, in case feedback was the trouble. */
 export function tryHarder<Options extends ShotOptions>(
   reason: string,
@@ -58,24 +65,25 @@ export function tryHarder<Options extends ShotOptions>(
   { capabilities, earlier }: Context<Options>,
   plots: readonly Plot[],
 ): Verdict<Options> {
-  if (earlier.length >= 2 && resetsActively({ ...round, capabilities })) {
-    return rescan<Options>(reason, { reset: 'passive', shots: undefined } as Partial<Options>, { plots });
-  }
+  if (earlier.length >= MOST_TRIES) return refuse(`${reason}; ${likelyCause(round.values)}`, { plots });
+  if (earlier.length >= 2 && resetsActively({ ...round, capabilities })) return waitInstead(reason, plots);
   return moreShots(reason, round, 4, plots);
 }
 
-/** More shots do not mend a clear signal of the wrong shape, so that gets one more try and no more. */
-export function retryPhaseEstimation<Options extends ShotOptions>(
-  { check, reason }: Refusal,
+/**
+ * More shots do not mend a clear signal of the wrong shape. A passive reset may, and after that the target is refused
+ * with `advice`.
+ */
+export function retryFit<Options extends ShotOptions>(
+  { check, reason }: Pick<Refusal, 'check' | 'reason'>,
   round: Round<Options>,
   context: Context<Options>,
   plots: readonly Plot[],
+  advice: string,
 ): Verdict<Options> {
   if (check !== 'shape') return tryHarder(reason, round, context, plots);
-  if (context.earlier.length === 0) return moreShots(reason, round, 2, plots);
-  return refuse(`${reason}; the qubit may be far from its drive, or coupled to a defect: run qubit-spectroscopy`, {
-    plots,
-  });
+  if (resetsActively({ ...round, capabilities: context.capabilities })) return waitInstead(reason, plots);
+  return refuse(`${reason}; ${advice}`, { plots });
 }
 
 /** The weighted mean of the latest estimate and those earlier ones that are of like precision and agree with it. */

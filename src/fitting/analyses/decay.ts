@@ -1,5 +1,5 @@
-import { type Complex, clamp } from '../../common/numbers.js';
-import { steps } from '../../common/statistics.js';
+import { type Complex, clamp, type Estimate } from '../../common/numbers.js';
+import { robustDeviation, steps } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
 import {
   alignWithPrincipalAxis,
@@ -24,12 +24,12 @@ import {
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions } from '../fit.js';
 import { type DecayParameter, decayStart, exponential } from '../models/exponential.js';
-import type { Solution } from '../solver/least-squares.js';
-import { alternatives, estimateAcross, refine, robustLeastSquares } from '../solver/robust.js';
+import { alternatives, gain, robustLeastSquares, type Trust } from '../solver/robust.js';
 import { allowForSideDrift } from '../solver/side-drift.js';
+import { decayTimeOf, exponentOf, timeOf, withFreeExponent } from './decay-time.js';
 import { fitOscillation } from './oscillation.js';
 
-const { abs, exp, hypot } = Math;
+const { abs, max, sqrt } = Math;
 
 export interface DecayOptions extends FitOptions {
   /** Where the signal ends, if that is known: 0 for the difference of two opposite sequences. */
@@ -40,6 +40,8 @@ export interface DecayOptions extends FitOptions {
 const SHORTEST_SWEEP = { free: 1.2, known: 0.25 };
 const LATEST_START = 2;
 const LARGEST_ERROR = 0.15;
+/** The gain in χ² beyond which a decay is surely no exponential. */
+const CLEAR_BEND = 25;
 
 /** From noise alone. The less of the baseline is seen, the more the answer rests on the decay's being exponential. */
 function allowedError(decayTimes: number, isBaselineKnown: boolean): number {
@@ -69,22 +71,22 @@ function coverageCheck(
   return { ...failed('resolution'), reason, remedy: 'zoom', near: time };
 }
 
-const timeOf = ({ rate }: { rate: number }): number => 1 / rate;
+/** So many other points at its x show a point's noise, and one that misses by under so many times that is no glitch. */
+const REPEATS = { fewest: 4, tail: 6 };
 
-/** Slow noise bends an echo towards a Gaussian. Where that leaves an exponential's time in doubt, the bent curve is used. */
-function bentIfFar(plain: Solution<DecayParameter>): Solution<DecayParameter> {
-  const { solution } = refine(plain, ['bend']);
-  const { value, error } = plain.cautiousEstimate(timeOf);
-  return hypot(error, timeOf(solution.values) - value) > LARGEST_ERROR * value ? solution : plain;
-}
+/** Random sequences scatter more the longer they are, and mostly downwards. Leaving out the lowest would bias the mean. */
+const scattersLikeItsRepeats: Trust<DecayParameter> = ({ problem: { x }, weightedResiduals }, index) => {
+  const repeats = weightedResiduals.filter((_, k) => k !== index && x[k] === x[index]);
+  return repeats.length >= REPEATS.fewest && abs(weightedResiduals[index]) < REPEATS.tail * robustDeviation(repeats);
+};
 
-/** The 1/e time of an exponential. A drift or a bend that the data favours widens its error. */
-function fitDecayTime(
+/** The 1/e time of an exponential, or with `mayBend` of anything up to a Gaussian. A drift widens its error. */
+export function fitDecayTime(
   trace: Trace,
   labels: PlotLabels,
   measurand: Measurand,
   { mayBend, ...options }: DecayOptions & { mayBend?: boolean },
-): Fit<'time', never, Figures> {
+): Fit<'time', never, Figures<'exponent'> & { readonly levels: { start: number; end: Estimate } }> {
   const clean = tidySweep(trace, options);
   const angle = principalAngle(clean);
   const signal = projection(angle)(clean);
@@ -94,20 +96,26 @@ function fitDecayTime(
   const tooFew = pointsCheck(x, y, (clean.noise ? 3 : 5) - (end ? 1 : 0));
   if (tooFew) return refused(tooFew, curvePlot(labels, signal));
 
-  const plain = robustLeastSquares({
-    ...signal,
-    noise: clean.noise,
-    model: exponential,
-    starts: [decayStart(signal, baseline)],
-    fixed: end ? [...exponential.extras, 'baseline'] : exponential.extras,
-    bounds: { rate: [0.01 / (x[x.length - 1] - x[0]), 8 / steps(x)[0]], bend: [0, 1] },
-  });
+  const plain = robustLeastSquares(
+    {
+      ...signal,
+      noise: clean.noise,
+      model: exponential,
+      starts: [decayStart(signal, baseline)],
+      fixed: end ? [...exponential.extras, 'baseline'] : exponential.extras,
+      bounds: { rate: [0.01 / (x[x.length - 1] - x[0]), 8 / steps(x)[0]], bend: [0, 1] },
+    },
+    scattersLikeItsRepeats,
+  );
   const extras: DecayParameter[] = end || options.interleaved ? ['bend'] : ['slope', 'bend'];
-  const solution = mayBend ? bentIfFar(plain) : plain;
+  const solution = mayBend ? withFreeExponent(plain) : plain;
   const others = alternatives(solution, extras);
 
+  // With a free baseline, a bend can make the start of a slow exponential look like the whole of a fast decay.
+  const fromPlain = abs(timeOf(plain.values) - timeOf(solution.values)) / sqrt(max(1, gain(plain, solution)));
+  const own = decayTimeOf({ solution, others }, options);
   const time = allowForSideDrift(
-    estimateAcross({ solution, others }, timeOf, options),
+    { ...own, error: max(own.error, gain(plain, solution) < CLEAR_BEND ? fromPlain : 0) },
     solution,
     timeOf,
     options.interleaved ? undefined : alignWithPrincipalAxis(clean).q,
@@ -115,14 +123,19 @@ function fitDecayTime(
   const allowed = options.largestError ?? allowedError((x[x.length - 1] - x[0]) / time.value, end !== undefined);
   const plot = curvePlot(labels, signal, solution.curve, [{ label: measurand.label, x: time.value }]);
   const failure =
-    contrastCheck('decay', significanceOf(solution), 6) ??
-    shapeCheck('an exponential decay', solution, 0.06) ??
+    contrastCheck('decay', significanceOf(solution, { isCentred: baseline === 0 }), 6) ??
+    shapeCheck(mayBend ? 'an exponential or Gaussian decay' : 'an exponential decay', solution, 0.06) ??
     coverageCheck(x, time.value, measurand.unit, end !== undefined, clean.noise ? 2 : 3) ??
-    errorCheck(measurand, solution.cautiousEstimate(timeOf), allowed) ??
+    errorCheck(measurand, decayTimeOf({ solution, others: [] }), allowed) ??
     errorCheck(measurand, time, options.largestError ?? 2 * allowed);
   if (failure) return refused(failure, plot);
-  const figures = { contrast: abs(solution.values.amplitude), noise: solution.noise };
-  return { status: 'accepted', values: { time }, figures, plot };
+  const levels = { start: solution.curve(x[0], 0), end: solution.cautiousEstimate('baseline') };
+  const figures = {
+    contrast: abs(solution.values.amplitude),
+    noise: solution.noise,
+    exponent: exponentOf(solution.values),
+  };
+  return { status: 'accepted', values: { time }, figures, levels, plot };
 }
 
 const DECAYS = { t1: 'T1', t2Echo: 'T2 echo' };
@@ -132,7 +145,7 @@ function fitFringeDecay(
   trace: Trace,
   labels: PlotLabels,
   options: FitOptions,
-): Fit<'time', never, Figures> | undefined {
+): Fit<'time', never, Figures<'exponent'>> | undefined {
   const fit = fitOscillation(
     trace,
     { labels, measurand: { label: 'the fringe frequency', unit: 'Hz' }, fewestPeriods: 2 },
@@ -147,34 +160,12 @@ export function fitDecay<Name extends keyof typeof DECAYS>(
   trace: Trace,
   name: Name,
   options: DecayOptions = {},
-): Fit<Name, never, Figures> {
+): Fit<Name, never, Figures<'exponent'>> {
   const label = DECAYS[name];
   const labels = { title: label, x: { label: 'Delay', unit: 's' } };
   const plain = fitDecayTime(trace, labels, { label, unit: 's' }, { ...options, mayBend: name === 't2Echo' });
   const fit = (plain.status === 'refused' && name === 't2Echo' && fitFringeDecay(trace, labels, options)) || plain;
   if (fit.status === 'refused') return fit;
-  return { ...fit, values: { [name]: fit.values.time } } as Fit<Name, never, Figures>;
-}
-
-export interface BenchmarkingOptions extends DecayOptions {
-  /** 2 for one qubit (the default), 4 for a pair. */
-  readonly dimension?: number;
-}
-
-export function fitBenchmarking(
-  trace: Trace,
-  options: BenchmarkingOptions = {},
-): Fit<'errorPerClifford', never, Figures<'decayPerClifford'>> {
-  const labels = { title: 'Randomized benchmarking', x: { label: 'Cliffords', unit: 'none' } };
-  const fit = fitDecayTime(trace, labels, { label: 'the decay depth', unit: 'none' }, options);
-  if (fit.status === 'refused') return fit;
-  const { value: depth, error } = fit.values.time;
-  const decayPerClifford = exp(-1 / depth);
-  const share = 1 - 1 / (options.dimension ?? 2);
-  const errorPerClifford = {
-    value: share * (1 - decayPerClifford),
-    error: (share * decayPerClifford * error) / depth ** 2,
-  };
-  const plot = { ...fit.plot, marks: [{ label: '1/e', x: depth }] };
-  return { status: 'accepted', values: { errorPerClifford }, figures: { ...fit.figures, decayPerClifford }, plot };
+  const { status, figures, plot } = fit;
+  return { status, values: { [name]: fit.values.time }, figures, plot } as Fit<Name, never, Figures<'exponent'>>;
 }

@@ -6,7 +6,8 @@ import { mean } from '../../common/numbers.js';
 import { pick, rowsByValue } from '../../datasets/rows.js';
 import type { Signal } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
-import { type DecayOptions, fitBenchmarking, fitDecay } from './decay.js';
+import { type BenchmarkingFit, fitBenchmarking, withSequenceScatter } from './benchmarking.js';
+import { type DecayOptions, fitDecay } from './decay.js';
 
 /** Even a rough time is of use, since it tells a run where to put the delays of its next scan. */
 const LARGEST_ERROR = 0.4;
@@ -32,22 +33,36 @@ export function endingDifferences({ x, y, endings, noises }: PairedScan): Signal
   };
 }
 
-function decayOf(scan: PairedScan): [Trace, DecayOptions] {
+const TO_ZERO: DecayOptions = { baseline: 0, interleaved: true, largestError: LARGEST_ERROR };
+
+/** The differences, with the sign that makes them fall. */
+function decayOf(scan: PairedScan): Trace & { readonly noise?: number[] } {
   const { x, y, noise } = endingDifferences(scan);
   const sign = mean(y) < 0 ? -1 : 1;
-  return [
-    { x, i: y.map((difference) => sign * difference) },
-    { noise, baseline: 0, interleaved: true, largestError: LARGEST_ERROR },
-  ];
+  return { x, i: y.map((difference) => sign * difference), noise };
 }
 
 /** The difference is A·exp(−delay / T2), or a bent decay with the same 1/e time. It starts as `fitDecay` does. */
 export function fitPairedEcho(scan: PairedScan): ReturnType<typeof fitDecay<'t2Echo'>> {
-  const [trace, options] = decayOf(scan);
-  return fitDecay(trace, 't2Echo', options);
+  const { noise, ...trace } = decayOf(scan);
+  return fitDecay(trace, 't2Echo', { ...TO_ZERO, noise });
 }
 
-/** The difference is A·p^depth. It starts as `fitBenchmarking` does. */
-export function fitPairedBenchmarking(scan: PairedScan): ReturnType<typeof fitBenchmarking> {
-  return fitBenchmarking(...decayOf(scan));
+/**
+ * The difference is A·p^depth, fitted to the sequences of all the scans at once: weighting each scan by its own scatter
+ * would favour the lucky ones. `incoherent` and `scatter` are those of `withSequenceScatter`.
+ */
+export function fitPairedBenchmarking(
+  scans: readonly PairedScan[],
+  incoherent?: number,
+): BenchmarkingFit & { readonly scatter?: number } {
+  const decays = scans.map(decayOf);
+  const trace = { x: decays.flatMap(({ x }) => x), i: decays.flatMap(({ i }) => i) };
+  if (!decays.every(({ noise }) => noise)) return fitBenchmarking(trace, TO_ZERO);
+  const { noise, scatter } = withSequenceScatter(
+    trace,
+    decays.flatMap((decay) => decay.noise ?? []),
+    incoherent,
+  );
+  return { ...fitBenchmarking(trace, { ...TO_ZERO, noise, largestError: Infinity }), scatter };
 }

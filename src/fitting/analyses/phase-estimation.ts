@@ -1,11 +1,13 @@
 // Robust phase estimation: a phase is read in two quadratures after ever longer steps. The short steps settle which
 // turn the long ones are on, and the long ones give the precision.
-import { type Complex, mean, sum, wrapAngle } from '../../common/numbers.js';
+import { type Complex, linspace, mean, sum, wrapAngle } from '../../common/numbers.js';
 import { leastBy, spread } from '../../common/statistics.js';
 import { pick, rowsByValue } from '../../datasets/rows.js';
 import type { Plot, PlotAxis, PlotSeries } from '../../plots/plot.js';
 import { type CheckResult, failed, refused } from '../checks.js';
 import type { Figures, Fit } from '../fit.js';
+import type { Curve } from '../solver/problem.js';
+import type { Tones } from './beat.js';
 import { fitFringes } from './fringes.js';
 
 const { PI, atan2, cos, hypot, sin, sqrt } = Math;
@@ -26,13 +28,22 @@ export interface PhaseSearch {
   readonly x: PlotAxis;
   /** The largest frequency to look for, in turns for each unit of the steps. */
   readonly reach: number;
+  /** Whether to look for a second tone. */
+  readonly mayBeat?: boolean;
 }
 
-/** `frequency` has a sign, and is in turns for each unit of the steps. `decayStep` is where 1/e of the signal is left. */
-export type PhaseFit = Fit<'frequency', never, Figures<'decayStep'>>;
+/** `decayStep` is where 1/e of the signal is left. `beatEvidence` is the gain in χ² that a second tone brings. */
+type PhaseDetails = Figures<'decayStep' | 'beatEvidence'> & { readonly tones?: Tones };
 
-/** In Hz from the drive. */
-const RAMSEY_REACH = 15e6;
+/** `frequency` has a sign, and is in turns for each unit of the steps. Of two tones it is the stronger. */
+export type PhaseFit = Fit<'frequency', never, PhaseDetails>;
+
+/** From the drive, in turns during one pulse: 15 MHz for a pulse of 40 ns. */
+const RAMSEY_REACH = 0.6;
+/** In Hz, however short the pulse. */
+const WIDEST_RAMSEY_REACH = 15e6;
+/** A weaker tone may be the shift by a neighbour that is thermally excited, and is no reason to move the drive. */
+const LEAST_SHARE_TO_FOLLOW = 0.2;
 /** 2.5 radians a block: nearer to π, a turn and its opposite look alike. */
 export const REPETITION_REACH = 2.5 / (2 * PI);
 export const DELAY: PlotAxis = { label: 'Delay', unit: 's' };
@@ -89,8 +100,21 @@ function seriesOf(
   ];
 }
 
+/** Two tones have no one phase, so their quadratures are drawn instead. */
+function quadratureSeries(phasors: readonly Phasor[], curve: Curve): PlotSeries[] {
+  const x = phasors.map(({ step }) => step);
+  const grid = linspace(x[0], x[x.length - 1], 400);
+  return (['real', 'imag'] as const).flatMap((part, index) => {
+    const [name, y] = [index ? 'sine' : 'cosine', phasors.map((phasor) => phasor[part])];
+    return [
+      { name, style: 'points', x, y, residuals: y.map((value, k) => value - curve(x[k], index)) },
+      { name: `${name}, fit`, style: 'line', x: grid, y: grid.map((at) => curve(at, index)) },
+    ];
+  });
+}
+
 /** The points of each step become one phasor, and `fitFringes` fits those in two quadratures. */
-export function estimatePhase(scan: PhaseScan, { title, x: axis, reach }: PhaseSearch): PhaseFit {
+export function estimatePhase(scan: PhaseScan, { title, x: axis, ...search }: PhaseSearch): PhaseFit {
   const all = phasorsOf(scan);
   const phasors = all.filter(({ imbalance }) => imbalance <= MOST_IMBALANCE);
   const spare = sum(phasors.map(({ points }) => points - 3));
@@ -112,17 +136,21 @@ export function estimatePhase(scan: PhaseScan, { title, x: axis, reach }: PhaseS
     x: phasors.flatMap(({ step }) => [step, step]),
     y: phasors.flatMap(({ real, imag }) => [real, imag]),
     noise: pointNoise > 0 ? noise.flatMap((error) => [error, error]) : undefined,
-    reach,
+    ...search,
     measurand: isDelay ? { label: 'the frequency', unit: 'Hz' } : { label: 'the turn per repetition', unit: 'none' },
   });
   if (fit.failure) return refused(fit.failure, plotOf());
   const { solution } = fit.models;
   const { cosine, sine, frequency, rate } = solution.values;
+  const { tones, evidence: beatEvidence = 0 } = fit.beat ?? {};
   return {
     status: 'accepted',
     values: { frequency: fit.frequency },
-    figures: { contrast: 2 * hypot(cosine, sine), noise: solution.noise, decayStep: 1 / rate },
-    plot: plotOf({ rate: 2 * PI * frequency, phase: atan2(-sine, cosine) }),
+    figures: { contrast: 2 * hypot(cosine, sine), noise: solution.noise, decayStep: 1 / rate, beatEvidence },
+    ...(tones && { tones }),
+    plot: tones
+      ? { title, x: axis, y: { label: 'Signal', unit: 'none' }, series: quadratureSeries(phasors, solution.curve) }
+      : plotOf({ rate: 2 * PI * frequency, phase: atan2(-sine, cosine) }),
   };
 }
 
@@ -136,13 +164,13 @@ export interface DetunedRamsey extends Pick<PhaseScan, 'y' | 'noise'> {
 /**
  * The signal follows cos(2π·(qubit − drive)·t), where t runs from the middle of one pulse to the middle of the next.
  * The detunings at the shortest delay are spaced by 1/(n·t), which gives the pulses' length. `detuning` is the qubit's
- * frequency less the mean drive.
+ * frequency less the mean drive, as `tones` are. A qubit with two has the mean of them, at which its gates err least.
  */
 export function fitDetunedRamsey({
   delays,
   drives,
   ...signal
-}: DetunedRamsey): Fit<'qubitFrequency' | 'detuning', never, Figures<'decayStep'>> {
+}: DetunedRamsey): Fit<'qubitFrequency' | 'detuning', never, PhaseDetails> {
   const groups = rowsByValue(delays).sort(([a], [b]) => a - b);
   // The shortest of the delays that have lost no point.
   const [delay, rows] = leastBy(groups, ([, own]) => -own.length);
@@ -150,8 +178,9 @@ export function fitDetunedRamsey({
   const [centre, pulse] = [mean(first), (1 - 1 / first.length) / spread(first) - delay];
   const steps = delays.map((own) => own + pulse);
   const phases = steps.map((step, k) => 2 * PI * (centre - drives[k]) * step);
-  const fit = estimatePhase({ ...signal, steps, phases }, { title: 'Ramsey', x: DELAY, reach: RAMSEY_REACH });
+  const reach = pulse > 0 ? Math.min(RAMSEY_REACH / pulse, WIDEST_RAMSEY_REACH) : WIDEST_RAMSEY_REACH;
+  const fit = estimatePhase({ ...signal, steps, phases }, { title: 'Ramsey', x: DELAY, reach, mayBeat: true });
   if (fit.status === 'refused') return fit;
-  const detuning = fit.values.frequency;
+  const detuning = fit.tones && fit.tones.share >= LEAST_SHARE_TO_FOLLOW ? fit.tones.mean : fit.values.frequency;
   return { ...fit, values: { qubitFrequency: { ...detuning, value: centre + detuning.value }, detuning } };
 }

@@ -17,15 +17,18 @@ export interface Tone {
 }
 
 /** A longer trace is averaged down to this for the search alone. */
-const MOST_POINTS = 1024;
+export const MOST_POINTS = 1024;
 const MOST_FREQUENCIES = 4096;
 /** Two quadratures take few points, over steps that span decades, so their search can be longer and has to be. */
 const MOST_SIGNED_FREQUENCIES = 2 ** 17;
 /** After this many decay times, a point no longer shapes the spectrum. */
 const LONGEST_MEMORY = 4;
 
+/** The angle by which a point trails the oscillation. */
+export type Lag = (index: number) => number;
+export const noLag: Lag = () => 0;
 /** The points of a signal in two quadratures are its real and imaginary parts in turn. */
-export const quadratureLag = (index: number): number => ((index % 2) * PI) / 2;
+export const quadratureLag: Lag = (index) => ((index % 2) * PI) / 2;
 
 /** Above this, an even sweep has exact aliases. An uneven one is judged by its denser part. */
 export function nyquistFrequency(x: readonly number[]): number {
@@ -81,21 +84,40 @@ function gridOf(x: readonly number[], { dampings = [0], isEven, reach }: ToneSea
   return { from: 0, step, count: max(1, min(MOST_FREQUENCIES, ceil(nyquistFrequency(x) / step - 1.01))) };
 }
 
+/** Each call gives the sums of a signal with a damped wave, at the grid's next frequency. */
+export function overlaps(
+  { x, y }: Signal,
+  envelope: readonly number[],
+  { from, step }: Omit<Grid, 'count'>,
+  lagOf: Lag,
+): () => Sums {
+  const waveOf = (size: (index: number) => number, angle: (at: number, index: number) => number): Wave => ({
+    real: new Float64Array(x.map((at, k) => size(k) * cos(angle(at, k)))),
+    imag: new Float64Array(x.map((at, k) => size(k) * sin(angle(at, k)))),
+  });
+  const turn = waveOf(
+    () => 1,
+    (at) => 2 * PI * step * at,
+  );
+  const wave = waveOf(
+    (k) => envelope[k],
+    (at, k) => 2 * PI * from * at - lagOf(k),
+  );
+  const signal = new Float64Array(y);
+  return () => advance(wave, turn, signal);
+}
+
 function spectrum({ x, y }: Signal, { from, step, count }: Grid, rate: number, { isEven, reach }: ToneSearch): Tone[] {
   // Two quadratures have no offset, which is as if infinitely many more points had shown it to be zero.
   const [n, level] = reach === undefined ? [x.length, mean(y)] : [Infinity, 0];
-  const over = (value: (at: number, index: number) => number) => new Float64Array(x.map(value));
-  const centred = new Float64Array(y.map((value) => value - level));
-  const turn = { real: over((at) => cos(2 * PI * step * at)), imag: over((at) => sin(2 * PI * step * at)) };
   const envelope = x.map((at) => exp(-rate * (at - x[0])));
-  const part = (of: (angle: number) => number) =>
-    over((at, k) => envelope[k] * of(2 * PI * from * at - (reach === undefined ? 0 : quadratureLag(k))));
-  const wave = { real: part(cos), imag: part(sin) };
+  const centred = { x, y: y.map((value) => value - level) };
+  const next = overlaps(centred, envelope, { from, step }, reach === undefined ? noLag : quadratureLag);
   const energy = dot(envelope, envelope);
   const ridge = 1e-9 * energy;
   const tones: Tone[] = [];
   for (let index = 1; index <= count; index++) {
-    const { c, s, cc, cs, cy, sy } = advance(wave, turn, centred);
+    const { c, s, cc, cs, cy, sy } = next();
     const a = cc - (c * c) / n + ridge;
     const b = cs - (c * s) / n;
     const d = energy - cc - (s * s) / n + ridge;

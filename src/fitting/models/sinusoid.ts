@@ -2,17 +2,13 @@ import { range } from '../../common/numbers.js';
 import type { Signal } from '../../datasets/signal.js';
 import { decayStart } from './exponential.js';
 import type { GuessingModel } from './model.js';
-import { quadratureLag, strongestTones, type ToneSearch } from './periodogram.js';
+import { type Lag, noLag, quadratureLag, strongestTones, type ToneSearch } from './periodogram.js';
 
 const { PI, abs, cos, exp, hypot, sin } = Math;
 
 export type SinusoidParameter = 'cosine' | 'sine' | 'frequency' | 'rate' | 'offset' | 'slope' | 'bend' | 'relaxation';
 
-/** `lagOf` gives the angle by which a point trails the oscillation. */
-function sinusoid(
-  lagOf: (index: number) => number,
-  searchOf: (signal: Signal) => ToneSearch,
-): GuessingModel<SinusoidParameter> {
+function sinusoid(lagOf: Lag, searchOf: (signal: Signal) => ToneSearch): GuessingModel<SinusoidParameter> {
   return {
     parameters: ['cosine', 'sine', 'frequency', 'rate', 'offset', 'slope', 'bend', 'relaxation'],
     extras: ['slope', 'bend', 'relaxation'],
@@ -56,10 +52,7 @@ function sinusoid(
  * offset + slope·x + envelope·(relaxation + cosine·cos 2πfx + sine·sin 2πfx), with the envelope of `exponential`.
  * `relaxation` lets the centre line settle as the fringes fade.
  */
-export const decayingSinusoid = sinusoid(
-  () => 0,
-  () => ({ dampings: [0.5, 3, 12] }),
-);
+export const decayingSinusoid = sinusoid(noLag, () => ({ dampings: [0.5, 3, 12] }));
 
 /**
  * The same in two quadratures: every second point trails by a quarter turn. The frequency then has a sign, and is
