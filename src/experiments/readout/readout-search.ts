@@ -42,7 +42,8 @@ const AMPLITUDE_AGAINST_LENGTH = -1 / 6;
 /** The share of the predicted contrast at which the search ends. Each scan that offers a pulse lowers it a step. */
 const GOOD_ENOUGH = { rough: 0.7, fine: 0.95, step: 0.1 };
 const SHOTS = { rough: 50, fine: 80, most: 2000 };
-const LONGEST_SECONDS = 12;
+/** For a scan's first try, and for the last resort. */
+const LONGEST_SECONDS = { rough: 2.5, fine: 6, most: 15 };
 export const MOST_SCANS = 7;
 
 export const searchOptions = z.object({
@@ -71,11 +72,11 @@ function shotsFor(values: TargetValues, stage: 'rough' | 'fine', probe: number, 
   const goal = (isSeen ? MOST_TRANSITIONS : AIMED_TRANSITIONS) * (stage === 'rough' ? 2 : 1);
   const forTransitions = (Math.hypot(1 / probe, 0.3) / Math.min(measurementsInTrain(values) * goal, 0.08)) ** 2;
   const forClouds = (10 / pulse) ** 2;
-  return Math.ceil(Math.max(SHOTS[stage], Math.min(Math.max(forTransitions, forClouds), mostShots(values))));
+  return Math.ceil(Math.max(SHOTS[stage], Math.min(Math.max(forTransitions, forClouds), mostShots(values, stage))));
 }
 
-const mostShots = (values: TargetValues): number =>
-  Math.floor(Math.min(SHOTS.most, LONGEST_SECONDS / trainsSeconds(values, AMPLITUDES.length)));
+const mostShots = (values: TargetValues, kind: keyof typeof LONGEST_SECONDS): number =>
+  Math.floor(Math.min(SHOTS.most, LONGEST_SECONDS[kind] / trainsSeconds(values, AMPLITUDES.length)));
 
 export function searchSchedule(
   name: string,
@@ -283,7 +284,7 @@ export function judgeSearch(
   const needed = isClimbing ? 0 : shotsFor(next, options.stage, prospect.probe.separation, hoped, isSeen);
   const shots = Math.max(
     needed,
-    isAlike ? Math.min(3 * readings.shots, mostShots(next)) : isClimbing ? readings.shots : 0,
+    isAlike ? Math.min(3 * readings.shots, mostShots(next, 'most')) : isClimbing ? readings.shots : 0,
   );
   const isFutile = isAlike && (shots < 1.5 * readings.shots || !mayBeUsable(prospect.separation, 2 * readings.shots));
   const [fault, remedy] = complaintOf(latest, loudest);

@@ -12,7 +12,7 @@ import { loop, over, type Section } from '../../schedule/schedule.js';
 import type { Round } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
 import { separationOf, varianceAlong } from '../toolkit/clouds.js';
-import { knowsT1, passiveWait, ringDown } from '../toolkit/reset.js';
+import { knowsT1, onGrid, passiveWait, ringDown } from '../toolkit/reset.js';
 import { measureWith } from '../toolkit/resonator.js';
 
 const SECTION = 'trains';
@@ -20,6 +20,8 @@ const SECTION = 'trains';
 const REFERENCES = [0.1, 0.1];
 /** In units of T1. Level 2 decays back to 1, so a longer train would hide its own effect. */
 const LONGEST_TRAIN = 0.2;
+/** While T1 is unknown. The shortest T1 of a usable qubit leaves enough after it to be estimated. */
+const LONGEST_BLIND_TRAIN = 14e-6;
 const MOST_MEASUREMENTS = 12;
 /** In units of T1: before each point, and in addition before the first, which follows the loudest train. */
 const [WAIT, RECOVERY] = [2.5, 7];
@@ -28,10 +30,14 @@ const LEAST_PROBE_SIGNAL = 7;
 /** So that a model without noise still has a likelihood. */
 const LEAST_NOISE = 1e-3;
 
-const periodOf = (values: TargetValues): number => values.number('readout_pulse_durations') + ringDown(values);
+/** Only a π pulse follows, which bears a few photons. A short T1 would erase the train's effect during a longer gap. */
+const gapOf = (values: TargetValues): number =>
+  onGrid(clamp(knowsT1(values) ? values.number('t1') / 8 : Infinity, 0.3 * ringDown(values), 0.6 * ringDown(values)));
+
+const periodOf = (values: TargetValues): number => values.number('readout_pulse_durations') + gapOf(values);
 
 export function measurementsInTrain(values: TargetValues): number {
-  const longest = passiveWait(values, knowsT1(values) ? LONGEST_TRAIN : LONGEST_TRAIN / 2);
+  const longest = knowsT1(values) ? LONGEST_TRAIN * values.number('t1') : LONGEST_BLIND_TRAIN;
   return clamp(Math.floor(longest / periodOf(values)), 1, MOST_MEASUREMENTS);
 }
 
@@ -46,21 +52,21 @@ export function trainsSection(values: TargetValues, amplitudes: readonly number[
   const qubit = values.target;
   const settings = [...REFERENCES.map((share) => share * amplitudes[0]), ...amplitudes];
   const count = measurementsInTrain(values);
-  const empty = idle(ringDown(values));
   const trial = (acquisition: Parameters<typeof measureWith>[2]) => [
     ...measureWith(qubit, { amplitude: 'setting' }, acquisition),
-    empty,
+    idle(gapOf(values)),
   ];
   const each = {
     setting: settings,
     count: settings.map(() => count),
+    delay: settings.map(() => gapOf(values)),
     wait: settings.map((_, index) => (index ? 0 : passiveWait(values, RECOVERY))),
   };
   return {
     name: SECTION,
     // Each amplitude ends with the point that leaves least to the next.
     sweep: over(each, { prepared_state: [1, 0] }, { flip: [1, 0] }),
-    units: { wait: 's' },
+    units: { delay: 's', wait: 's' },
     body: [
       idle(`${passiveWait(values, WAIT)} + wait * prepared_state * flip`),
       rxy(qubit, 'pi * prepared_state'),
@@ -68,7 +74,7 @@ export function trainsSection(values: TargetValues, amplitudes: readonly number[
       ...(count > 1 ? [loop(count - 1, ...trial({ channel: null }))] : []),
       rxy(qubit, 'pi * flip'),
       ...measureWith(qubit, { amplitude: probe }, { binMode: 'append' }),
-      empty,
+      idle(ringDown(values)),
       rxy(qubit, 'pi * abs(prepared_state - flip)'),
     ],
   };
@@ -114,7 +120,7 @@ export function trainsOf({ readings, values }: Round<unknown>): Trains {
   const quiet = rungs.slice(0, REFERENCES.length);
   const [zero, one] = [0, 1].map((flip) => centreOf(joined(quiet.map((rung) => probed(rung, 0, flip)))));
   const [axis, scale] = [angleBetween(zero, one), distance(zero, one)];
-  const [pulse, gap] = [values.number('readout_pulse_durations'), ringDown(values)];
+  const [pulse, gap] = [values.number('readout_pulse_durations'), readings.axis('delay')[0]];
   const scans = ([0, 1] as const).map((state) => {
     const results = rungs.map((rung): TrainResult => {
       const centres = pointsOf([0, 1].map((flip) => centreOf(probed(rung, state, flip))));

@@ -1,11 +1,11 @@
 import { InputError } from '../../common/errors.js';
 import { type Complex, clamp, linspace, mean, range } from '../../common/numbers.js';
-import { dot, leastBy, median, quantile, robustDeviation } from '../../common/statistics.js';
-import { type Discriminator, projection, tidy } from '../../datasets/signal.js';
+import { dot, extent, leastBy, median, quantile, robustDeviation } from '../../common/statistics.js';
+import { angleBetween, type Discriminator, pointsOf, project, projection, tidy } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import type { Plot } from '../../plots/plot.js';
 import { type CheckResult, contrastCheck, errorCheck, failed, percent, refused } from '../checks.js';
-import type { Figures, Fit, FitOptions } from '../fit.js';
+import { type Figures, type Fit, type FitOptions, warned } from '../fit.js';
 
 const { atan2, exp, floor, hypot, max, min, sqrt } = Math;
 
@@ -13,6 +13,11 @@ const FEWEST_SHOTS = 20;
 const LOWEST_FIDELITY = 0.55;
 const BINS = 200;
 const PLOTTED_BINS = 50;
+/** In widths of a cloud: the radius that holds most of one, and how far a third must lie from the other two. */
+const [CLOUD_RADIUS, THIRD_CLOUD_DISTANCE] = [2, 4];
+/** A third cloud has this many shots at least, and this share of its state's. */
+const THIRD_CLOUD = { shots: 6, share: 0.02 };
+const MOST_SEEDS = 100;
 const FIDELITY = { label: 'the assignment fidelity', unit: 'none' };
 
 type Cloud = Required<Trace>;
@@ -115,22 +120,64 @@ function overlapCheck(fidelity: number): CheckResult {
   return { ...failed('contrast'), reason };
 }
 
+/** Shots that decay while they are read fill the line from 1 to 0, so only those that lie off that line count. */
+function thirdCloudWarnings(clouds: Pair<Cloud>, centres: Pair<Complex>): string[] {
+  const [along, across] = [0, Math.PI / 2].map((turn) => {
+    const angle = angleBetween(...centres) + turn;
+    const parts = clouds.map((cloud) => project(cloud, angle));
+    const width = min(...parts.map(widthOf)) || Infinity;
+    const [start, end] = project(pointsOf(centres), angle);
+    return { length: (end - start) / width, parts: parts.map((own) => own.map((part) => (part - start) / width)) };
+  });
+  const fromNearest = ([x, y]: Pair<number>): number => min(hypot(x, y), hypot(x - along.length, y));
+  const fromLine = ([x, y]: Pair<number>): number => hypot(x - clamp(x, 0, along.length), y);
+  return [0, 1].flatMap((state) => {
+    const shots = along.parts[state].map((x, k): Pair<number> => [x, across.parts[state][k]]);
+    const strays = shots.filter(
+      (shot) => fromLine(shot) > CLOUD_RADIUS && fromNearest(shot) > THIRD_CLOUD_DISTANCE - 1,
+    );
+    const around = ([x, y]: Pair<number>, radius: number) =>
+      strays.filter((own) => hypot(own[0] - x, own[1] - y) < radius);
+    const seeds = strays.filter((_, k) => k % Math.ceil(strays.length / MOST_SEEDS) === 0);
+    if (seeds.length === 0) return [];
+    const core = around(
+      leastBy(seeds, (seed) => -around(seed, CLOUD_RADIUS).length),
+      CLOUD_RADIUS,
+    );
+    const centre = [mean(core.map(([x]) => x)), mean(core.map(([, y]) => y))] as const;
+    const isCloud = core.length >= max(THIRD_CLOUD.shots, THIRD_CLOUD.share * shots.length);
+    if (!isCloud || fromNearest(centre) < THIRD_CLOUD_DISTANCE || fromLine(centre) < CLOUD_RADIUS + 1) return [];
+    const share = percent(around(centre, 2 * CLOUD_RADIUS).length / shots.length);
+    return `${share} of the shots of state ${state} lie in a third cloud, which the fidelity counts as 0 or 1: the readout or the π pulse may be lifting the qubit to a higher level`;
+  });
+}
+
+function leftOutWarnings(states: readonly number[]): string[] {
+  const higher = states.filter((state) => state > 1);
+  if (higher.length === 0) return [];
+  const [lowest, highest] = extent(higher);
+  const named = lowest === highest ? `state ${lowest}` : `states ${lowest} to ${highest}`;
+  return [
+    `${higher.length} of the ${states.length} rows, those of ${named}, were left out: only 0 and 1 are told apart`,
+  ];
+}
+
 /** `falseOne` is P(1|0) and `falseZero` is P(0|1). */
 type IqDetails = Figures<'falseOne' | 'falseZero'> & { readonly discriminator: Discriminator };
+type IqFit = Fit<'assignmentFidelity', never, IqDetails>;
 
-/** `x` is the prepared state of each shot. Shots of states above 1 are ignored. */
-export function fitIqDistribution(trace: Trace, options: FitOptions = {}): Fit<'assignmentFidelity', never, IqDetails> {
+/** `x` is the prepared state of each shot. Shots of states above 1 are left out, with a warning. */
+export function fitIqDistribution(trace: Trace, options: FitOptions = {}): IqFit {
   const clean = tidy(trace);
   const stray = clean.x.find((state) => !Number.isInteger(state) || state < 0);
   if (stray !== undefined) throw new InputError(`a prepared state must be 0 or 1, not ${stray}`);
   const clouds = [cloudOf(clean, 0), cloudOf(clean, 1)] as const;
+  const leftOut = leftOutWarnings(clean.x);
   const [zeros, ones] = clouds.map(({ x }) => x.length);
   if (min(zeros, ones) < FEWEST_SHOTS) {
     const reason = `${zeros} shots of state 0 and ${ones} of state 1 are too few: ${FEWEST_SHOTS} of each are needed`;
-    return refused(
-      { ...failed('points'), reason, remedy: 'more-shots' },
-      histogramPlot([clouds[0].i, clouds[1].i], []),
-    );
+    const plot = histogramPlot([clouds[0].i, clouds[1].i], []);
+    return warned<IqFit>(refused({ ...failed('points'), reason, remedy: 'more-shots' }, plot), ...leftOut);
   }
 
   const centres = [centreOf(clouds[0]), centreOf(clouds[1])] as const;
@@ -150,12 +197,14 @@ export function fitIqDistribution(trace: Trace, options: FitOptions = {}): Fit<'
     contrastCheck('difference between the states', (assignmentFidelity.value - 0.5) / assignmentFidelity.error, 5) ??
     overlapCheck(assignmentFidelity.value) ??
     errorCheck(FIDELITY, assignmentFidelity, options.largestError ?? 0.05);
-  if (failure) return refused(failure, plot);
-  return {
+  const warnings = [...leftOut, ...thirdCloudWarnings(clouds, centres)];
+  if (failure) return warned<IqFit>(refused(failure, plot), ...warnings);
+  const fit: IqFit = {
     status: 'accepted',
     values: { assignmentFidelity },
     figures: { contrast: hypot(gapI, gapQ), noise, falseOne, falseZero },
     discriminator: { centres, rotation, threshold, noise },
     plot,
   };
+  return warned(fit, ...warnings);
 }
