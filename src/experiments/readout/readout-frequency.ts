@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { clamp, mean } from '../../common/numbers.js';
 import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, type Round, refuse, rescan } from '../experiment.js';
+import type { TargetValues } from '../target-values.js';
 import { moreShots, pointsOption } from '../toolkit/adapt.js';
 import {
   BOTH_STATES,
@@ -37,6 +38,10 @@ const options = searchOptions.pick({ probe: true, shots: true }).extend({
 
 type Options = z.output<typeof options>;
 
+/** A pulse that is short against 1/κ widens the resonance by its own bandwidth. */
+const widthOf = (values: TargetValues): number =>
+  Math.hypot(values.number('resonator_linewidths'), 0.9 / values.number('readout_pulse_durations'));
+
 const asSearch = ({ probe, shots }: Options): SearchOptions => ({ probe, shots, stage: 'fine', lengthen: false });
 const asSearchRound = (round: Round<Options>): Round<SearchOptions> => ({ ...round, options: asSearch(round.options) });
 
@@ -51,7 +56,7 @@ export const readoutFrequency = defineExperiment({
     const name = 'readout-frequency';
     if (Object.hasOwn(values.overlay, 'readout_frequencies'))
       return searchSchedule(name, values, asSearch(options), context);
-    const { centre = resonatorFrequency(values), span = 1.6 * values.number('resonator_linewidths'), points } = options;
+    const { centre = resonatorFrequency(values), span = 1.6 * widthOf(values), points } = options;
     const request = { ...context, values, options };
     const needed = (separationError(1) / (PRECISION * (knownSeparation(values) ?? 2))) ** 2;
     const affordable = LONGEST_SECONDS / (2 * points * passiveWait(values, WAIT_BETWEEN_STATES));
@@ -89,7 +94,9 @@ export const readoutFrequency = defineExperiment({
         ? moreShots(`${reason}`, round, Math.min(4, MOST_CLOUD_SHOTS / readings.shots), plots)
         : refuse(`${reason}; run readout-amplitude first, which finds a stronger or longer pulse`, { plots });
     }
-    if ((chosen === 0 || chosen === settings.length - 1) && earlier.length < MOST_SHIFTS) {
+    const isAtEdge = chosen === 0 || chosen === settings.length - 1;
+    const rise = smooth[chosen] - smooth[chosen === 0 ? 2 : chosen - 2];
+    if (isAtEdge && rise > separationError(readings.shots) && earlier.length < MOST_SHIFTS) {
       return rescan<Options>('the best frequency is at the edge of the window', { centre: frequency }, { plots });
     }
     // A scan that an earlier release stored has no name, and no check followed it.

@@ -28,11 +28,14 @@ import { AMPLE_SEPARATION, AMPLITUDE_AXIS, readoutOf, tuningPlot, weakestAsGood 
 /** The most that a measurement may change the state, beyond T1. */
 const MOST_TRANSITIONS = 0.02;
 /** An active reset measures several times, so the search aims well below that. */
-const AIMED_TRANSITIONS = 0.006;
+const AIMED_TRANSITIONS = 0.004;
+/** A pulse is safe if it is this many standard errors under the limit. */
+const SAFE_SIGMAS = 3;
 /** Shares of the centre. The louder ones make transitions plain that would be lost in the noise at the centre. */
 const AMPLITUDES = [-2, -1, 0, 1, 2, 3, 4].map((step) => 1.22 ** step);
-/** The centre moves by these factors at most, so that no range of amplitudes is skipped. */
-const [FURTHEST_DOWN, FURTHEST_UP] = [1 / 4, 2];
+/** How far beyond a scan's ends the next centre may lie. Once there is a clear signal, the scans overlap. */
+const FURTHEST = { down: 1 / 4, up: 1.35, upFromWeak: 2 };
+const CLEAR_SEPARATION = 1.5;
 const [SHORTEST_READOUT, LONGEST_READOUT] = [0.5e-6, 12e-6];
 /** In units of T1. Beyond it, a train can hardly tell transitions from decay. */
 const LONGEST_IN_T1 = 1 / 3;
@@ -69,7 +72,7 @@ const loudestOf = (values: TargetValues, context: Context<unknown>): number =>
  * train may be as large as the limit itself.
  */
 function shotsFor(values: TargetValues, stage: 'rough' | 'fine', probe: number, pulse: number, isSeen = true): number {
-  const goal = (isSeen ? MOST_TRANSITIONS : AIMED_TRANSITIONS) * (stage === 'rough' ? 2 : 1);
+  const goal = (MOST_TRANSITIONS / (isSeen ? 1 : SAFE_SIGMAS)) * (stage === 'rough' ? 2 : 1);
   const forTransitions = (Math.hypot(1 / probe, 0.3) / Math.min(measurementsInTrain(values) * goal, 0.08)) ** 2;
   const forClouds = (10 / pulse) ** 2;
   return Math.ceil(Math.max(SHOTS[stage], Math.min(Math.max(forTransitions, forClouds), mostShots(values, stage))));
@@ -101,10 +104,20 @@ export function searchSchedule(
   return { name, shots, sections: [trainsSection(values, amplitudes, probe)] };
 }
 
-const isSafe = ({ transitions }: Trial): boolean =>
-  transitions !== undefined &&
-  transitions.value <= MOST_TRANSITIONS / 2 &&
-  transitions.value + 2 * transitions.error <= MOST_TRANSITIONS;
+const upperBound = ({ transitions }: Trial, sigmas = SAFE_SIGMAS): number =>
+  transitions ? Math.min(1, transitions.value + sigmas * transitions.error) : 1;
+
+const isSafe = (trial: Trial): boolean => upperBound(trial) <= MOST_TRANSITIONS;
+
+const topOf = ({ trials }: Trains): Trial => trials[trials.length - 1];
+
+/** The amplitude that would give the transitions aimed for; Infinity until some scan has seen any. */
+function limitOf(scans: readonly Scan[]): number {
+  const limits = scans.map(({ amplitudeFor }) => amplitudeFor(AIMED_TRANSITIONS));
+  const [latest, seen] = [scans.length - 1, limits.findLast(Number.isFinite) ?? Infinity];
+  // The latest scan may have stayed below them. The next then reaches a little further, and does not leap again.
+  return Number.isFinite(limits[latest]) ? seen : Math.max(seen, topOf(scans[latest]).amplitude * AMPLITUDES[0]);
+}
 
 /** Of the mean signal, after decay during a pulse of this length. */
 const shareKept = (length: number, t1: number): number => (-Math.expm1(-length / t1) * t1) / length;
@@ -129,13 +142,16 @@ interface Prospect {
 }
 
 /** The best safe pulse that a scan gives reason to hope for. */
-function prospectOf({ trials, amplitudeFor, t1, values, options, readings }: Scan, loudest: number): Prospect {
+function prospectOf({ trials, t1, values, options, readings }: Scan, limit: number, loudest: number): Prospect {
   const [bottom, top] = [trials[0], trials[trials.length - 1]];
   const peak = leastBy(trials, ({ separation }) => -separation);
   const isRising = top.separation >= peak.separation - 2 * separationError(2 * readings.shots);
   const [lowest, highest] = options.amplitudes
     ? [bottom.amplitude, top.amplitude]
-    : [FURTHEST_DOWN * bottom.amplitude, Math.min(loudest, FURTHEST_UP * top.amplitude)];
+    : [
+        FURTHEST.down * bottom.amplitude,
+        Math.min(loudest, FURTHEST[peak.separation < CLEAR_SEPARATION ? 'upFromWeak' : 'up'] * top.amplitude),
+      ];
   const reach = Math.min(highest, isRising ? Infinity : peak.amplitude);
   const linear = trials.slice(0, isRising ? undefined : trials.indexOf(peak) + 1);
   const length = values.number('acquisition_duration');
@@ -144,7 +160,6 @@ function prospectOf({ trials, amplitudeFor, t1, values, options, readings }: Sca
     const gain = gainOf(values, length + extra) / gainOf(values, length) / shareKept(length, t1);
     return (near.separation * gain * amplitude) / near.amplitude;
   };
-  const limit = amplitudeFor(AIMED_TRANSITIONS);
   const withExtra = (extra: number): Prospect => {
     const most = Math.min(reach, Math.max(lowest, limit * (1 + extra / length) ** AMPLITUDE_AGAINST_LENGTH));
     const amplitude = most * Math.min(1, AMPLE_SEPARATION / separationAt(most, extra));
@@ -214,30 +229,29 @@ function acceptOffer({ scan, trial, entries, plot }: ReturnType<typeof offerOf>[
 }
 
 /** What is wrong with the scan's best pulse, and what the physicist could do if no other scan mends it. */
-function complaintOf(
-  { trials, values, options, amplitudeFor }: Scan,
-  loudest: number,
-): [fault: string, remedy: string] {
+function complaintOf(scan: Scan, loudest: number): [fault: string, remedy: string] {
+  const { trials, values, options, amplitudeFor } = scan;
+  const brief = (amplitude: number): string => formatQuantity(amplitude, 'none', 2);
   const length = formatQuantity(values.number('readout_pulse_durations'), 's', 2);
-  const sigmas = (among: readonly Trial[]) => `${Math.max(...among.map((own) => own.separation)).toFixed(2)}σ`;
-  const [{ amplitude, transitions }, safe] = [trials[0], trials.filter(isSafe)];
-  if (amplitudeFor(AIMED_TRANSITIONS) === Infinity) {
-    const top = trials[trials.length - 1].amplitude;
-    const fault = `0 and 1 are only ${sigmas(trials)} of the noise apart, with a pulse of ${length} and up to ${formatQuantity(top, 'none', 2)}`;
-    const more =
-      options.amplitudes || top < 0.99 * loudest
-        ? 'try larger amplitudes'
-        : loudest === values.number('max_readout_amplitudes')
-          ? 'raise max_readout_amplitudes'
-          : 'take attenuation off the readout line';
-    return [fault, `check the π pulse with rabi and the resonance with resonator-spectroscopy, or ${more}`];
+  const apart = (among: readonly Trial[]): string =>
+    `0 and 1 are ${Math.max(...among.map((own) => own.separation)).toFixed(2)}σ of the noise apart with a pulse of ${length}`;
+  const [[bottom], top, safe] = [trials, topOf(scan).amplitude, trials.filter(isSafe)];
+  const quieter = 'the readout needs a quieter amplifier';
+  if (bottom.transitions && safe.length === 0) {
+    const fault = `even at an amplitude of ${brief(bottom.amplitude)}, a measurement may change the state ${percent(upperBound(bottom))} of the time, and ${percent(MOST_TRANSITIONS)} is allowed`;
+    return [fault, options.amplitudes ? 'try smaller amplitudes' : `for a weaker pulse to show the state, ${quieter}`];
   }
-  if (safe.length === 0 && transitions) {
-    const fault = `even at an amplitude of ${formatQuantity(amplitude, 'none', 2)}, a measurement may change the state ${percent(Math.min(1, transitions.value + 2 * transitions.error))} of the time, and ${percent(MOST_TRANSITIONS)} is allowed`;
-    return [fault, 'try smaller amplitudes; if they show too little, the readout needs a quieter amplifier'];
+  if (bottom.transitions && !isSafe(topOf(scan))) {
+    const louder = amplitudeFor(AIMED_TRANSITIONS) < Infinity ? 'changes' : 'may change';
+    return [`${apart(safe)}, and a louder one ${louder} the state`, `run readout-frequency; failing that, ${quieter}`];
   }
-  const fault = `0 and 1 are only ${sigmas(safe)} of the noise apart with a pulse of ${length}, and a louder one changes the state`;
-  return [fault, 'run readout-frequency; if that gains too little, the readout needs a quieter amplifier'];
+  const isAtCeiling = loudest === values.number('max_readout_amplitudes') && loudest < 1;
+  const atLimit = isAtCeiling ? 'raise max_readout_amplitudes' : 'take attenuation off the readout line';
+  const more = options.amplitudes || top < 0.99 * loudest ? 'try other amplitudes' : atLimit;
+  return [
+    `${apart(trials)} and amplitudes up to ${brief(top)}`,
+    `check the π pulse with rabi and the resonance with resonator-spectroscopy, or ${more}`,
+  ];
 }
 
 /** No pulse above `highest` is chosen, though louder trains are played. */
@@ -251,14 +265,12 @@ export function judgeSearch(
     .filter((own) => hasTrains(own.readings))
     .map((own) => ({ ...own, ...trainsOf(own) }));
   const latest = scans[scans.length - 1];
-  const loudest = Math.min(
-    highest,
-    Math.max(loudestOf(values, context), latest.trials[latest.trials.length - 1].amplitude),
-  );
+  const loudest = Math.min(highest, Math.max(loudestOf(values, context), topOf(latest).amplitude));
   const isWithin = ({ amplitude }: Trial): boolean => amplitude <= highest * (1 + 1e-9);
   const offers = scans.flatMap((scan) => offerOf(scan, (trial) => isSafe(trial) && isWithin(trial)));
   const offer = offers.length ? leastBy(offers, ({ contrast }) => -contrast) : undefined;
-  const prospect = prospectOf(latest, loudest);
+  const limit = limitOf(scans);
+  const prospect = prospectOf(latest, limit, loudest);
   const goodEnough = GOOD_ENOUGH[options.stage] - GOOD_ENOUGH.step * (offers.length - 1);
   if (offer && offer.contrast >= goodEnough * prospect.contrast) return acceptOffer(offer);
 
@@ -271,7 +283,6 @@ export function judgeSearch(
     }),
   };
   const next = values.with(overlay);
-  const isSeen = latest.amplitudeFor(AIMED_TRANSITIONS) < Infinity;
   const presentProbe = options.probe ?? Math.abs(values.number('readout_pulse_amplitudes'));
   const isAlike =
     prospect.extra === 0 &&
@@ -280,8 +291,8 @@ export function judgeSearch(
     (!latest.showsT1 || Object.hasOwn(values.overlay, 't1'));
   const hoped = Math.max(prospect.separation, USABLE_SEPARATION);
   // While the amplitude still climbs, a weak signal asks for no shots: the next scan may have a strong one.
-  const isClimbing = prospect.amplitude > 1.3 * latest.trials[latest.trials.length - 1].amplitude;
-  const needed = isClimbing ? 0 : shotsFor(next, options.stage, prospect.probe.separation, hoped, isSeen);
+  const isClimbing = prospect.amplitude > 1.3 * topOf(latest).amplitude;
+  const needed = isClimbing ? 0 : shotsFor(next, options.stage, prospect.probe.separation, hoped, limit < Infinity);
   const shots = Math.max(
     needed,
     isAlike ? Math.min(3 * readings.shots, mostShots(next, 'most')) : isClimbing ? readings.shots : 0,
@@ -293,10 +304,8 @@ export function judgeSearch(
     return rescan<SearchOptions>(fault, { probe: prospect.probe.amplitude, shots }, { overlay, plots });
   }
   // With no scan left that could prove a pulse safe, one that is likely to be will do. Its error says so.
-  const isLikelySafe = (trial: Trial) =>
-    isWithin(trial) &&
-    trial.transitions !== undefined &&
-    trial.transitions.value + trial.transitions.error <= MOST_TRANSITIONS;
-  const [last] = offer ? [offer] : offerOf(latest, isLikelySafe);
+  const [last] = offer
+    ? [offer]
+    : offerOf(latest, (trial) => isWithin(trial) && upperBound(trial, 1) <= MOST_TRANSITIONS);
   return last ? acceptOffer(last) : refuse(`${fault}; ${remedy}`, { plots });
 }

@@ -135,7 +135,12 @@ export function trainsOf({ readings, values }: Round<unknown>): Trains {
     return { state, references: results.slice(0, quiet.length), results, noise: { along, across } };
   });
   if (!(scans[0].noise.along < 1 / LEAST_PROBE_SIGNAL)) {
-    return { trials, amplitudeFor: () => Infinity, t1: passiveWait(values, 1), showsT1: false };
+    return {
+      trials,
+      amplitudeFor: () => Infinity,
+      t1: knowsT1(values) ? values.number('t1') : LONGEST_BLIND_TRAIN,
+      showsT1: false,
+    };
   }
 
   const span = count * (pulse + gap);

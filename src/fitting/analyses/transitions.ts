@@ -11,7 +11,7 @@ const { ceil, exp, hypot, log, max, round, sqrt } = Math;
 
 const POWERS = geomspace(1, 8, 13);
 /** Logarithms of the hazard: the range that the loudest train may have, and the step of the grid. */
-const [LEAST_HAZARD, MOST_HAZARD, STEP] = [log(1e-4), log(1e4), 0.1];
+const [LEAST_HAZARD, MOST_HAZARD, STEP] = [log(3e-4), log(1e4), 0.1];
 /** A train whose hazard is this much lower again is taken to do nothing. */
 const NEGLIGIBLE = LEAST_HAZARD - 2;
 const SLICES = 3;
