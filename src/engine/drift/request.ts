@@ -9,6 +9,7 @@ import { slotKey } from '../../store/revisions.js';
 import type { Store } from '../../store/store.js';
 import type { Graph, GraphNode, Work } from '../graphs/graph.js';
 import type { RunRequest } from '../graphs/request.js';
+import { Freshness } from '../status/freshness.js';
 import type { DriftSettings } from './settings.js';
 
 const T1_EVERY = '2h';
@@ -75,8 +76,13 @@ export function driftRequest(store: Store, settings: DriftSettings, qubits: stri
   // Before the gate's check, whose corrections would leave this run no active reset.
   const t1 = due.length ? [{ experiment: 't1', targets: due, targetOptions, optional: true }] : [];
 
+  // Until this has passed with the present readout, every other check waits for the qubit to relax.
+  const freshness = new Freshness(store);
+  const unverified = others.filter((qubit) => !freshness.fresh(qubit, 'active_reset_rounds'));
+  const reset = unverified.length ? [{ experiment: 'reset-check', targets: unverified, optional: true }] : [];
+
   const nodes: GraphNode[] = [
-    { name: 'check', targets: others, graph: checks(settings, t1), fallback: recovery(settings) },
+    { name: 'check', targets: others, graph: checks(settings, [...reset, ...t1]), fallback: recovery(settings) },
     { name: 'lost', targets: lost, graph: checks(settings) },
   ];
   const graph = { name: 'drift', maxAge: 0, nodes: nodes.filter(({ targets }) => targets?.length) };

@@ -79,8 +79,9 @@ const twoQubit: Graph = {
   summary: 'A calibrated, benchmarked ZX90 on each coupled pair of a chip that has had its bring-up',
   nodes: [
     { experiment: 'ef-spectroscopy', optional: true },
-    { experiment: 'zz', optional: true },
-    { experiment: 'cross-resonance', after: ['ef-spectroscopy'] },
+    RESET_CHECK,
+    { experiment: 'zz', after: ['reset-check'], optional: true },
+    { experiment: 'cross-resonance', after: ['ef-spectroscopy', 'reset-check'] },
     { experiment: 'zx90-amplification', after: ['cross-resonance'] },
     { experiment: 'zx90-benchmarking', after: ['zx90-amplification'] },
   ],

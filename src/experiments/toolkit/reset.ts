@@ -16,8 +16,8 @@ const LEAST_SEPARATION = 1.1;
 /** The share of the earlier state that may survive an active reset. */
 const MEMORY = 0.005;
 const MOST_FEEDBACK_ROUNDS = 12;
-/** In units of T1. A slower active reset gains nothing over waiting. */
-const LONGEST_FEEDBACK = 2;
+/** In units of T1. A slower active reset gains too little over waiting to repay its check. */
+const LONGEST_FEEDBACK = 1;
 /** A guess of T1 may be wrong by any factor. Waits for a T1 in this range cost little, and leave a signal up to 500 µs. */
 const BLIND_T1 = [100e-6, 200e-6] as const;
 /** A narrow resonator's, for a qubit whose own is not known. */

@@ -7,7 +7,7 @@
 import { clamp, type Estimate, geomspace, mean, range, sum } from '../../common/numbers.js';
 import { dot, extent } from '../../common/statistics.js';
 
-const { ceil, exp, hypot, log, max, round, sqrt } = Math;
+const { ceil, exp, hypot, log, max, min, round, sqrt } = Math;
 
 const POWERS = geomspace(1, 8, 13);
 /** Logarithms of the hazard: the range that the loudest train may have, and the step of the grid. */
@@ -23,6 +23,8 @@ const PLAIN_CHANGE = 26;
 const SYSTEMATIC = 0.3;
 /** A weaker process with another law would go unseen. */
 const LEAST_ERROR = 0.001;
+/** A remote chance that every measurement ejects the qubit would otherwise make up all of a small estimate's error. */
+const FURTHEST_TAIL = 0.1;
 
 /** Times are in units of T1. */
 export interface Train {
@@ -140,10 +142,8 @@ export function estimateTransitions(scan: TransitionScan): Transitions {
     at(amplitude) {
       const chances = laws.map(({ power, hazard }) => 1 - exp(-exp(hazard + 2 * power * log(amplitude / loudest))));
       const value = average(chances);
-      return {
-        value,
-        error: hypot(sqrt(average(chances.map((own) => (own - value) ** 2))), SYSTEMATIC * value, LEAST_ERROR),
-      };
+      const variance = average(chances.map((own) => min(own - value, FURTHEST_TAIL + value) ** 2));
+      return { value, error: hypot(sqrt(variance), SYSTEMATIC * value, LEAST_ERROR) };
     },
     amplitudeFor: (probability) =>
       onset < 0
