@@ -9,11 +9,12 @@ import { InputError } from '../src/common/errors.js';
 import { range, sum } from '../src/common/numbers.js';
 import { unknownName } from '../src/common/suggest.js';
 import type { Graph } from '../src/engine/graphs/graph.js';
+import { type Judged, judgeValues } from '../test/support/wrong-values.js';
 import { BackendLab, someNodes } from './second-model/backend-lab.js';
 import { childBackend, InProcessBackend } from './second-model/backends.js';
 import { type Chip, designValues } from './second-model/chip.js';
 import { CONDITIONS, drawChip } from './second-model/conditions.js';
-import { type Comparison, compare, describeComparison } from './second-model/score.js';
+import { describeValue } from './second-model/describe.js';
 import { disturbanceOf, truthOf } from './second-model/truth.js';
 
 /** The most that a readout may change the state, beyond T1. */
@@ -36,7 +37,7 @@ interface QubitResult {
   readonly hasResonator: boolean;
   readonly isCalibrated: boolean;
   readonly isDisturbed: boolean;
-  readonly values: readonly Comparison[];
+  readonly values: readonly Judged[];
 }
 
 interface ChipResult {
@@ -46,13 +47,13 @@ interface ChipResult {
 
 function trueValues(chip: Chip): Record<string, Record<string, number>> {
   const valuesOf = (qubit: Chip['qubits'][number]): Record<string, number> => {
-    const truth = truthOf(chip, qubit, new CalibrationSet());
-    const amplitude = truth.x180_pulse_amplitudes[0];
+    const { truth } = truthOf(chip, qubit, new CalibrationSet());
+    const amplitude = truth.x180_pulse_amplitudes;
     if (amplitude > 1) throw new InputError(`${qubit.name} has no π pulse of the default length; use --until`);
     return {
       xy_pulse_frequencies: qubit.frequency,
       x180_pulse_amplitudes: amplitude,
-      drag_coefficients: truth.drag_coefficients[0],
+      drag_coefficients: truth.drag_coefficients,
       readout_frequencies: qubit.resonator,
       resonator_frequencies: qubit.resonator,
       resonator_linewidths: qubit.linewidth,
@@ -61,9 +62,11 @@ function trueValues(chip: Chip): Record<string, Record<string, number>> {
   return Object.fromEntries(chip.qubits.map((qubit) => [qubit.name, valuesOf(qubit)]));
 }
 
-function partOf(graph: Graph, { until, nodes }: Options): Graph {
+/** A part of the graph names no accuracy: it aims at that of bring-up, and refuses nothing that later nodes would refine. */
+function partOf(whole: Graph, { until, nodes }: Options): Graph {
+  const graph = { ...whole, accuracy: undefined };
   if (nodes) return someNodes(graph, nodes.split(','));
-  if (!until) return graph;
+  if (!until) return whole;
   const names = graph.nodes.map((node) => node.name ?? node.experiment ?? '');
   if (!names.includes(until)) throw new InputError(unknownName('node', until, names));
   return { ...graph, nodes: graph.nodes.slice(0, names.indexOf(until) + 1) };
@@ -76,7 +79,8 @@ async function bringUp(mixture: string, seed: number, options: Options): Promise
   const folder = mkdtempSync(join(tmpdir(), 'tuneup-bench-'));
   const backend = options.child ? childBackend(mixture, seed, folder) : new InProcessBackend(chip);
   const lab = new BackendLab(backend, values);
-  const graph = partOf(lab.catalog.graphs.get('bring-up') as Graph, options);
+  const whole = lab.catalog.graphs.get('bring-up') as Graph;
+  const graph = partOf(whole, options);
   const verdicts = await lab.run(graph).finally(async () => {
     await backend.close();
     rmSync(folder, { recursive: true });
@@ -89,10 +93,10 @@ async function bringUp(mixture: string, seed: number, options: Options): Promise
     const { name, hasResonator } = qubit;
     const { status, reason } = verdicts[name];
     const isCalibrated = status === 'calibrated';
-    const values = compare(set, name, truthOf(chip, qubit, set), graph.accuracy, isCalibrated);
+    const values = judgeValues(set.entriesOf(name), truthOf(chip, qubit, set), isCalibrated && graph === whole);
     const { chance, photons } = disturbanceOf(chip, qubit, set);
     const readout = `readout of ${photons.toPrecision(3)} photons changes ${(100 * chance).toFixed(1)}% of states`;
-    const verdict = isCalibrated ? status : `${status} by ${reason}`;
+    const verdict = isCalibrated ? (graph === whole ? status : 'accepted') : `${status} by ${reason}`;
     console.log(`  ${name} ${verdict} [${hasResonator ? readout : 'it has no resonator'}]`);
     if (options.verbose) console.log(`     ${JSON.stringify(qubit)}\n     ${JSON.stringify(set.entriesOf(name))}`);
     for (const outcome of lab.outcomes.filter(({ target }) => target === name)) {
@@ -100,8 +104,8 @@ async function bringUp(mixture: string, seed: number, options: Options): Promise
         console.log(`     ${outcome.node} refused: ${outcome.reason}`);
       else if (options.verbose) console.log(`     ${outcome.node} ${JSON.stringify(outcome.metrics ?? {})}`);
     }
-    for (const value of values.filter(({ isWrong }) => isWrong || options.verbose)) {
-      console.log(`     ${value.isWrong ? 'WRONG ' : ''}${describeComparison(value)}`);
+    for (const value of values.filter(({ wrong }) => wrong || options.verbose)) {
+      console.log(`     ${describeValue(value)}`);
     }
     return { hasResonator, isCalibrated, isDisturbed: isCalibrated && chance > MOST_DISTURBANCE, values };
   });
@@ -117,7 +121,7 @@ function totals(label: string, chips: readonly ChipResult[]): (string | number)[
     qubits.length,
     count(({ isCalibrated }) => isCalibrated),
     count(({ isCalibrated, hasResonator }) => !isCalibrated && hasResonator),
-    count(({ values }) => values.some(({ isWrong }) => isWrong)),
+    count(({ values }) => values.some(({ wrong }) => wrong)),
     count(({ isDisturbed }) => isDisturbed),
     (sum(chips.map(({ seconds }) => seconds)) / chips.length).toFixed(0),
   ];
@@ -126,9 +130,9 @@ function totals(label: string, chips: readonly ChipResult[]): (string | number)[
 /** The share of each variable's values that lie within one stated error of the truth. */
 function coverage(chips: readonly ChipResult[]): string {
   const values = chips.flatMap(({ qubits }) => qubits.flatMap((qubit) => qubit.values));
-  const shares = [...new Set(values.map(({ name }) => name))].map((name) => {
-    const named = values.filter((value) => value.name === name);
-    return `${name} ${named.filter(({ value, truth, error }) => Math.abs(value - truth) <= error).length}/${named.length}`;
+  const shares = [...new Set(values.map(({ variable }) => variable))].map((name) => {
+    const named = values.filter((value) => value.variable === name);
+    return `${name} ${named.filter(({ value, truth, error = 0 }) => Math.abs(value - truth) <= error).length}/${named.length}`;
   });
   return `Within one error of the truth: ${shares.join(', ')}`;
 }

@@ -43,6 +43,8 @@ export interface Chip {
   photons: number;
   /** Whether the resonator moves from the first photon on, as in the Jaynes–Cummings model, and not in a step. */
   punchesOutGradually: boolean;
+  /** The level to which the readout lifts level 0. */
+  groundLiftsTo: 1 | 2;
   efficiency: number;
   cableDelay: number;
   hasPurcellFilter: boolean;
@@ -86,6 +88,7 @@ export function ordinaryChip(seed: number, random: Random): Chip {
     geometry: 'notch',
     photons: 5.7,
     punchesOutGradually: false,
+    groundLiftsTo: 2,
     efficiency: 0.3,
     cableDelay: 20e-9,
     hasPurcellFilter: false,

@@ -88,11 +88,13 @@ export const CONDITIONS: Readonly<Record<string, Condition>> = {
   'readout-10x-weak': readoutPower(-10),
   'readout-25db-weak': readoutPower(-25),
   'punch-out-1mhz': each(() => ({ punchOutShift: 1e6 })),
+  'punch-out-2mhz': each(() => ({ punchOutShift: 2e6 })),
   'punch-out-3mhz': each(() => ({ punchOutShift: 3e6 })),
   'punch-out-10mhz': each(() => ({ punchOutShift: 10e6 })),
   'gradual-punch-out': whole({ punchesOutGradually: true }),
   transitions: transitions(12, 20),
   'transitions-from-60': transitions(60),
+  'ground-lifts-to-1': whole({ groundLiftsTo: 1 }),
   'fragile-readout': all(transitions(12, 20), lifetimes(30e-6, 60e-6), whole({ efficiency: 0.08 })),
   'short-lived': all(transitions(40), lifetimes(8e-6, 25e-6), whole({ efficiency: 0.03 })),
 

@@ -44,7 +44,7 @@ function lineAt({ cableDelay, hasPurcellFilter }: Chip, frequency: number): Comp
 interface Path {
   readonly i: number[];
   readonly q: number[];
-  /** The expected number of jumps of any kind, and of those to level 2 that the photons cause. */
+  /** The expected number of jumps of any kind, and of those that the photons cause. */
   readonly jumps: number[];
   readonly lifts: number[];
   readonly survival: number;
@@ -102,7 +102,8 @@ export class Readout {
       do part++;
       while (path.jumps[part] < due);
       const lifted = (path.lifts[part] - path.lifts[part - 1]) / (path.jumps[part] - path.jumps[part - 1]);
-      level = random.uniform() < lifted ? 2 : level === 1 ? 0 : 1;
+      if (random.uniform() < lifted) level = level === 0 ? this.chip.groundLiftsTo : 2;
+      else level = level === 1 ? 0 : 1;
       const next = this.path(level);
       this.i += next.i[PARTS] - next.i[part] - path.i[PARTS] + path.i[part];
       this.q += next.q[PARTS] - next.q[part] - path.q[PARTS] + path.q[part];

@@ -1,11 +1,11 @@
 // What a perfect calibration of the second model would write.
 import type { CalibrationSet } from '../../src/calibration/calibration-set.js';
 import { sampleEnvelope } from '../../src/operations/waveform.js';
+import type { Truth } from '../../test/support/wrong-values.js';
 import { type Chip, DEFAULT_PULSE_AREA, type Transmon } from './chip.js';
 import { Drive, nanoseconds } from './drive.js';
 import { diagonal, transform } from './qutrit.js';
 import { Readout } from './readout.js';
-import type { Truth } from './score.js';
 
 const { PI, sqrt, exp, min, max } = Math;
 
@@ -62,8 +62,9 @@ export function truthOf(chip: Chip, qubit: Transmon, set: CalibrationSet): Truth
     piPulse(chip, qubit, duration, offset),
   );
   const lifetimes = [qubit.t1, qubit.t1 / qubit.t1Switch];
-  const ofResonator = (value: number): [number, number] => range([qubit.hasResonator ? value : Number.NaN]);
-  return {
+  // Of a missing resonator, any value is wrong.
+  const ofResonator = (value: number): [number, number] => range([qubit.hasResonator ? value : 0]);
+  const ranges = {
     resonator_frequencies: ofResonator(qubit.resonator),
     resonator_linewidths: ofResonator(qubit.linewidth),
     dispersive_shifts: ofResonator(-qubit.chi),
@@ -75,6 +76,8 @@ export function truthOf(chip: Chip, qubit: Transmon, set: CalibrationSet): Truth
     t2_echo: range(lifetimes.map((t1) => coherenceTime(qubit, t1, qubit.gaussian?.echo))),
     t2_star: range(lifetimes.map((t1) => coherenceTime(qubit, t1, qubit.gaussian?.ramsey))),
   };
+  const middles = Object.entries(ranges).map(([name, [low, high]]) => [name, (low + high) / 2]);
+  return { truth: Object.fromEntries(middles), ranges };
 }
 
 /** What the set's readout does to the worse of states 0 and 1, beyond T1, and the photons that it ends with. */
