@@ -1,9 +1,10 @@
 import { measure, x } from '../../operations/gates.js';
 import { driveClock } from '../../operations/names.js';
-import { idle, setFrequency } from '../../operations/pulses.js';
+import { setFrequency } from '../../operations/pulses.js';
 import { accept, defineExperiment } from '../experiment.js';
 import { passiveWait } from '../toolkit/reset.js';
-import { judgeSearch, lineSearchOptions, searchSections, spanOption } from './line-search.js';
+import { lineSchedule, lineSearchOptions, spanOption } from './line-scans.js';
+import { judgeSearch } from './line-search.js';
 
 const ADVICE = 'set anharmonicities nearer the truth, or give another centre';
 
@@ -18,25 +19,27 @@ export const efSpectroscopy = defineExperiment({
   // The second π pulse returns 1 to 0, so state 2 shows with full contrast. Feedback cannot reset state 2.
   schedule(qubit, values, options) {
     const frequency = values.number('xy_pulse_frequencies');
-    const line = { centre: frequency + values.number('anharmonicities'), strength: Math.SQRT2 };
-    const wait = idle(passiveWait(values, 2.5));
-    const back = setFrequency(driveClock(qubit), frequency);
-    return {
+    const wait = passiveWait(values, 2.5);
+    return lineSchedule(values, options, {
       name: 'ef-spectroscopy',
-      shots: options.shots ?? 40,
-      sections: searchSections(values, options, line, (probe) => [
-        wait,
-        x(qubit),
-        ...probe,
-        back,
-        x(qubit),
-        measure(qubit),
-      ]),
-    };
+      centre: frequency + values.number('anharmonicities'),
+      strength: Math.SQRT2,
+      waits: [wait, wait],
+      isUnknown: false,
+      around: (probe) => [x(qubit), ...probe, setFrequency(driveClock(qubit), frequency), x(qubit), measure(qubit)],
+    });
   },
 
-  analyse: (readings, values, options, context) =>
-    judgeSearch({ readings, values, options }, context, ADVICE, ({ value, error }, plots) =>
-      accept({ anharmonicities: { value: value - values.number('xy_pulse_frequencies'), error } }, { plots }),
+  analyse: (readings, values, options) =>
+    judgeSearch(
+      { readings, values, options },
+      {
+        advice: ADVICE,
+        // The drive's strength is known.
+        mostEffort: 1,
+        isUnknown: false,
+        found: ({ value, error }, plots) =>
+          accept({ anharmonicities: { value: value - values.number('xy_pulse_frequencies'), error } }, { plots }),
+      },
     ),
 });

@@ -1,177 +1,215 @@
-// Pulsed spectroscopy. The probe is a Gaussian of about π whose length matches its bandwidth to the step, so no line
-// can fall between points. The zoom lengthens it, under which two-photon lines and saturating modes fade.
-import { z } from 'zod';
-import { clamp, type Estimate, linspace, mean } from '../../common/numbers.js';
-import { median, spread } from '../../common/statistics.js';
+// From a wide scan to one line. The zoom triples the probe's length at the same area, under which two-photon lines and
+// saturating modes fade.
+import { type Estimate, mean } from '../../common/numbers.js';
+import { extent, median, spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
-import type { IqPoints } from '../../datasets/readings.js';
-import { pick, rowsByValue } from '../../datasets/rows.js';
-import { findQubitLines, fitQubitLine } from '../../fitting/analyses/qubit-line.js';
-import { driveClock, drivePort } from '../../operations/names.js';
-import type { Operation } from '../../operations/operation.js';
-import { gaussianPulse, setFrequency } from '../../operations/pulses.js';
+import type { Readings } from '../../datasets/readings.js';
+import { project, projection } from '../../datasets/signal.js';
+import { firstRise } from '../../fitting/analyses/drive-ladder.js';
+import { fitQubitLine } from '../../fitting/analyses/qubit-line.js';
+import { curvePlot } from '../../fitting/curve-plot.js';
+import { findHumps, type Hump, type Humps } from '../../fitting/lines/humps.js';
 import type { Plot } from '../../plots/plot.js';
-import { over, type Section } from '../../schedule/schedule.js';
-import { type Context, type Round, refuse, rescan, type Verdict } from '../experiment.js';
-import type { TargetValues } from '../target-values.js';
-import { moreShots, NEARLY_FULL_SCALE, pointsOption, shotsOption, withSystematic } from '../toolkit/adapt.js';
-import { onGrid } from '../toolkit/reset.js';
-import { longerReadout } from '../toolkit/resonator.js';
-import { signalOf } from '../toolkit/signal.js';
+import { type Round, refuse, rescan, type Verdict } from '../experiment.js';
+import { LONGEST_SCAN_SECONDS, withSystematic } from '../toolkit/adapt.js';
+import {
+  bothWays,
+  type Candidate,
+  EFFORTS,
+  FINAL_STEP,
+  type LineSearchOptions as Options,
+  type Spectrum,
+} from './line-scans.js';
 
-const SEARCH_STEP = 6e6;
-const FINAL_STEP = 2e6;
-const ZOOM_POINTS = 33;
-const LEAST_SIGNIFICANCE = 4.5;
 const MOST_CANDIDATES = 3;
+const MOST_LOOKS = 4;
 /** At three times the length and the same area, a qubit's line keeps its height and a two-photon line keeps a ninth. */
-const LEAST_HEIGHT_KEPT = 0.4;
-/** A line this clear that does not fit is not short of shots: the probe turns the qubit past π and splits it. */
-const OVERDRIVEN_SIGNIFICANCE = 14;
-const MOST_LOOKS = 3;
+const LEAST_HEIGHT_KEPT = 0.35;
+/** In π pulses: a zoom aims for the first, and is repeated beyond the second, where the line starts to split. */
+const [AIMED_TURN, MOST_TURN] = [0.8, 1.35];
+/** In steps. A probe of π makes the line four wide. */
+const WIDEST_LINE = 8;
+/** Two sightings nearer than this are of one line. */
+const SAME_LINE = 20e6;
+/** The two-photon line lies half an anharmonicity below 0→1, and needs several times its drive. */
+const TWO_PHOTON = { gap: 230e6, drive: 2.5 };
+/** The 1→2 line shows only the population that is in 1, so 0→1 is at least this much taller. */
+const TALLER = 1.5;
+const [PATIENCE, MOST_PATIENCE] = [3, 9];
 
-export const spanOption = z.number().min(1e4).max(4e9);
-
-export const lineSearchOptions = z.object({
-  centre: z.number().positive().optional(),
-  span: spanOption.default(700e6),
-  points: pointsOption.optional(),
-  /** The probe's area, in π pulses of the present amplitude. 0.7 shows a line if that is up to twice or half the truth. */
-  drive: z.number().positive().max(100).default(0.7),
-  shots: shotsOption,
-  /** Lines that a wider scan saw, the one being zoomed on first. The search sets this. */
-  candidates: z.array(z.object({ frequency: z.number(), height: z.number(), drive: z.number() })).optional(),
-});
-
-export type LineSearchOptions = z.output<typeof lineSearchOptions>;
-
-type Candidates = NonNullable<LineSearchOptions['candidates']>;
-
-function pointsOf({ points, span }: LineSearchOptions): number {
-  return points ?? Math.max(ZOOM_POINTS, Math.ceil(span / SEARCH_STEP) + 1);
+export interface Search {
+  /** What to do when no line is found. */
+  readonly advice: string;
+  readonly mostEffort: number;
+  /** Whether the line may be any of the qubit's, so that even a fine scan of it must be zoomed on. */
+  readonly isUnknown: boolean;
+  found(frequency: Estimate, plots: Plot[], next?: Partial<Options>): Verdict<Options>;
 }
 
-const stepOf = (options: LineSearchOptions): number => options.span / (pointsOf(options) - 1);
+const showFrequency = (frequency: number): string => formatQuantity(frequency, 'Hz', 5);
+const isNear = (a: { frequency: number }, b: { frequency: number }): boolean =>
+  Math.abs(a.frequency - b.frequency) < SAME_LINE;
 
-/**
- * Up and then down, so that what a short wait leaves behind does not pull the line to one side; and at two strengths,
- * since a Gaussian of a whole number of turns leaves the qubit in 0 at every detuning.
- */
-export function searchSections(
-  values: TargetValues,
-  options: LineSearchOptions,
-  line: { readonly centre: number; readonly strength: number },
-  around: (probe: readonly Operation[]) => readonly Operation[],
-): Section[] {
-  const clock = driveClock(values.target);
-  const duration = onGrid(clamp(0.5 / stepOf(options), 40e-9, 4e-6));
-  const area = Math.abs(values.number('x180_pulse_amplitudes')) * values.number('xy_pulse_durations');
-  const probe = (share: number): Operation[] => {
-    const amplitude = Math.min((share * options.drive * area) / (line.strength * duration), NEARLY_FULL_SCALE);
-    return [
-      setFrequency(clock, 'frequency'),
-      gaussianPulse({ port: drivePort(values.target), clock, duration, amplitude }),
-    ];
+function spectrumPlot(title: string, trace: Spectrum, { humps, angle }: Humps): Plot {
+  const marks = humps.slice(0, MOST_CANDIDATES).map(({ frequency }) => ({ label: 'line', x: frequency }));
+  return { ...curvePlot({ title, x: { label: 'Drive frequency', unit: 'Hz' } }, projection(angle)(trace)), marks };
+}
+
+/** Whether the signal is higher just after the line than just before it, in both directions of the sweep. */
+function remembers(readings: Readings, { humps: [line], angle, noise }: Humps): boolean {
+  if (!line) return false;
+  const lags = [0, 1].flatMap((section) => {
+    const trace = readings.trace('frequency', { section });
+    const step = trace.x[1] - trace.x[0];
+    return project(trace, angle).map((y, k) => ({ y, lag: (trace.x[k] - line.frequency) / step }));
+  });
+  const [after, before] = [1, -1].map((side) =>
+    lags.filter(({ lag }) => side * lag > 2 && side * lag < 9).map(({ y }) => y),
+  );
+  const error = Math.SQRT2 * noise * Math.sqrt(1 / after.length + 1 / before.length);
+  return mean(after) - mean(before) > Math.max(3.5 * error, 0.15 * line.height);
+}
+
+/** The next line that is in view, or else a search with more effort. */
+function moveOn(
+  { options }: Round<Options>,
+  others: readonly Candidate[],
+  mostEffort: number,
+): Partial<Options> | undefined {
+  if (others.length) return { candidates: [...others] };
+  return options.effort < mostEffort ? { candidates: undefined, effort: options.effort + 1 } : undefined;
+}
+
+function judgeWide(round: Round<Options>, trace: Spectrum, search: Search): Verdict<Options> {
+  const { readings, options } = round;
+  const seen = findHumps(trace);
+  const plots = [spectrumPlot('Line search', trace, seen)];
+  const { drive, shots } = EFFORTS[options.effort];
+  const candidates = seen.humps
+    .filter((hump) => !options.rejected?.some((line) => isNear(line, hump)))
+    .slice(0, MOST_CANDIDATES)
+    .map(({ frequency, height }) => ({ frequency, height, drive: drive * options.drive, shots }));
+  if (candidates.length) {
+    const patience = remembers(readings, seen) ? Math.max(PATIENCE, options.patience) : options.patience;
+    return rescan<Options>('a line needs a closer look', { candidates, patience }, { plots });
+  }
+  const [from, to] = extent(trace.x).map(showFrequency);
+  const tried = options.rejected?.map(({ frequency }) => showFrequency(frequency)).join(', ');
+  const reason = `no line from ${from} to ${to}${tried ? `, but for those at ${tried},` : ''} stands out of the noise of ${readings.shots} shots at ${drive} times the expected drive; ${search.advice}`;
+  const next = moveOn(round, [], search.mostEffort);
+  return next ? rescan(reason, next, { plots }) : refuse(reason, { plots });
+}
+
+/** What the rest of a zoom shows: the drive that turns the line by π, its height at the zoom's, and the lines above it. */
+function surroundingsOf(readings: Readings, drive: number) {
+  if (!readings.sectionNames.includes('ladder')) return undefined;
+  const trace = bothWays(readings, 2);
+  const above = findHumps(trace);
+  const rungs = readings.trace('drive', { section: 'ladder' });
+  const [i, q] = [median(trace.i), median(trace.q)];
+  const drives = rungs.x.slice(0, -1);
+  const sizes = drives.map((_, k) => Math.hypot(rungs.i[k] - i, rungs.q[k] - q));
+  const rise = firstRise(drives, sizes, Math.SQRT2 * above.noise);
+  const labels = {
+    title: 'Response to the drive',
+    x: { label: 'Drive, in expected π pulses', unit: 'none', log: true },
   };
-  const centre = options.centre ?? line.centre;
-  const frequencies = linspace(centre - options.span / 2, centre + options.span / 2, pointsOf(options));
-  // Beside the wait, a long readout costs little.
-  const overlay = longerReadout(values, 4);
-  return [
-    { sweep: over({ frequency: frequencies }), overlay, body: around(probe(1.17)) },
-    { sweep: over({ frequency: frequencies.toReversed() }), overlay, body: around(probe(0.83)) },
-  ];
+  const marks = rise ? [{ label: 'π', x: rise.piDrive }] : [];
+  return {
+    piDrive: rise?.piDrive,
+    height: rise && rise.height * Math.sin((Math.PI / 2) * Math.min(1, drive / rise.piDrive)) ** 2,
+    above: above.humps,
+    plots: [{ ...curvePlot(labels, { x: drives, y: sizes }), marks }, spectrumPlot('Above the line', trace, above)],
+  };
 }
 
-/** The mean of the sweeps up and down, at each frequency. */
-function bothWays({ readings }: Round<LineSearchOptions>): IqPoints & { x: number[] } {
-  const sweeps = readings.sections.map((_, section) => readings.trace('frequency', { section }));
-  const [x, i, q] = (['x', 'i', 'q'] as const).map((part) => sweeps.flatMap((sweep) => sweep[part]));
-  const groups = rowsByValue(x).sort(([a], [b]) => a - b);
-  const means = (parts: number[]): number[] => groups.map(([, rows]) => mean(pick(parts, rows)));
-  return { x: groups.map(([frequency]) => frequency), i: means(i), q: means(q) };
+/** Whether a line that was tried before is the qubit's, and this one its two-photon or 1→2 line. */
+function explains(hump: Hump, { rejected = [] }: Options, line: Candidate): boolean {
+  return rejected.some(
+    (tried) =>
+      isNear(tried, hump) &&
+      !tried.fades &&
+      (hump.height > TALLER * line.height ||
+        (hump.frequency - line.frequency < TWO_PHOTON.gap && line.drive > TWO_PHOTON.drive * tried.drive)),
+  );
 }
 
-/** Whether the signal is also high farther than `reach` from the line. */
-function hasOtherLobe(
-  trace: IqPoints & { x: number[] },
-  { readings, values }: Round<unknown>,
-  line: number,
-  reach: number,
-): boolean {
-  const { y, noise } = signalOf(trace, readings.sections.length * readings.shots, values);
-  const baseline = median(y);
-  const heights = y.map((level) => Math.abs(level - baseline));
-  const high = Math.max(Math.max(...heights) / 2, 4 * noise);
-  return heights.some((height, point) => height > high && Math.abs(trace.x[point] - line) > reach);
-}
-
-function zoomOn(candidates: Candidates): Partial<LineSearchOptions> {
-  const [{ frequency, drive }] = candidates;
-  return { centre: frequency, span: FINAL_STEP * (ZOOM_POINTS - 1), points: ZOOM_POINTS, drive, candidates };
-}
-
-/** Nothing was found: the first scan again with more shots and drive, then twice as wide, and then a refusal. */
-function searchAgain(
-  rounds: readonly Round<LineSearchOptions>[],
-  advice: string,
-  plots: Plot[],
-): Verdict<LineSearchOptions> {
-  const searches = rounds.filter(({ options }) => !options.candidates);
-  const last = searches[searches.length - 1] ?? rounds[0];
-  const { centre, span, drive, points } = last.options;
-  const [from, to] = [0, -1].map((end) => formatQuantity(last.readings.swept('frequency').at(end) ?? 0, 'Hz', 5));
-  const reason = `no line from ${from} to ${to} stands out of the noise of ${last.readings.shots} shots; ${advice}`;
-  if (searches.length >= 3) return refuse(reason, { plots });
-  const same = { centre, span, points, drive, candidates: undefined };
-  if (searches.length <= 1) return moreShots(reason, last, 3, plots, { ...same, drive: 1.7 * drive });
-  return rescan(reason, { ...same, span: 1.8 * span, points: undefined, shots: last.readings.shots }, { plots });
-}
-
-export function judgeSearch(
-  round: Round<LineSearchOptions>,
-  { earlier }: Context<LineSearchOptions>,
-  advice: string,
-  found: (frequency: Estimate, plots: Plot[]) => Verdict,
-): Verdict<LineSearchOptions> {
-  const { options } = round;
-  const { drive, candidates = [] } = options;
-  const trace = bothWays(round);
-  const fit = fitQubitLine(trace);
-  const plots = [fit.plot];
-  const lines = findQubitLines(trace).filter(({ significance }) => significance >= LEAST_SIGNIFICANCE);
-  const [strongest] = lines;
+function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verdict<Options> {
+  const { readings, options } = round;
+  const seen = findHumps(trace);
+  const [hump] = seen.humps;
+  const [candidate = { frequency: mean(trace.x), height: 0, drive: options.drive }, ...others] =
+    options.candidates ?? [];
+  const { drive, shots = 1, looks = 1 } = candidate;
+  const { piDrive, height, above = [], plots: more = [] } = surroundingsOf(readings, drive) ?? {};
+  const fit = fitQubitLine(trace, { near: hump?.frequency, interleaved: true });
+  const plots = [fit.plot, ...more];
   const step = spread(trace.x) / (trace.x.length - 1);
+  const line = { ...candidate, frequency: hump?.frequency ?? candidate.frequency, height: hump?.height ?? 0 };
+  const rejecting = (fades: boolean) => [...(options.rejected ?? []), { frequency: line.frequency, drive, fades }];
 
-  if (step > 1.001 * FINAL_STEP) {
-    if (!strongest) return searchAgain([...earlier, round], advice, plots);
-    const seen = lines
-      .slice(0, MOST_CANDIDATES)
-      .map(({ frequency, height }) => ({ frequency: frequency.value, height, drive }));
-    return rescan(`a step of ${formatQuantity(step, 'Hz', 2)} is too coarse`, zoomOn(seen), { plots });
+  const passOver = (why: string, fades: boolean): Verdict<Options> => {
+    const reason = `at ${showFrequency(line.frequency)}, ${why}`;
+    const next = moveOn(
+      round,
+      others.filter((other) => !isNear(other, line)),
+      search.mostEffort,
+    );
+    // What was only noise may hide a faint line, which a later search is free to find.
+    const rejected = hump || fades ? rejecting(fades) : options.rejected;
+    return next ? rescan(reason, { ...next, rejected }, { plots }) : refuse(`${reason}; ${search.advice}`, { plots });
+  };
+  const lookAgain = (why: string, changes: Partial<Candidate>, patience = options.patience): Verdict<Options> => {
+    const cost = ((changes.shots ?? shots) / shots) * (patience / options.patience);
+    if (looks >= MOST_LOOKS || cost * readings.shots * readings.shotSeconds > LONGEST_SCAN_SECONDS)
+      return passOver(why, false);
+    // The height that the wider scan saw holds for its drive alone.
+    const next = { ...line, height: changes.drive ? 0 : candidate.height, looks: looks + 1, ...changes };
+    return rescan<Options>(why, { candidates: [next, ...others], patience }, { plots });
+  };
+
+  const patience = Math.min(options.patience * (remembers(readings, seen) ? PATIENCE : 1), MOST_PATIENCE);
+  const isOverdriven = piDrive !== undefined && drive > MOST_TURN * piDrive;
+  if (isOverdriven) return lookAgain('the probe turns the qubit past π', { drive: AIMED_TURN * piDrive }, patience);
+
+  const rivals = above.filter((other) => other.height > line.height / 2);
+  const rival = rivals.find((other) => !options.rejected?.some((tried) => isNear(tried, other)));
+  if (rival) {
+    const rest = [line, ...others].filter((other) => other.height > 0 && !isNear(other, rival));
+    const reason = `the line at ${showFrequency(rival.frequency)} could be 0→1, and this one its two-photon or 1→2 line`;
+    const first = { frequency: rival.frequency, height: rival.height, drive, shots };
+    return rescan<Options>(reason, { candidates: [first, ...rest], patience }, { plots });
+  }
+  const parent = rivals.find((other) => explains(other, options, line));
+  if (parent)
+    return passOver(`it is the two-photon or 1→2 line of the one at ${showFrequency(parent.frequency)}`, true);
+
+  const expected = more.length ? (height ?? 0) : candidate.height;
+  // A line too faint to show as a hump may still be as high as the noise.
+  if (Math.max(line.height, 2 * seen.noise) < LEAST_HEIGHT_KEPT * expected)
+    return passOver('the line fades under a longer probe', true);
+  const isOffCentre = more.length > 0 && Math.abs(line.frequency - candidate.frequency) > 6 * step;
+  if (isOffCentre) return lookAgain('the line is not where the search saw it', {}, patience);
+  if (fit.status === 'accepted' && fit.figures.width < WIDEST_LINE * step) {
+    const next = moveOn(round, others, Math.min(1, search.mostEffort));
+    return search.found(
+      withSystematic(fit.values.frequency, step / 4),
+      plots,
+      next && { ...next, rejected: rejecting(false), patience },
+    );
   }
 
-  const [candidate, ...others] = candidates;
-  const kept = candidate?.drive === drive ? Math.abs((strongest?.height ?? 0) / candidate.height) : 1;
-  const hasFaded = kept < LEAST_HEIGHT_KEPT;
-  const isSplit =
-    strongest !== undefined &&
-    hasOtherLobe(trace, round, strongest.frequency.value, Math.max(4 * step, strongest.linewidth.value));
-  if (fit.status === 'accepted' && !hasFaded && !isSplit)
-    return found(withSystematic(fit.values.frequency, step / 4), plots);
+  const why = fit.status === 'refused' ? fit.reason : 'the line is too wide for its probe';
+  if (patience > options.patience) return lookAgain('the qubit is still excited at the next point', {}, patience);
+  if (piDrive !== undefined && piDrive > 2 * drive) return lookAgain(why, { drive: AIMED_TURN * piDrive });
+  if (fit.status === 'accepted' || (hump && fit.check === 'shape'))
+    return lookAgain(why, { drive: drive / 1.6, shots: 1.5 * shots }, Math.min(PATIENCE * patience, MOST_PATIENCE));
+  // A faint line can hide in one scan's noise, and not in two.
+  return hump || looks === 1 ? lookAgain(why, { shots: 3 * shots }) : passOver(why, false);
+}
 
-  const reason =
-    fit.status === 'refused' ? fit.reason : hasFaded ? 'the line fades under a longer probe' : 'the line is split';
-  const looks = [...earlier, round].filter(
-    (other) => other.options.candidates?.[0]?.frequency === candidate?.frequency,
-  ).length;
-  if (strongest && !hasFaded && looks < MOST_LOOKS) {
-    const centre = strongest.frequency.value;
-    if (isSplit || strongest.significance > OVERDRIVEN_SIGNIFICANCE)
-      return rescan(reason, { centre, drive: 0.45 * drive }, { plots });
-    return moreShots(reason, round, 4, plots, { centre });
-  }
-  // A faint line can hide in one scan's noise.
-  if (candidate && !strongest && looks === 1) return moreShots(reason, round, 3, plots);
-  return others.length ? rescan(reason, zoomOn(others), { plots }) : searchAgain([...earlier, round], advice, plots);
+export function judgeSearch(round: Round<Options>, search: Search): Verdict<Options> {
+  const trace = bothWays(round.readings);
+  const isFine = !search.isUnknown && trace.x[1] - trace.x[0] < 1.001 * FINAL_STEP && round.options.effort === 0;
+  return (round.options.candidates || isFine ? judgeZoom : judgeWide)(round, trace, search);
 }

@@ -1,33 +1,47 @@
-import { clamp } from '../../common/numbers.js';
 import { measure } from '../../operations/gates.js';
-import { idle } from '../../operations/pulses.js';
-import { accept, defineExperiment } from '../experiment.js';
-import { onGrid } from '../toolkit/reset.js';
-import { judgeSearch, lineSearchOptions, searchSections } from './line-search.js';
+import { accept, type Context, defineExperiment } from '../experiment.js';
+import type { TargetValues } from '../target-values.js';
+import { passiveWait } from '../toolkit/reset.js';
+import { shareResonator } from '../toolkit/resonator.js';
+import { EFFORTS, lineSchedule, lineSearchOptions } from './line-scans.js';
+import { judgeSearch } from './line-search.js';
 
 const ADVICE = 'check the drive line, and that the resonator moves with power (punch-out), or give another centre';
+const SHORTEST_WAIT = 40e-6;
+
+/** While a feedline's resonators are on trial, a strong drive could reach their true owners by crosstalk. */
+function isOnTrial(values: TargetValues, { feedline }: Context<unknown>): boolean {
+  const line = [values, ...feedline.filter(({ isCertain }) => isCertain).map((mate) => mate.values)];
+  return line.some((own) =>
+    [values, ...feedline.map((mate) => mate.values)].some((other) => other !== own && shareResonator(own, other)),
+  );
+}
 
 export const qubitSpectroscopy = defineExperiment({
   name: 'qubit-spectroscopy',
-  summary: 'The qubit frequency, to about a megahertz',
+  summary: 'The frequency of the 0→1 line, to about a megahertz',
   writes: ['xy_pulse_frequencies'],
-  mostRounds: 12,
+  mostRounds: 16,
   options: lineSearchOptions,
 
-  schedule(qubit, values, options) {
-    // Most points of a search leave the qubit in 0, so a short wait is enough.
-    const t1 = values.number('t1');
-    const wait = onGrid(options.candidates ? clamp(1.5 * t1, 50e-6, 250e-6) : clamp(0.7 * t1, 40e-6, 100e-6));
-    const line = { centre: values.number('xy_pulse_frequencies'), strength: 1 };
-    return {
+  schedule: (qubit, values, options) =>
+    lineSchedule(values, options, {
       name: 'qubit-spectroscopy',
-      shots: options.shots ?? 40,
-      sections: searchSections(values, options, line, (probe) => [idle(wait), ...probe, measure(qubit)]),
-    };
-  },
+      centre: values.number('xy_pulse_frequencies'),
+      strength: 1,
+      waits: [Math.max(passiveWait(values, 0.5), SHORTEST_WAIT), Math.max(passiveWait(values, 1.3), SHORTEST_WAIT)],
+      isUnknown: true,
+      around: (probe) => [...probe, measure(qubit)],
+    }),
 
   analyse: (readings, values, options, context) =>
-    judgeSearch({ readings, values, options }, context, ADVICE, (frequency, plots) =>
-      accept({ xy_pulse_frequencies: frequency }, { plots }),
+    judgeSearch(
+      { readings, values, options },
+      {
+        advice: ADVICE,
+        mostEffort: isOnTrial(values, context) ? 1 : EFFORTS.length - 1,
+        isUnknown: true,
+        found: (frequency, plots, next) => accept({ xy_pulse_frequencies: frequency }, { plots, next }),
+      },
     ),
 });

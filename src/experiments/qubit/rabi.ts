@@ -4,72 +4,157 @@ import { formatQuantity } from '../../common/units.js';
 import { fitRabi } from '../../fitting/analyses/rabi.js';
 import { measure, x } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
+import type { Plot } from '../../plots/plot.js';
 import { over } from '../../schedule/schedule.js';
-import { accept, defineExperiment, refuse, rescan } from '../experiment.js';
+import { accept, type Context, defineExperiment, type Round, refuse, rescan, type Verdict } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
-import { moreShots, NEARLY_FULL_SCALE, pointsOption, shotsOption, withSystematic } from '../toolkit/adapt.js';
-import { passiveWait } from '../toolkit/reset.js';
-import { longerReadout } from '../toolkit/resonator.js';
+import { driveCeiling, moreShots, pointsOption, shotsOption, withSystematic } from '../toolkit/adapt.js';
+import { onGrid, passiveWait } from '../toolkit/reset.js';
+import { longerReadout, shareResonator } from '../toolkit/resonator.js';
+import { LONGEST_PULSE, readSurvey, surveySweeps } from './rabi-survey.js';
 
 /** Compression, the lack of DRAG and a short wait all bend the curve a little. */
 const SYSTEMATIC = 0.02;
 /** Past this many π, strong driving distorts the oscillation. */
 const MOST_HALF_TURNS = 4;
+const SWEPT_HALF_TURNS = 2.5;
+/** As shares of the ceiling: a π amplitude above the first leaves no room to tune it, and a longer pulse aims for the second. */
+const [HIGHEST_AMPLITUDE, AIMED_AMPLITUDE] = [0.92, 0.65];
+/** The contrast over the noise of one point, at which the fit is good to about 2%. */
+const POINT_SIGNAL = 7;
+const SHOTS = 50;
+/** Two qubits whose lines are this close, seen through one resonator, are one qubit. */
+const SAME_LINE = 3e6;
 
 const options = z.object({
   /** The largest amplitude; 2.5 times the present π amplitude by default. */
   largest: z.number().positive().max(1).optional(),
   points: pointsOption.default(36),
   shots: shotsOption,
+  /** Whether a pulse that cannot reach π may be made longer. */
+  lengthen: z.boolean().default(true),
+  /** Surveys drives over decades in place of the sweep. A sweep that shows no oscillation sets this. */
+  survey: z.boolean().default(false),
+  /** The wait before each point, in units of T1. */
+  lifetimes: z.number().positive().max(1000).default(3),
 });
 
 type Options = z.output<typeof options>;
 
 function largestOf(values: TargetValues, { largest }: Options): number {
-  return Math.min(largest ?? (2.5 * Math.abs(values.number('x180_pulse_amplitudes')) || 1), NEARLY_FULL_SCALE);
+  const usual = SWEPT_HALF_TURNS * Math.abs(values.number('x180_pulse_amplitudes'));
+  return Math.min(largest ?? (usual || 1), driveCeiling(values));
+}
+
+/** Another sweep, for a π pulse of this amplitude times length. It keeps the lab's own length if that can reach π. */
+function sweepFor(
+  area: number,
+  reason: string,
+  round: Round<Options>,
+  context: Context<Options>,
+  plots: Plot[],
+  changes: Partial<Options> = {},
+): Verdict<Options> {
+  const { values, options } = round;
+  const ceiling = driveCeiling(values);
+  const own = (context.earlier[0] ?? round).values.number('xy_pulse_durations');
+  const isReached = area / own < 0.8 * ceiling || !options.lengthen;
+  const duration = isReached ? own : Math.max(own, onGrid(Math.min(area / (AIMED_AMPLITUDE * ceiling), LONGEST_PULSE)));
+  const largest = Math.min((SWEPT_HALF_TURNS * area) / duration, ceiling);
+  if (!options.survey && duration === values.number('xy_pulse_durations') && largest === largestOf(values, options)) {
+    const limit = `${formatQuantity(ceiling)} for ${formatQuantity(duration, 's')}`;
+    const remedy = options.lengthen
+      ? 'reduce the attenuation'
+      : 'lengthen xy_pulse_durations or reduce the attenuation';
+    return refuse(`${reason}, even at ${limit}; ${remedy}`, { plots });
+  }
+  return rescan(reason, { ...changes, survey: false, largest }, { plots, overlay: { xy_pulse_durations: duration } });
+}
+
+function judgeSurvey(round: Round<Options>, context: Context<Options>): Verdict<Options> {
+  const { rise, noise, plot } = readSurvey(round.readings);
+  if (rise) {
+    const shots = Math.max(SHOTS, Math.ceil(round.readings.shots * ((POINT_SIGNAL * noise) / rise.height) ** 2));
+    return sweepFor(rise.piDrive, 'the survey needs a sweep', round, context, [plot], { shots });
+  }
+  const reason = 'the qubit does not respond to any strength of the drive';
+  if (!context.earlier.some(({ options }) => options.survey)) return moreShots(reason, round, 4, [plot]);
+  return refuse(`${reason}; the line may not be the qubit's, or its state may not last until it is read`, {
+    plots: [plot],
+  });
+}
+
+function judgeSweep(round: Round<Options>, context: Context<Options>): Verdict<Options> {
+  const { readings, values, options } = round;
+  const largest = Math.max(...readings.axis('x180_pulse_amplitudes'));
+  const duration = values.number('xy_pulse_durations');
+  const fit = fitRabi(readings.trace('x180_pulse_amplitudes'), { interleaved: true, largestError: 0.05 });
+  const plots = [fit.plot];
+  if (fit.status === 'accepted') {
+    const { value } = fit.values.piAmplitude;
+    if (largest > MOST_HALF_TURNS * value) {
+      const reason = `the sweep went to ${formatQuantity(largest / value, 'none', 2)} times the π amplitude`;
+      return sweepFor(value * duration, reason, round, context, plots);
+    }
+    if (options.lengthen && duration < LONGEST_PULSE && value > HIGHEST_AMPLITUDE * driveCeiling(values))
+      return sweepFor(value * duration, 'the π amplitude is too near the ceiling', round, context, plots);
+    const isLengthened = duration !== (context.earlier[0] ?? round).values.number('xy_pulse_durations');
+    const amplitude = withSystematic(fit.values.piAmplitude, SYSTEMATIC * value);
+    return accept(
+      { x180_pulse_amplitudes: amplitude, ...(isLengthened && { xy_pulse_durations: { value: duration } }) },
+      { plots },
+    );
+  }
+  if (fit.remedy === 'widen') {
+    const area = Math.max(fit.near ?? 2 * largest, largest) * duration;
+    return sweepFor(area, fit.reason, round, context, plots);
+  }
+  const surveyed = context.earlier.findLastIndex(({ options }) => options.survey);
+  if (surveyed < 0 && fit.check !== 'error')
+    return rescan<Options>(fit.reason, { survey: true, shots: Math.max(readings.shots, 2 * SHOTS) }, { plots });
+  if (context.earlier.length - surveyed >= 3)
+    return refuse(`${fit.reason}; the line may not be the qubit's 0→1 line, or a defect may be near it`, { plots });
+  if (fit.remedy === 'more-shots') return moreShots(fit.reason, round, 3, plots);
+  // What the last point left excited flattens the curve, and a longer wait is all that can be tried for a wrong shape.
+  return rescan<Options>(fit.reason, { lifetimes: 3 * options.lifetimes }, { plots });
+}
+
+/** The mate that shows the same line through the same resonator. One of the two is driving the other by crosstalk. */
+function doubleOf(values: TargetValues, { feedline }: Context<Options>): TargetValues | undefined {
+  const lineOf = (own: TargetValues): number => own.number('xy_pulse_frequencies');
+  return feedline
+    .map((mate) => mate.values)
+    .find(
+      (mate) =>
+        shareResonator(values, mate) &&
+        mate.isMeasured('xy_pulse_frequencies') &&
+        Math.abs(lineOf(mate) - lineOf(values)) < SAME_LINE,
+    );
 }
 
 export const rabi = defineExperiment({
   name: 'rabi',
-  summary: 'The π amplitude, from one Rabi oscillation',
-  writes: ['x180_pulse_amplitudes'],
+  summary: 'The π amplitude, from one Rabi oscillation, with a longer pulse if the drive is weak',
+  writes: ['x180_pulse_amplitudes', 'xy_pulse_durations'],
+  mostRounds: 8,
   options,
 
   // Active reset needs the very pulse that is being calibrated, so this waits. Beside that, a long readout is free.
-  schedule: (qubit, values, options) => ({
-    name: 'rabi',
-    shots: options.shots ?? 50,
-    sections: [
-      {
-        sweep: over({ x180_pulse_amplitudes: linspace(0, largestOf(values, options), options.points) }),
-        // DRAG is calibrated later, and a wrong one would spoil the oscillation.
-        overlay: { ...longerReadout(values, 4), drag_coefficients: 0 },
-        body: [idle(passiveWait(values, 3)), x(qubit), measure(qubit)],
-      },
-    ],
-  }),
+  schedule(qubit, values, options) {
+    const sweeps = options.survey
+      ? surveySweeps(values, options.lengthen)
+      : [over({ x180_pulse_amplitudes: linspace(0, largestOf(values, options), options.points) })];
+    // DRAG is calibrated later, and a wrong one would spoil the oscillation.
+    const overlay = { ...longerReadout(values, 4), drag_coefficients: 0 };
+    const body = [idle(passiveWait(values, options.lifetimes)), x(qubit), measure(qubit)];
+    return { name: 'rabi', shots: options.shots ?? SHOTS, sections: sweeps.map((sweep) => ({ sweep, overlay, body })) };
+  },
 
-  analyse(readings, values, options) {
-    const largest = Math.max(...readings.axis('x180_pulse_amplitudes'));
-    const fit = fitRabi(readings.trace('x180_pulse_amplitudes'), { interleaved: true, largestError: 0.05 });
-    const plots = [fit.plot];
-    if (fit.status === 'accepted') {
-      const { piAmplitude } = fit.values;
-      if (largest <= MOST_HALF_TURNS * piAmplitude.value) {
-        return accept(
-          { x180_pulse_amplitudes: withSystematic(piAmplitude, SYSTEMATIC * piAmplitude.value) },
-          { plots },
-        );
-      }
-      const reason = `the sweep went to ${formatQuantity(largest / piAmplitude.value, 'none', 2)} times the π amplitude`;
-      return rescan<Options>(reason, { largest: 2.2 * piAmplitude.value }, { plots });
+  analyse(readings, values, options, context) {
+    const double = doubleOf(values, context);
+    if (double) {
+      return refuse(`it shows the same resonator and line as ${double.target}; give each its own readout_frequencies`);
     }
-    if (fit.remedy === 'zoom') return rescan<Options>(fit.reason, { largest: largest / 2.5 }, { plots });
-    if (fit.remedy !== 'widen') return moreShots(fit.reason, { readings, values, options }, 3, plots);
-    if (largest < NEARLY_FULL_SCALE - 1e-9)
-      return rescan<Options>(fit.reason, { largest: Math.min(1, 2 * largest) }, { plots });
-    return refuse(`${fit.reason}, even at full scale; lengthen xy_pulse_durations or reduce the attenuation`, {
-      plots,
-    });
+    return (options.survey ? judgeSurvey : judgeSweep)({ readings, values, options }, context);
   },
 });

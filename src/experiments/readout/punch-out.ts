@@ -12,7 +12,7 @@ import { over } from '../../schedule/schedule.js';
 import { accept, defineExperiment, refuse } from '../experiment.js';
 import { moreShots, pointsOption, shotsOption } from '../toolkit/adapt.js';
 import { ringDown } from '../toolkit/reset.js';
-import { around, loudestReadout, measureWith, resonatorFrequency } from '../toolkit/resonator.js';
+import { around, measureWith, readoutCeiling, resonatorFrequency } from '../toolkit/resonator.js';
 
 /** The onset is where the resonance has moved by this share of its linewidth. */
 const ONSET = 0.25;
@@ -39,7 +39,7 @@ export const punchOut = defineExperiment({
   }),
 
   schedule(qubit, values, { amplitudes, span, points, shots = 100 }, context) {
-    const loudest = loudestReadout(context);
+    const loudest = readoutCeiling(values, context);
     const quietest = Math.min(Math.abs(values.number('readout_pulse_amplitudes')) / 2.5, loudest / 4);
     const sweep = over(
       { amplitude: amplitudes ?? geomspace(quietest, loudest, 12) },

@@ -1,94 +1,31 @@
-// A wide scan lists the resonances, and a zoom fits the one that is this qubit's.
-import { z } from 'zod';
+// A search lists the resonances, and a quiet zoom fits the one that is this qubit's and finds a safe readout power.
+import type { Entry } from '../../calibration/calibration-set.js';
 import type { Estimate } from '../../common/numbers.js';
-import { spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
-import { findResonances, fitResonator } from '../../fitting/analyses/resonator.js';
-import { idle } from '../../operations/pulses.js';
 import type { Plot } from '../../plots/plot.js';
-import { over, type Section } from '../../schedule/schedule.js';
-import {
-  accept,
-  type Context,
-  defineExperiment,
-  type FeedlineMate,
-  type Round,
-  refuse,
-  rescan,
-  type Verdict,
-} from '../experiment.js';
+import { over } from '../../schedule/schedule.js';
+import { accept, type Context, defineExperiment, type Round, refuse, rescan, type Verdict } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
-import { moreShots, pointsOption, shotsOption, withSystematic } from '../toolkit/adapt.js';
-import { around, loudestReadout, measureWith, quietReadout, resonatorFrequency } from '../toolkit/resonator.js';
-import { readZoom } from './resonator-zoom.js';
+import { moreShots, withSystematic } from '../toolkit/adapt.js';
+import { around, readoutCeiling, readoutLasting, resonatorFrequency } from '../toolkit/resonator.js';
+import { type ResonatorOptions as Options, probeAmplitude, resonatorOptions } from './resonator-options.js';
+import { COMB_SPAN, judgeSearch, SEARCH_SHOTS, searchAgain } from './resonator-search.js';
+import { probeAt, QUIETEST_AMPLITUDE, type Resonance, readZoom, zoomSections, zoomSettings } from './resonator-zoom.js';
 
-const SEARCH_STEP = 0.15e6;
-const ZOOM_LINEWIDTHS = 8;
-const ZOOM_POINTS = 81;
-const MOST_CANDIDATES = 4;
-const LEAST_SIGNIFICANCE = 7;
+/** A probe of 2 µs makes even the narrowest resonator three of these wide. */
+const SEARCH_STEP = 0.18e6;
+const FEWEST_SEARCH_POINTS = 81;
 const BROADER = 1.6;
 /** Two measurements of a resonance agree within this many standard errors. */
 const AGREEMENT = 2;
-const RING_DOWN = 3e-6;
-
-const options = z.object({
-  centre: z.number().positive().optional(),
-  span: z.number().min(1e4).max(2e9).default(56e6),
-  points: pointsOption.optional(),
-  shots: shotsOption,
-  /** The resonances to zoom on. The search sets this. */
-  candidates: z
-    .array(z.object({ frequency: z.number().positive(), linewidth: z.number().positive() }))
-    .min(1)
-    .optional(),
-});
-
-type Options = z.output<typeof options>;
-
-function scan(qubit: string, frequency: number[], amplitude?: number): Section {
-  return {
-    sweep: over({ readout_frequencies: frequency }),
-    body: [idle(RING_DOWN), ...measureWith(qubit, { amplitude })],
-  };
-}
-
-/** A resonance is this qubit's only if no other qubit on the feedline is expected nearer to it. */
-function isNearest(resonance: number, expected: number, mates: readonly FeedlineMate<Options>[]): boolean {
-  return mates.every(
-    ({ values }) =>
-      !values.has('readout_frequencies') ||
-      Math.abs(resonance - resonatorFrequency(values)) > Math.abs(resonance - expected),
-  );
-}
-
-function judgeSearch(round: Round<Options>, { feedline, earlier }: Context<Options>): Verdict<Options> {
-  const { readings, values, options } = round;
-  const trace = readings.trace('readout_frequencies');
-  const expected = options.centre ?? resonatorFrequency(values);
-  const span = Math.round(spread(trace.x));
-  const mates = feedline.filter(({ isCertain }) => isCertain);
-  const seen = findResonances(trace).filter((line) => line.significance >= LEAST_SIGNIFICANCE);
-  const candidates = seen
-    .map(({ frequency, linewidth }) => ({
-      frequency: frequency.value,
-      linewidth: Math.max(linewidth.value, trace.x[1] - trace.x[0]),
-    }))
-    .filter(({ frequency }) => isNearest(frequency, expected, mates))
-    .filter(({ frequency, linewidth }) => linewidth < span && Math.abs(frequency - expected) < span / 2)
-    .slice(0, MOST_CANDIDATES);
-  const plots = [fitResonator(trace, { near: candidates[0]?.frequency }).plot];
-  if (candidates.length) return rescan<Options>('a resonance needs a closer look', { candidates }, { plots });
-
-  const window = `${formatQuantity(span / 2, 'Hz', 3)} of ${formatQuantity(expected, 'Hz', 6)}`;
-  const reason = seen.length
-    ? `every resonance within ${window} is nearer to another qubit of the feedline; correct readout_frequencies`
-    : `no resonance within ${window}; check the readout line, readout_frequencies and readout_pulse_amplitudes`;
-  if (earlier.length >= 2) return refuse(reason, { plots });
-  return moreShots(reason, round, earlier.length ? 1 : 4, plots, {
-    span: earlier.length ? 2.5 * span : span,
-  });
-}
+/** A zoom is repeated if its power, length or span turns out this far from what it should have been. */
+const MISJUDGED = 1.8;
+/** Transitions grow so steeply with power that this much less amplitude makes them ten times rarer. */
+const BACK_OFF = 1.3;
+/** The circle's diameter over the noise of one shot, up to which a weak readout is raised. */
+const AMPLE_SIGNAL = 5;
+/** In units of 1/κ: a shorter readout ends before the resonator has filled. */
+const SHORTEST_READOUT = 7;
 
 /**
  * A readout frequency with a fresh discriminator is known to work. It stays where it is if the resonance has, and
@@ -102,68 +39,159 @@ function readoutFor(values: TargetValues, resonance: Estimate, linewidth: number
   return resonance.value + (Math.abs(readout - stored) < 2 * linewidth ? readout - stored : 0);
 }
 
-function acceptResonance(values: TargetValues, found: Estimate, linewidth: Estimate, plots: Plot[]): Verdict {
-  // Thermal excitation and the readout's own power pull the line a little.
-  const frequency = withSystematic(found, 0.03 * linewidth.value);
-  const readout = { value: readoutFor(values, frequency, linewidth.value) };
-  const written = {
-    resonator_frequencies: frequency,
-    resonator_linewidths: withSystematic(linewidth, 0.1 * linewidth.value),
+/** A readout that leaves the resonator where it is, and is strong and long enough to look for the qubit with. */
+function safeReadout(resonance: Resonance, round: Round<Options>, loudest: number): Record<string, Entry> {
+  const { values, options } = round;
+  const { power, linewidth, diameter, noise } = resonance;
+  if (!power || !options.amplitude || !options.duration) return {};
+  const present = Math.abs(values.number('readout_pulse_amplitudes'));
+  const ceiling = values.number('max_readout_amplitudes');
+  if (values.isMeasured('ref_pts') && present <= ceiling) return {};
+
+  const acquisition = values.number('acquisition_duration');
+  const duration = Math.max(acquisition, SHORTEST_READOUT / (2 * Math.PI * linewidth.value));
+  const ample = options.amplitude * ((AMPLE_SIGNAL * noise) / diameter) * Math.sqrt(options.duration / duration);
+  const safe = power.hasOnset ? power.steadyUpTo / BACK_OFF : Math.max(loudest, Math.min(present, ceiling));
+  const amplitude = Math.min(Math.max(present, ample), safe);
+  // The lab's own amplitude is kept where it is nearly right.
+  const isKept = present <= Math.min(1.1 * amplitude, ceiling) && present > amplitude / 1.5;
+  const settings = {
+    ...(!isKept && { readout_pulse_amplitudes: Number(amplitude.toPrecision(3)) * 0.995 }),
+    ...(duration > 1.3 * acquisition && readoutLasting(values, duration)),
   };
-  return accept({ ...written, readout_frequencies: { ...readout, error: frequency.error } }, { plots });
+  return Object.fromEntries(Object.entries(settings).map(([name, value]) => [name, { value }]));
+}
+
+/** Not every chip punches out within full scale, so standing still counts against a resonance only beside others. */
+function isPackageMode({ power, linewidth }: Resonance, { feedline }: Context<Options>): boolean {
+  const zooms = feedline.flatMap(({ rounds }) => rounds.filter(({ options }) => options.candidates).slice(-1));
+  const others = zooms.flatMap(({ readings }) => readZoom(readings).resonances.filter((other) => other.power?.moves));
+  const isBroader = others.every((other) => linewidth.value > BROADER * other.linewidth.value);
+  return power?.moves === false && others.length > 0 && isBroader;
+}
+
+/** The settings for another zoom, if this one was too loud, too short or of the wrong span for what it found. */
+function betterZoom(resonance: Resonance, { values, options }: Round<Options>): Partial<Options> | undefined {
+  const { amplitude, duration, candidates = [] } = options;
+  const { frequency, linewidth, diameter, noise, power } = resonance;
+  if (!power || !amplitude || !duration) return undefined;
+  const found = { frequency: frequency.value, linewidth: linewidth.value, height: diameter / amplitude };
+  const settings = zoomSettings([found], { amplitude, duration, noise }, values);
+  if (power.hasOnset && power.steadyUpTo < 1.2 * amplitude && amplitude > QUIETEST_AMPLITUDE)
+    return {
+      ...settings,
+      amplitude: Math.max(Math.min(settings.amplitude, amplitude / 3), QUIETEST_AMPLITUDE),
+      shots: 4 * settings.shots,
+    };
+  const assumed = candidates[resonance.candidate];
+  const ratios = [
+    amplitude / settings.amplitude,
+    settings.duration / duration,
+    linewidth.value / assumed.linewidth,
+    assumed.linewidth / linewidth.value,
+    (2 * Math.abs(frequency.value - assumed.frequency)) / linewidth.value,
+  ];
+  return ratios.some((ratio) => ratio > MISJUDGED) ? settings : undefined;
+}
+
+/** What a loud search saw may be the bare resonator, or one whose qubit it had excited: it is repeated quietly. */
+function afterEmptyZoom(round: Round<Options>, context: Context<Options>, plots: Plot[]): Verdict<Options> {
+  const { values, options } = round;
+  const reason = readZoom(round.readings).refusal?.reason ?? 'the resonance is not the same at low power';
+  const place = context.earlier.findLastIndex((earlier) => !earlier.options.candidates);
+  const search = context.earlier[place];
+  const quiet = probeAmplitude(values, options, context);
+  if (search && probeAmplitude(values, search.options, context) > 3 * quiet) {
+    const next = searchAgain(search, context, search.options.span);
+    const amplitude = Math.min(Number(next.amplitude), 2 * quiet);
+    const shots = Math.ceil(Number(next.shots) * Math.min((Number(next.amplitude) / amplitude) ** 2, 10));
+    return rescan<Options>(reason, { ...next, amplitude, shots }, { plots });
+  }
+  const zooms = context.earlier.length - place;
+  if (zooms >= 3) return refuse(`${reason}; look at the scans, and give the resonator as centre`, { plots });
+  // A search cannot resolve a narrow resonator, so the fit's own guess is tried as well.
+  return moreShots(reason, round, 4, plots);
 }
 
 /** Of several resonances, the qubit's is the one that moves with power. */
-function judgeZoom(round: Round<Options>, { feedline }: Context<Options>): Verdict<Options> {
-  const { resonances, plots, problem } = readZoom(round.readings);
-  if (resonances.length === 0) return moreShots(problem, round, 4, plots);
-  const moving = resonances.filter(({ moves }) => moves);
-  const unsure = resonances.filter(({ moves }) => moves === undefined);
-  const likely = [moving, unsure].find((some) => some.length) ?? resonances;
-  const expected = round.options.centre ?? resonatorFrequency(round.values);
-  const unclaimed = likely.filter(({ frequency }) => isNearest(frequency.value, expected, feedline));
-  const choices = unclaimed.length ? unclaimed : likely;
-  const listed = choices.map(({ frequency }) => formatQuantity(frequency.value, 'Hz', 6)).join(', ');
-  if (choices.length > 1) {
-    const reason = `the resonances at ${listed} respond alike to power; give the qubit's as centre, with a narrow span`;
-    return refuse(reason, { plots });
-  }
-
-  // Not every chip punches out within full scale, so standing still counts against a resonance only beside others.
-  const [{ frequency, linewidth, moves }] = choices;
-  const zooms = feedline.flatMap(({ rounds }) => rounds.filter(({ options }) => options.candidates).slice(-1));
-  const others = zooms.flatMap(({ readings }) =>
-    readZoom(readings).resonances.filter((other) => other.moves !== false),
+function judgeZoom(round: Round<Options>, context: Context<Options>): Verdict<Options> {
+  const { values, options } = round;
+  const { amplitude, candidates = [], rejected = [] } = options;
+  const { resonances, plots } = readZoom(round.readings);
+  // Beside a resonance that has moved away, the faint one of the thermally excited qubit may be left in view.
+  const whole = resonances.filter(
+    ({ diameter, candidate }) => diameter > 0.3 * (candidates[candidate]?.height ?? 0) * (amplitude ?? 0),
   );
-  if (moves === false && others.length && others.every((other) => linewidth.value > BROADER * other.linewidth.value)) {
-    const width = formatQuantity(linewidth.value, 'Hz', 2);
+  if (whole.length === 0) return afterEmptyZoom(round, context, plots);
+  const moving = whole.filter(({ power }) => power?.moves);
+  const choices = moving.length ? moving : whole;
+  const [resonance] = choices;
+  const listed = choices.map(({ frequency }) => formatQuantity(frequency.value, 'Hz', 6)).join(', ');
+  if (isPackageMode(resonance, context) || (moving.length === 0 && rejected.some(({ moves }) => moves))) {
+    const width = formatQuantity(resonance.linewidth.value, 'Hz', 2);
     const reason = `the resonance at ${listed} is ${width} wide and does not move with power, unlike the feedline's others: it looks like a package mode, and the resonator is missing`;
     return refuse(reason, { plots });
   }
-  return acceptResonance(round.values, frequency, linewidth, plots);
+  const doubts = [
+    choices.length > 1 && `the resonances at ${listed} respond alike to power`,
+    options.isAmbiguous && `the feedline's resonances have moved, and the one at ${listed} may be another qubit's`,
+  ].filter(Boolean);
+  const zooms = context.earlier.filter((earlier) => earlier.options.candidates).length;
+  const better = zooms < 4 ? betterZoom(resonance, round) : undefined;
+  if (better)
+    return rescan<Options>(
+      'the zoom did not suit the resonance that it found',
+      { ...better, isAmbiguous: doubts.length > 0 },
+      { plots },
+    );
+
+  // Thermal excitation pulls the line a little, and ring-up widens it.
+  const { linewidth, power } = resonance;
+  const frequency = withSystematic(resonance.frequency, 0.04 * linewidth.value);
+  const written = {
+    resonator_frequencies: frequency,
+    resonator_linewidths: withSystematic(linewidth, 0.1 * linewidth.value),
+    readout_frequencies: { value: readoutFor(values, frequency, linewidth.value), error: frequency.error },
+    ...safeReadout(resonance, round, readoutCeiling(values, context)),
+  };
+  const search = context.earlier.findLast((earlier) => !earlier.options.candidates);
+  const span = options.centre === undefined ? Math.max(options.span, COMB_SPAN) : options.span;
+  const next = search && {
+    ...searchAgain(search, context, span),
+    rejected: [...rejected, { frequency: frequency.value, linewidth: linewidth.value, moves: power?.moves }],
+  };
+  const remedy = "run bring-up, which tells by driving the qubit, or give the qubit's as centre";
+  return accept<Options>(written, { plots, next, doubt: doubts.length ? `${doubts[0]}; ${remedy}` : undefined });
 }
 
 export const resonatorSpectroscopy = defineExperiment({
   name: 'resonator-spectroscopy',
-  summary: 'The frequency and linewidth of the readout resonator',
-  writes: ['readout_frequencies', 'resonator_frequencies', 'resonator_linewidths'],
-  options,
+  summary: 'The frequency and linewidth of the readout resonator at low power, and a readout that does not move it',
+  writes: [
+    'readout_frequencies',
+    'resonator_frequencies',
+    'resonator_linewidths',
+    'readout_pulse_amplitudes',
+    'readout_pulse_durations',
+    'acquisition_duration',
+  ],
+  mostRounds: 10,
+  options: resonatorOptions,
 
-  schedule(qubit, values, { centre = resonatorFrequency(values), span, points, shots, candidates }, context) {
-    const name = 'resonator-spectroscopy';
-    if (!candidates) {
-      const frequencies = around(centre, span, points ?? Math.max(ZOOM_POINTS, Math.ceil(span / SEARCH_STEP) + 1));
-      return { name, shots: shots ?? 100, sections: [scan(qubit, frequencies)] };
-    }
-    const sections = candidates.flatMap(({ frequency, linewidth }) => {
-      const frequencies = around(frequency, ZOOM_LINEWIDTHS * linewidth, ZOOM_POINTS);
-      return [scan(qubit, frequencies, quietReadout(values)), scan(qubit, frequencies, loudestReadout(context))];
-    });
-    return { name, shots: shots ?? 400, sections };
+  schedule(qubit, values, options, context) {
+    const { centre = resonatorFrequency(values), span, points, shots = SEARCH_SHOTS } = options;
+    const amplitude = probeAmplitude(values, options, context);
+    const frequencies = around(
+      centre,
+      span,
+      points ?? Math.max(FEWEST_SEARCH_POINTS, Math.ceil(span / SEARCH_STEP) + 1),
+    );
+    const sections = options.candidates
+      ? zoomSections(values, options, amplitude, readoutCeiling(values, context))
+      : [{ sweep: over({ readout_frequencies: frequencies }), body: probeAt(qubit, amplitude) }];
+    return { name: 'resonator-spectroscopy', shots, sections };
   },
 
   analyse: (readings, values, options, context) =>
-    options.candidates
-      ? judgeZoom({ readings, values, options }, context)
-      : judgeSearch({ readings, values, options }, context),
+    (options.candidates ? judgeZoom : judgeSearch)({ readings, values, options }, context),
 });

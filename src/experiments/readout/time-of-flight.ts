@@ -5,7 +5,7 @@ import { acquire, idle, resetPhase, squarePulse } from '../../operations/pulses.
 import { together } from '../../schedule/schedule.js';
 import { accept, defineExperiment, rescan } from '../experiment.js';
 import { moreShots, shotsOption } from '../toolkit/adapt.js';
-import { loudestReadout, resonatorFrequency } from '../toolkit/resonator.js';
+import { readoutCeiling, resonatorFrequency } from '../toolkit/resonator.js';
 
 /** Off resonance the pulse arrives with its own edge, not with the resonator's slow rise. */
 const DETUNING = 20e6;
@@ -22,7 +22,7 @@ export const timeOfFlight = defineExperiment({
 
   schedule(qubit, values, { window, shots = 4000 }, context) {
     const line = { port: readoutPort(qubit), clock: readoutClock(qubit), duration: window };
-    const probe = squarePulse({ ...line, amplitude: loudestReadout(context) });
+    const probe = squarePulse({ ...line, amplitude: readoutCeiling(values, context) });
     const record = acquire({ ...line, protocol: 'trace', channel: qubit });
     return {
       name: 'time-of-flight',

@@ -17,6 +17,9 @@ export const MARGIN = 0.72;
 /** A rescan aims for this share of the error that is needed, so that one is mostly enough. */
 const AIM = 0.88;
 
+export const driveCeiling = (values: TargetValues): number =>
+  Math.min(values.number('max_drive_amplitudes'), NEARLY_FULL_SCALE);
+
 export const shotsOption = z.int().min(1).max(10_000_000).optional();
 export const pointsOption = z.int().min(8).max(100_000);
 

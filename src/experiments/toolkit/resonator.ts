@@ -10,6 +10,8 @@ import { NEARLY_FULL_SCALE } from './adapt.js';
 import { onGrid } from './reset.js';
 
 const LONGEST_READOUT = 12e-6;
+/** A guess of T1 says little, and this is as long as suits the shortest that bring-up allows for. */
+const BLIND_READOUT = 5e-6;
 /** The most qubits that are taken to share a line when the lab does not say. */
 const USUAL_TONES = 6;
 
@@ -27,6 +29,16 @@ export function loudestReadout({ feedline }: Pick<Context<unknown>, 'feedline'>)
   return NEARLY_FULL_SCALE / (feedline.every(({ isCertain }) => isCertain) ? tones : Math.min(tones, USUAL_TONES));
 }
 
+export function readoutCeiling(values: TargetValues, context: Pick<Context<unknown>, 'feedline'>): number {
+  return Math.min(values.number('max_readout_amplitudes'), loudestReadout(context));
+}
+
+/** Whether two qubits are being tried on one resonator, which only driving them can give to one. */
+export function shareResonator(a: TargetValues, b: TargetValues): boolean {
+  if (![a, b].every((values) => values.isMeasured('resonator_frequencies'))) return false;
+  return Math.abs(resonatorFrequency(a) - resonatorFrequency(b)) < a.number('resonator_linewidths') / 2;
+}
+
 /** A measurement with other settings, which leaves those of an active reset before it as they are. */
 export function measureWith(
   qubit: string,
@@ -37,13 +49,17 @@ export function measureWith(
   return frequency === undefined ? [measurement] : [setFrequency(readoutClock(qubit), frequency), measurement];
 }
 
+/** The readout pulse and its acquisition, lengthened alike so that the acquisition lasts at least `duration`. */
+export function readoutLasting(values: TargetValues, duration: number): Record<string, number> {
+  const [pulse, acquisition] = [values.number('readout_pulse_durations'), values.number('acquisition_duration')];
+  const extra = onGrid(Math.max(0, duration - acquisition));
+  return { readout_pulse_durations: pulse + extra, acquisition_duration: acquisition + extra };
+}
+
 /** A readout pulse and its acquisition, both made `factor` times as long, if the qubit's T1 leaves time for that. */
 export function longerReadout(values: TargetValues, factor: number): Record<string, number> {
-  const [pulse, acquisition] = [values.number('readout_pulse_durations'), values.number('acquisition_duration')];
-  // A design T1 may be three times too long.
-  const longest = Math.min(LONGEST_READOUT, values.number('t1') / (values.isMeasured('t1') ? 12 : 20));
-  const extra = onGrid(Math.max(0, Math.min(factor * acquisition, longest) - acquisition));
-  return { readout_pulse_durations: pulse + extra, acquisition_duration: acquisition + extra };
+  const longest = values.isMeasured('t1') ? Math.min(LONGEST_READOUT, values.number('t1') / 12) : BLIND_READOUT;
+  return readoutLasting(values, Math.min(factor * values.number('acquisition_duration'), longest));
 }
 
 /** A tuned readout is nearly loud enough to move the resonator, so the resonator itself is measured more quietly. */

@@ -1,0 +1,154 @@
+// The scans of pulsed spectroscopy. The probe is a Gaussian of about π whose length matches its bandwidth to the step,
+// so no line can fall between points.
+import { z } from 'zod';
+import { clamp, geomspace, linspace, mean } from '../../common/numbers.js';
+import type { IqPoints, Readings } from '../../datasets/readings.js';
+import { pick, rowsByValue } from '../../datasets/rows.js';
+import type { Expression } from '../../operations/expression.js';
+import { driveClock, drivePort } from '../../operations/names.js';
+import type { Operation } from '../../operations/operation.js';
+import { gaussianPulse, idle, setFrequency } from '../../operations/pulses.js';
+import { over, type Schedule, type Section } from '../../schedule/schedule.js';
+import type { TargetValues } from '../target-values.js';
+import { driveCeiling, pointsOption, shotsOption } from '../toolkit/adapt.js';
+import { onGrid } from '../toolkit/reset.js';
+import { longerReadout } from '../toolkit/resonator.js';
+
+const SEARCH_STEP = 6e6;
+/** A finer search than this takes too long, however weak the drive. */
+const FINEST_SEARCH_STEP = 1e6;
+export const FINAL_STEP = 2e6;
+const ZOOM_POINTS = 33;
+const SHOTS = 40;
+/** A Gaussian of a whole number of turns leaves the qubit in 0 at every detuning, so each scan has two strengths. */
+const STRENGTHS = [1.17, 0.83] as const;
+/** Where the 0→1 line of a transmon lies, seen from its two-photon line or its 1→2 line. */
+const ABOVE = [45e6, 420e6] as const;
+const LADDER = { from: 1 / 30, to: 2.2, points: 16 };
+
+/** While nothing is found, the span, the drive and the shots grow by these factors. The last suits a line 30 dB down. */
+export const EFFORTS = [
+  { span: 1, drive: 1, shots: 1 },
+  { span: 1.9, drive: 2.5, shots: 2 },
+  { span: 1.9, drive: 8, shots: 3 },
+  { span: 1.9, drive: 24, shots: 3 },
+] as const;
+
+export const spanOption = z.number().min(1e4).max(4e9);
+
+export const lineSearchOptions = z.object({
+  centre: z.number().positive().optional(),
+  span: spanOption.default(700e6),
+  points: pointsOption.optional(),
+  /** The probe's area, in π pulses of the present amplitude. 0.7 shows a line if that is up to twice or half the truth. */
+  drive: z.number().positive().max(100).default(0.7),
+  shots: shotsOption,
+
+  // The search sets the rest.
+  effort: z
+    .int()
+    .min(0)
+    .max(EFFORTS.length - 1)
+    .default(0),
+  /** By how much the waits are lengthened, for a qubit that is still excited at the next point. */
+  patience: z.number().min(1).max(100).default(1),
+  /** Lines that a wider scan saw, the one being zoomed on first. `shots` is a factor, and `looks` counts its zooms. */
+  candidates: z
+    .array(
+      z.object({
+        frequency: z.number(),
+        height: z.number(),
+        drive: z.number(),
+        shots: z.number().optional(),
+        looks: z.int().optional(),
+      }),
+    )
+    .min(1)
+    .optional(),
+  /** Lines that have been tried. One that `fades` is known to be no qubit's 0→1 line. */
+  rejected: z.array(z.object({ frequency: z.number(), drive: z.number(), fades: z.boolean() })).optional(),
+});
+
+export type LineSearchOptions = z.output<typeof lineSearchOptions>;
+export type Candidate = NonNullable<LineSearchOptions['candidates']>[number];
+
+/** A transition, and how it is played. */
+export interface Transition {
+  readonly name: string;
+  readonly centre: number;
+  /** Its matrix element, over that of 0→1. */
+  readonly strength: number;
+  /** The waits before a point of a search, which mostly leaves the qubit in 0, and before one of a zoom. */
+  readonly waits: readonly [search: number, zoom: number];
+  /** Whether a zoom also measures how strongly the line is driven, and looks for another above it. */
+  readonly isUnknown: boolean;
+  around(probe: readonly Operation[]): readonly Operation[];
+}
+
+const durationFor = (step: number): number => onGrid(clamp(0.5 / step, 40e-9, 4e-6));
+
+export function lineSchedule(values: TargetValues, options: LineSearchOptions, line: Transition): Schedule {
+  const { name, waits } = line;
+  const clock = driveClock(values.target);
+  const ceiling = driveCeiling(values);
+  const unitArea =
+    (Math.abs(values.number('x180_pulse_amplitudes')) * values.number('xy_pulse_durations')) / line.strength;
+  // Beside the wait, a long readout costs little.
+  const overlay = longerReadout(values, 4);
+  const play = (wait: number, step: number, frequency: Expression, amplitude: Expression): Omit<Section, 'sweep'> => {
+    const pulse = gaussianPulse({ port: drivePort(values.target), clock, duration: durationFor(step), amplitude });
+    return { overlay, body: [idle(onGrid(wait)), ...line.around([setFrequency(clock, frequency), pulse])] };
+  };
+  const amplitudeFor = (drive: number, step: number): number =>
+    Math.min((drive * unitArea) / durationFor(step), ceiling);
+  // Up and then down, so that what a short wait leaves behind does not pull the line to one side.
+  const upAndDown = (from: number, to: number, points: number, drive: number, wait: number): Section[] => {
+    const [frequencies, step] = [linspace(from, to, points), (to - from) / (points - 1)];
+    return [frequencies, frequencies.toReversed()].map((frequency, way) => ({
+      sweep: over({ frequency }),
+      ...play(wait, step, 'frequency', amplitudeFor(STRENGTHS[way] * drive, step)),
+    }));
+  };
+  const [candidate] = options.candidates ?? [];
+  const effort = EFFORTS[options.effort];
+  const drive = candidate?.drive ?? options.drive * effort.drive;
+  // A probe that the ceiling leaves too weak is lengthened, and its steps shrink to match.
+  const step = clamp((0.5 * ceiling) / (drive * unitArea), FINEST_SEARCH_STEP, SEARCH_STEP);
+  const pointsIn = (span: number): number => Math.max(ZOOM_POINTS, Math.ceil(span / step) + 1);
+  const shots = Math.ceil((options.shots ?? SHOTS) * (candidate?.shots ?? effort.shots));
+
+  if (!candidate) {
+    const [centre, span] = [options.centre ?? line.centre, options.span * effort.span];
+    const points = options.points && options.effort === 0 ? options.points : pointsIn(span);
+    return { name, shots, sections: upAndDown(centre - span / 2, centre + span / 2, points, drive, waits[0]) };
+  }
+  const { frequency } = candidate;
+  const [reach, wait] = [((step / 3) * (ZOOM_POINTS - 1)) / 2, waits[1] * options.patience];
+  const zoom = upAndDown(frequency - reach, frequency + reach, ZOOM_POINTS, drive, wait);
+  if (!line.isUnknown) return { name, shots, sections: zoom };
+  const above = upAndDown(frequency + ABOVE[0], frequency + ABOVE[1], pointsIn(ABOVE[1] - ABOVE[0]), drive, waits[0]);
+  const amplitude = geomspace(
+    amplitudeFor(LADDER.from * drive, step),
+    amplitudeFor(LADDER.to * drive, step),
+    LADDER.points,
+  );
+  // It ends with no drive, so that the next shot starts near state 0.
+  const rungs = [...amplitude.map((own) => Math.min(own, ceiling)), 0];
+  const ladder = {
+    name: 'ladder',
+    sweep: over({ amplitude: rungs, drive: rungs.map((own) => (own * durationFor(step)) / unitArea) }),
+    ...play(wait, step, frequency, 'amplitude'),
+  };
+  return { name, shots, sections: [...zoom, ...above, ladder] };
+}
+
+export type Spectrum = IqPoints & { readonly x: number[] };
+
+/** The mean of a sweep up and the next section's sweep down, at each frequency. */
+export function bothWays(readings: Readings, first = 0): Spectrum {
+  const sweeps = [first, first + 1].map((section) => readings.trace('frequency', { section }));
+  const [x, i, q] = (['x', 'i', 'q'] as const).map((part) => sweeps.flatMap((sweep) => sweep[part]));
+  const groups = rowsByValue(x).sort(([a], [b]) => a - b);
+  const means = (parts: number[]): number[] => groups.map(([, rows]) => mean(pick(parts, rows)));
+  return { x: groups.map(([frequency]) => frequency), i: means(i), q: means(q) };
+}
