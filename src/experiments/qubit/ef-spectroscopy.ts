@@ -38,7 +38,7 @@ export const efSpectroscopy = defineExperiment({
         // The drive's strength is known.
         mostEffort: 1,
         isUnknown: false,
-        found: ({ value, error }, plots) =>
+        found: ({ value, error }, { plots }) =>
           accept({ anharmonicities: { value: value - values.number('xy_pulse_frequencies'), error } }, { plots }),
       },
     ),

@@ -43,7 +43,8 @@ export interface Search {
   readonly mostEffort: number;
   /** Whether the line may be any of the qubit's, so that even a fine scan of it must be zoomed on. */
   readonly isUnknown: boolean;
-  found(frequency: Estimate, plots: Plot[], next?: Partial<Options>): Verdict<Options>;
+  /** `piDrive` is in π pulses of the present amplitude. */
+  found(frequency: Estimate, more: { plots: Plot[]; next?: Partial<Options>; piDrive?: number }): Verdict<Options>;
 }
 
 const showFrequency = (frequency: number): string => formatQuantity(frequency, 'Hz', 5);
@@ -67,7 +68,7 @@ function remembers(readings: Readings, { humps: [line], angle, noise }: Humps): 
     lags.filter(({ lag }) => side * lag > 2 && side * lag < 9).map(({ y }) => y),
   );
   const error = Math.SQRT2 * noise * Math.sqrt(1 / after.length + 1 / before.length);
-  return mean(after) - mean(before) > Math.max(3.5 * error, 0.15 * line.height);
+  return mean(after) - mean(before) > Math.max(3.5 * error, 0.3 * line.height);
 }
 
 /** The next line that is in view, or else a search with more effort. */
@@ -192,11 +193,11 @@ function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verd
   if (isOffCentre) return lookAgain('the line is not where the search saw it', {}, patience);
   if (fit.status === 'accepted' && fit.figures.width < WIDEST_LINE * step) {
     const next = moveOn(round, others, Math.min(1, search.mostEffort));
-    return search.found(
-      withSystematic(fit.values.frequency, step / 4),
+    return search.found(withSystematic(fit.values.frequency, step / 4), {
       plots,
-      next && { ...next, rejected: rejecting(false), patience },
-    );
+      piDrive,
+      next: next && { ...next, rejected: rejecting(false), patience },
+    });
   }
 
   const why = fit.status === 'refused' ? fit.reason : 'the line is too wide for its probe';
@@ -204,8 +205,11 @@ function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verd
   if (piDrive !== undefined && piDrive > 2 * drive) return lookAgain(why, { drive: AIMED_TURN * piDrive });
   if (fit.status === 'accepted' || (hump && fit.check === 'shape'))
     return lookAgain(why, { drive: drive / 1.6, shots: 1.5 * shots }, Math.min(PATIENCE * patience, MOST_PATIENCE));
+  const isFaint = search.isUnknown && piDrive === undefined;
   // A faint line can hide in one scan's noise, and not in two.
-  return hump || looks === 1 ? lookAgain(why, { shots: 3 * shots }) : passOver(why, false);
+  return hump || looks === 1
+    ? lookAgain(why, { shots: 2 * shots, ...(isFaint && { drive: 2 * drive }) })
+    : passOver(why, false);
 }
 
 export function judgeSearch(round: Round<Options>, search: Search): Verdict<Options> {

@@ -1,3 +1,4 @@
+import type { Entry } from '../../calibration/calibration-set.js';
 import { measure } from '../../operations/gates.js';
 import { accept, type Context, defineExperiment } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
@@ -8,6 +9,8 @@ import { judgeSearch } from './line-search.js';
 
 const ADVICE = 'check the drive line, and that the resonator moves with power (punch-out), or give another centre';
 const SHORTEST_WAIT = 40e-6;
+const FAR_TOO_STRONG = 0.3;
+const LADDER_ERROR = 0.4;
 
 /** While a feedline's resonators are on trial, a strong drive could reach their true owners by crosstalk. */
 function isOnTrial(values: TargetValues, { feedline }: Context<unknown>): boolean {
@@ -17,10 +20,16 @@ function isOnTrial(values: TargetValues, { feedline }: Context<unknown>): boolea
   );
 }
 
+/** A Rabi sweep to several times the present π amplitude would be undersampled, so one that is far too high is lowered. */
+function roughAmplitude(values: TargetValues, piDrive = 1): Record<string, Entry> {
+  const value = piDrive * values.number('x180_pulse_amplitudes');
+  return piDrive < FAR_TOO_STRONG ? { x180_pulse_amplitudes: { value, error: LADDER_ERROR * Math.abs(value) } } : {};
+}
+
 export const qubitSpectroscopy = defineExperiment({
   name: 'qubit-spectroscopy',
   summary: 'The frequency of the 0→1 line, to about a megahertz',
-  writes: ['xy_pulse_frequencies'],
+  writes: ['xy_pulse_frequencies', 'x180_pulse_amplitudes'],
   mostRounds: 16,
   options: lineSearchOptions,
 
@@ -41,7 +50,8 @@ export const qubitSpectroscopy = defineExperiment({
         advice: ADVICE,
         mostEffort: isOnTrial(values, context) ? 1 : EFFORTS.length - 1,
         isUnknown: true,
-        found: (frequency, plots, next) => accept({ xy_pulse_frequencies: frequency }, { plots, next }),
+        found: (frequency, { piDrive, ...more }) =>
+          accept({ xy_pulse_frequencies: frequency, ...roughAmplitude(values, piDrive) }, more),
       },
     ),
 });

@@ -109,7 +109,6 @@ function afterEmptyZoom(round: Round<Options>, context: Context<Options>, plots:
   }
   const zooms = context.earlier.length - place;
   if (zooms >= 3) return refuse(`${reason}; look at the scans, and give the resonator as centre`, { plots });
-  // A search cannot resolve a narrow resonator, so the fit's own guess is tried as well.
   return moreShots(reason, round, 4, plots);
 }
 
@@ -145,8 +144,9 @@ function judgeZoom(round: Round<Options>, context: Context<Options>): Verdict<Op
       { plots },
     );
 
-  // Thermal excitation pulls the line a little, and ring-up widens it.
   const { linewidth, power } = resonance;
+  if (linewidth.error === Infinity) return moreShots('the linewidth is not determined', round, 3, plots);
+  // Thermal excitation pulls the line a little, and ring-up widens it.
   const frequency = withSystematic(resonance.frequency, 0.04 * linewidth.value);
   const written = {
     resonator_frequencies: frequency,

@@ -106,6 +106,7 @@ export function zoomSections(values: TargetValues, options: Options, quiet: numb
 
 export interface Resonance {
   readonly frequency: Estimate;
+  /** Its error is infinite if the zoom does not determine it. */
   readonly linewidth: Estimate;
   /** The circle's diameter, and the noise of one shot. */
   readonly diameter: number;
@@ -130,9 +131,9 @@ function fitZoom(readings: Readings): Zoom {
     return fitResonator(trace, { near: trace.x[trace.x.length >> 1] });
   });
   const found = fits.flatMap((fit, candidate): Resonance[] => {
-    if (fit.status === 'refused' || !fit.values.linewidth) return [];
-    const { contrast: diameter, noise } = fit.figures;
-    const { frequency, linewidth } = fit.values;
+    if (fit.status === 'refused') return [];
+    const { contrast: diameter, noise, width } = fit.figures;
+    const { frequency, linewidth = { value: width, error: Infinity } } = fit.values;
     const resonance = { frequency, linewidth, diameter, noise: noise * sqrt(readings.shots), candidate };
     if (!hasLadder) return [resonance];
     const section = `power ${candidate}`;

@@ -25,7 +25,8 @@ export function firstRise(
   const crossing = (level: number): number =>
     clean.findIndex((size, k) => size > level && pairs[k] > Math.max(level, 2.5 * noise));
   const rough = crossing(CROSSING * highest);
-  if (rough < 0) return undefined;
+  // Past its first rise a driven qubit is excited half the time, where noise would fall back.
+  if (rough < 0 || mean(clean.slice(rough)) < 2 * noise) return undefined;
   const height = Math.max(...clean.filter((_, k) => k >= rough && drives[k] < 2.6 * drives[rough]));
   const found = crossing(CROSSING * height);
   const at = found < 0 ? rough : found;

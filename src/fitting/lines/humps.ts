@@ -1,7 +1,7 @@
 // Where a pulsed spectrum departs from its baseline. It assumes no shape, since a line that is driven far past π is a
 // broad band of fringes.
 import { range, sum } from '../../common/numbers.js';
-import { dot, extent, median, roughness } from '../../common/statistics.js';
+import { dot, extent, median, robustDeviation, roughness } from '../../common/statistics.js';
 import type { IqPoints } from '../../datasets/readings.js';
 import { pick } from '../../datasets/rows.js';
 import { principalAngle, project } from '../../datasets/signal.js';
@@ -9,10 +9,12 @@ import { principalAngle, project } from '../../datasets/signal.js';
 /** It matches a line that is about four steps wide. */
 const KERNEL = [0.4, 0.8, 1, 0.8, 0.4];
 /** Noise reaches this once in some hundred scans. */
-const LEAST_SIGNIFICANCE = 4.3;
+const LEAST_SIGNIFICANCE = 4.5;
 /** A hump reaches as far as the signal stays above this much noise, and this share of its height. */
 const EDGE = { noise: 1.5, share: 0.2 };
 const FAINTEST = 0.1;
+/** A scan of more points than this is mostly baseline. */
+const LONG_SCAN = 50;
 
 export interface Hump {
   /** Its centre of mass. */
@@ -44,10 +46,15 @@ export function findHumps(trace: IqPoints & { readonly x: readonly number[] }): 
   const axis = principalAngle({ i, q });
   const [low, high] = extent(project({ i, q }, axis));
   const angle = high >= -low ? axis : axis + Math.PI;
-  const noise = Math.max(...[angle, angle + Math.PI / 2].map((own) => roughness(project(trace, own))));
-  const smoothNoise = (noise * Math.sqrt(dot(KERNEL, KERNEL))) / sum(KERNEL);
-  // Level 2 reads in another direction than level 1, so what is clearly across the axis counts too.
   const along = project({ i, q }, angle);
+  const smoothing = Math.sqrt(dot(KERNEL, KERNEL)) / sum(KERNEL);
+  const noise = Math.max(
+    ...[angle, angle + Math.PI / 2].map((own) => roughness(project(trace, own))),
+    // A thermal excitation lasts from one point to the next, which smoothing does not average away.
+    along.length > LONG_SCAN ? robustDeviation(along) / smoothing : 0,
+  );
+  const smoothNoise = noise * smoothing;
+  // Level 2 reads in another direction than level 1, so what is clearly across the axis counts too.
   const sizes = along.map((value, k) => Math.max(value, Math.hypot(i[k], q[k]) - smoothNoise));
   const least = Math.max(LEAST_SIGNIFICANCE * smoothNoise, FAINTEST * extent(sizes)[1]);
   const taken = new Set<number>();
