@@ -1,9 +1,11 @@
 // The scans of pulsed spectroscopy. The probe is a Gaussian of about π whose length matches its bandwidth to the step,
 // so no line can fall between points.
+
 import { z } from 'zod';
-import { clamp, geomspace, linspace, mean } from '../../common/numbers.js';
+import { clamp, geomspace, linspace, mean, range, sum } from '../../common/numbers.js';
 import type { IqPoints, Readings } from '../../datasets/readings.js';
 import { pick, rowsByValue } from '../../datasets/rows.js';
+import { centreOf } from '../../datasets/signal.js';
 import type { Expression } from '../../operations/expression.js';
 import { driveClock, drivePort } from '../../operations/names.js';
 import type { Operation } from '../../operations/operation.js';
@@ -24,6 +26,8 @@ const SHOTS = 40;
 const STRENGTHS = [1.17, 0.83] as const;
 /** Where the 0→1 line of a transmon lies, seen from its two-photon line or its 1→2 line. */
 const ABOVE = [45e6, 420e6] as const;
+/** Points with no probe end each scan. The qubit may still be excited at the first few. */
+const [DARK_POINTS, UNSETTLED] = [9, 3];
 const LADDER = { from: 1 / 30, to: 2.2, points: 16 };
 
 /** While nothing is found, the span, the drive and the shots grow by these factors. The last suits a line 30 dB down. */
@@ -117,10 +121,18 @@ export function lineSchedule(values: TargetValues, options: LineSearchOptions, l
   const pointsIn = (span: number): number => Math.max(ZOOM_POINTS, Math.ceil(span / step) + 1);
   const shots = Math.ceil((options.shots ?? SHOTS) * (candidate?.shots ?? effort.shots));
 
+  const dark = (wait: number): Section => ({
+    name: 'dark',
+    sweep: over({ point: range(DARK_POINTS) }),
+    overlay,
+    body: [idle(onGrid(wait)), ...line.around([])],
+  });
+
   if (!candidate) {
     const [centre, span] = [options.centre ?? line.centre, options.span * effort.span];
     const points = options.points && options.effort === 0 ? options.points : pointsIn(span);
-    return { name, shots, sections: upAndDown(centre - span / 2, centre + span / 2, points, drive, waits[0]) };
+    const search = upAndDown(centre - span / 2, centre + span / 2, points, drive, waits[0]);
+    return { name, shots, sections: line.isUnknown ? [...search, dark(waits[0])] : search };
   }
   const { frequency } = candidate;
   const [reach, wait] = [((step / 3) * (ZOOM_POINTS - 1)) / 2, waits[1] * options.patience];
@@ -132,14 +144,13 @@ export function lineSchedule(values: TargetValues, options: LineSearchOptions, l
     amplitudeFor(LADDER.to * drive, step),
     LADDER.points,
   );
-  // It ends with no drive, so that the next shot starts near state 0.
-  const rungs = [...amplitude.map((own) => Math.min(own, ceiling)), 0];
+  const rungs = amplitude.map((own) => Math.min(own, ceiling));
   const ladder = {
     name: 'ladder',
     sweep: over({ amplitude: rungs, drive: rungs.map((own) => (own * durationFor(step)) / unitArea) }),
     ...play(wait, step, frequency, 'amplitude'),
   };
-  return { name, shots, sections: [...zoom, ...above, ladder] };
+  return { name, shots, sections: [...zoom, ...above, ladder, dark(wait)] };
 }
 
 export type Spectrum = IqPoints & { readonly x: number[] };
@@ -151,4 +162,16 @@ export function bothWays(readings: Readings, first = 0): Spectrum {
   const groups = rowsByValue(x).sort(([a], [b]) => a - b);
   const means = (parts: number[]): number[] => groups.map(([, rows]) => mean(pick(parts, rows)));
   return { x: groups.map(([frequency]) => frequency), i: means(i), q: means(q) };
+}
+
+/** The distance of each point from the signal with no probe, and that of the dark points themselves. */
+export function fromDark(readings: Readings, { i, q }: IqPoints): { sizes: number[]; scatter: number } {
+  const all = readings.averaged({ section: 'dark' });
+  const dark = { i: all.i.slice(UNSETTLED), q: all.q.slice(UNSETTLED) };
+  const { real, imag } = centreOf(dark);
+  const squares = dark.i.map((own, k) => (own - real) ** 2 + (dark.q[k] - imag) ** 2);
+  return {
+    sizes: i.map((own, k) => Math.hypot(own - real, q[k] - imag)),
+    scatter: Math.sqrt(sum(squares) / (squares.length - 1)),
+  };
 }

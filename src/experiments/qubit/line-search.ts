@@ -1,7 +1,7 @@
 // From a wide scan to one line. The zoom triples the probe's length at the same area, under which two-photon lines and
 // saturating modes fade.
 import { type Estimate, mean } from '../../common/numbers.js';
-import { extent, median, spread } from '../../common/statistics.js';
+import { extent, spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
 import type { Readings } from '../../datasets/readings.js';
 import { project, projection } from '../../datasets/signal.js';
@@ -17,6 +17,7 @@ import {
   type Candidate,
   EFFORTS,
   FINAL_STEP,
+  fromDark,
   type LineSearchOptions as Options,
   type Spectrum,
 } from './line-scans.js';
@@ -35,6 +36,7 @@ const SAME_LINE = 20e6;
 const TWO_PHOTON = { gap: 230e6, drive: 2.5 };
 /** The 1→2 line shows only the population that is in 1, so 0→1 is at least this much taller. */
 const TALLER = 1.5;
+const FLOODED = 0.4;
 const [PATIENCE, MOST_PATIENCE] = [3, 9];
 
 export interface Search {
@@ -81,10 +83,21 @@ function moveOn(
   return options.effort < mostEffort ? { candidates: undefined, effort: options.effort + 1 } : undefined;
 }
 
+/** A drive that is far too strong excites the qubit over much of the scan, and leaves no baseline to see a line on. */
+function isFlooded(readings: Readings): boolean {
+  if (!readings.sectionNames.includes('dark')) return false;
+  const { sizes, scatter } = fromDark(readings, readings.averaged());
+  const high = Math.max(4 * scatter, 0.15 * extent(sizes)[1]);
+  return sizes.filter((size) => size > high).length > FLOODED * sizes.length;
+}
+
 function judgeWide(round: Round<Options>, trace: Spectrum, search: Search): Verdict<Options> {
   const { readings, options } = round;
   const seen = findHumps(trace);
   const plots = [spectrumPlot('Line search', trace, seen)];
+  // A fine scan of the lab's own may be filled by the line itself.
+  if (spread(trace.x) > TWO_PHOTON.gap && isFlooded(readings))
+    return rescan<Options>('the qubit is excited over much of the scan', { drive: options.drive / 8 }, { plots });
   const { drive, shots } = EFFORTS[options.effort];
   const candidates = seen.humps
     .filter((hump) => !options.rejected?.some((line) => isNear(line, hump)))
@@ -107,9 +120,7 @@ function surroundingsOf(readings: Readings, drive: number) {
   const trace = bothWays(readings, 2);
   const above = findHumps(trace);
   const rungs = readings.trace('drive', { section: 'ladder' });
-  const [i, q] = [median(trace.i), median(trace.q)];
-  const drives = rungs.x.slice(0, -1);
-  const sizes = drives.map((_, k) => Math.hypot(rungs.i[k] - i, rungs.q[k] - q));
+  const [drives, { sizes }] = [rungs.x, fromDark(readings, rungs)];
   const rise = firstRise(drives, sizes, Math.SQRT2 * above.noise);
   const labels = {
     title: 'Response to the drive',
@@ -151,6 +162,10 @@ function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verd
 
   const passOver = (why: string, fades: boolean): Verdict<Options> => {
     const reason = `at ${showFrequency(line.frequency)}, ${why}`;
+    const { drive: factor } = EFFORTS[options.effort];
+    // A search that was far too strong may have misplaced the line, and is repeated at the drive that has been found.
+    if (!fades && drive < (factor * options.drive) / 3)
+      return rescan<Options>(reason, { candidates: undefined, drive: drive / factor }, { plots });
     const next = moveOn(
       round,
       others.filter((other) => !isNear(other, line)),

@@ -26,8 +26,8 @@ const WIDEST_RESONATOR = 20e6;
 const SHOT_SIGNAL = 3;
 /** And of one point, at which a dip of a fifth of the background still shows. */
 const POINT_SIGNAL = 30;
-/** A search gets at most this much louder at a time, since a line that shows nothing may be a transmission line. */
-const LOUDER = 4;
+/** A search gets at most this much louder and longer at a time, since a line that shows nothing may be a transmission line. */
+const [LOUDER, MORE_SHOTS] = [4, 3];
 
 const LABELS = {
   title: 'Resonator search',
@@ -116,7 +116,9 @@ export function searchAgain(round: Round<Options>, context: Context<Options>, sp
   // Noise alone has a magnitude too, so the signal is at most this.
   const signal = ((level / noise) * amplitude) / played;
   const affordable = (LONGEST_SCAN_SECONDS / 4 / readings.shotSeconds) * (options.span / span);
-  const shots = Math.ceil(Math.min(Math.max((POINT_SIGNAL / signal) ** 2 || 0, FEWEST_SHOTS), affordable));
+  const shots = Math.ceil(
+    Math.min(Math.max((POINT_SIGNAL / signal) ** 2 || 0, FEWEST_SHOTS), MORE_SHOTS * readings.shots, affordable),
+  );
   return { span, amplitude, shots, candidates: undefined, points: span === options.span ? options.points : undefined };
 }
 
