@@ -2,10 +2,12 @@
 // so no line can fall between points.
 
 import { z } from 'zod';
-import { clamp, geomspace, linspace, mean, range, sum } from '../../common/numbers.js';
+import { type Complex, clamp, geomspace, linspace, mean, range, sum } from '../../common/numbers.js';
+import { extent } from '../../common/statistics.js';
 import type { IqPoints, Readings } from '../../datasets/readings.js';
 import { pick, rowsByValue } from '../../datasets/rows.js';
 import { centreOf } from '../../datasets/signal.js';
+import { type Baseline, findHumps, type Humps } from '../../fitting/lines/humps.js';
 import type { Expression } from '../../operations/expression.js';
 import { driveClock, drivePort } from '../../operations/names.js';
 import type { Operation } from '../../operations/operation.js';
@@ -28,14 +30,15 @@ const STRENGTHS = [1.17, 0.83] as const;
 const ABOVE = [45e6, 420e6] as const;
 /** Points with no probe end each scan. The qubit may still be excited at the first few. */
 const [DARK_POINTS, UNSETTLED] = [9, 3];
+const CROWDED = 0.15;
 const LADDER = { from: 1 / 30, to: 2.2, points: 16 };
 
 /** While nothing is found, the span, the drive and the shots grow by these factors. The last suits a line 30 dB down. */
 export const EFFORTS = [
   { span: 1, drive: 1, shots: 1 },
   { span: 1.9, drive: 2.5, shots: 2 },
-  { span: 1.9, drive: 8, shots: 3 },
-  { span: 1.9, drive: 24, shots: 3 },
+  { span: 1.9, drive: 8, shots: 2 },
+  { span: 1.9, drive: 24, shots: 1 },
 ] as const;
 
 export const spanOption = z.number().min(1e4).max(4e9);
@@ -164,14 +167,30 @@ export function bothWays(readings: Readings, first = 0): Spectrum {
   return { x: groups.map(([frequency]) => frequency), i: means(i), q: means(q) };
 }
 
-/** The distance of each point from the signal with no probe, and that of the dark points themselves. */
-export function fromDark(readings: Readings, { i, q }: IqPoints): { sizes: number[]; scatter: number } {
-  const all = readings.averaged({ section: 'dark' });
-  const dark = { i: all.i.slice(UNSETTLED), q: all.q.slice(UNSETTLED) };
-  const { real, imag } = centreOf(dark);
-  const squares = dark.i.map((own, k) => (own - real) ** 2 + (dark.q[k] - imag) ** 2);
-  return {
-    sizes: i.map((own, k) => Math.hypot(own - real, q[k] - imag)),
-    scatter: Math.sqrt(sum(squares) / (squares.length - 1)),
-  };
+/** The signal with no probe. `noise` is that of one point of one sweep, in I and Q together. */
+export function darkOf(readings: Readings): Baseline | undefined {
+  if (!readings.sectionNames.includes('dark')) return undefined;
+  const { i, q } = readings.averaged({ section: 'dark' });
+  const settled = { i: i.slice(UNSETTLED), q: q.slice(UNSETTLED) };
+  const level = centreOf(settled);
+  const squares = distancesFrom(level, settled).map((size) => size ** 2);
+  return { level, noise: Math.sqrt(sum(squares) / (squares.length - 1)) };
+}
+
+export const distancesFrom = ({ real, imag }: Complex, { i, q }: IqPoints): number[] =>
+  i.map((own, k) => Math.hypot(own - real, q[k] - imag));
+
+/** The share of a scan in which the qubit is clearly excited. */
+export function excitedShare(readings: Readings, trace: IqPoints): number {
+  const dark = darkOf(readings);
+  if (!dark) return 0;
+  const sizes = distancesFrom(dark.level, trace);
+  const high = Math.max(3 * dark.noise, 0.15 * extent(sizes)[1]);
+  return sizes.filter((size) => size > high).length / sizes.length;
+}
+
+/** A scan is its own best baseline, unless much of it is excited. */
+export function humpsIn(readings: Readings, trace: Spectrum): Humps {
+  const dark = excitedShare(readings, trace) > CROWDED ? darkOf(readings) : undefined;
+  return findHumps(trace, dark && { ...dark, noise: dark.noise / 2 });
 }

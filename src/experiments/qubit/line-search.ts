@@ -8,16 +8,19 @@ import { project, projection } from '../../datasets/signal.js';
 import { firstRise } from '../../fitting/analyses/drive-ladder.js';
 import { fitQubitLine } from '../../fitting/analyses/qubit-line.js';
 import { curvePlot } from '../../fitting/curve-plot.js';
-import { findHumps, type Hump, type Humps } from '../../fitting/lines/humps.js';
+import type { Hump, Humps } from '../../fitting/lines/humps.js';
 import type { Plot } from '../../plots/plot.js';
 import { type Round, refuse, rescan, type Verdict } from '../experiment.js';
 import { LONGEST_SCAN_SECONDS, withSystematic } from '../toolkit/adapt.js';
 import {
   bothWays,
   type Candidate,
+  darkOf,
+  distancesFrom,
   EFFORTS,
+  excitedShare,
   FINAL_STEP,
-  fromDark,
+  humpsIn,
   type LineSearchOptions as Options,
   type Spectrum,
 } from './line-scans.js';
@@ -36,7 +39,8 @@ const SAME_LINE = 20e6;
 const TWO_PHOTON = { gap: 230e6, drive: 2.5 };
 /** The 1→2 line shows only the population that is in 1, so 0→1 is at least this much taller. */
 const TALLER = 1.5;
-const FLOODED = 0.4;
+/** A drive that excites the qubit over this share of a search merges its lines. */
+const FLOODED = 0.45;
 const [PATIENCE, MOST_PATIENCE] = [3, 9];
 
 export interface Search {
@@ -83,20 +87,12 @@ function moveOn(
   return options.effort < mostEffort ? { candidates: undefined, effort: options.effort + 1 } : undefined;
 }
 
-/** A drive that is far too strong excites the qubit over much of the scan, and leaves no baseline to see a line on. */
-function isFlooded(readings: Readings): boolean {
-  if (!readings.sectionNames.includes('dark')) return false;
-  const { sizes, scatter } = fromDark(readings, readings.averaged());
-  const high = Math.max(4 * scatter, 0.15 * extent(sizes)[1]);
-  return sizes.filter((size) => size > high).length > FLOODED * sizes.length;
-}
-
 function judgeWide(round: Round<Options>, trace: Spectrum, search: Search): Verdict<Options> {
   const { readings, options } = round;
-  const seen = findHumps(trace);
+  const seen = humpsIn(readings, trace);
   const plots = [spectrumPlot('Line search', trace, seen)];
   // A fine scan of the lab's own may be filled by the line itself.
-  if (spread(trace.x) > TWO_PHOTON.gap && isFlooded(readings))
+  if (spread(trace.x) > TWO_PHOTON.gap && excitedShare(readings, trace) > FLOODED)
     return rescan<Options>('the qubit is excited over much of the scan', { drive: options.drive / 8 }, { plots });
   const { drive, shots } = EFFORTS[options.effort];
   const candidates = seen.humps
@@ -116,11 +112,12 @@ function judgeWide(round: Round<Options>, trace: Spectrum, search: Search): Verd
 
 /** What the rest of a zoom shows: the drive that turns the line by π, its height at the zoom's, and the lines above it. */
 function surroundingsOf(readings: Readings, drive: number) {
-  if (!readings.sectionNames.includes('ladder')) return undefined;
+  const dark = darkOf(readings);
+  if (!dark) return undefined;
   const trace = bothWays(readings, 2);
-  const above = findHumps(trace);
+  const above = humpsIn(readings, trace);
   const rungs = readings.trace('drive', { section: 'ladder' });
-  const [drives, { sizes }] = [rungs.x, fromDark(readings, rungs)];
+  const [drives, sizes] = [rungs.x, distancesFrom(dark.level, rungs)];
   const rise = firstRise(drives, sizes, Math.SQRT2 * above.noise);
   const labels = {
     title: 'Response to the drive',
@@ -148,7 +145,7 @@ function explains(hump: Hump, { rejected = [] }: Options, line: Candidate): bool
 
 function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verdict<Options> {
   const { readings, options } = round;
-  const seen = findHumps(trace);
+  const seen = humpsIn(readings, trace);
   const [hump] = seen.humps;
   const [candidate = { frequency: mean(trace.x), height: 0, drive: options.drive }, ...others] =
     options.candidates ?? [];

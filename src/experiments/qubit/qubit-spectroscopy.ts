@@ -2,6 +2,7 @@ import type { Entry } from '../../calibration/calibration-set.js';
 import { measure } from '../../operations/gates.js';
 import { accept, type Context, defineExperiment } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
+import { driveCeiling } from '../toolkit/adapt.js';
 import { passiveWait } from '../toolkit/reset.js';
 import { shareResonator } from '../toolkit/resonator.js';
 import { EFFORTS, lineSchedule, lineSearchOptions } from './line-scans.js';
@@ -20,10 +21,15 @@ function isOnTrial(values: TargetValues, { feedline }: Context<unknown>): boolea
   );
 }
 
-/** A Rabi sweep to several times the present π amplitude would be undersampled, so one that is far too high is lowered. */
-function roughAmplitude(values: TargetValues, piDrive = 1): Record<string, Entry> {
-  const value = piDrive * values.number('x180_pulse_amplitudes');
-  return piDrive < FAR_TOO_STRONG ? { x180_pulse_amplitudes: { value, error: LADDER_ERROR * Math.abs(value) } } : {};
+/**
+ * Rabi needs it in two cases. A sweep to a π amplitude that is far too high would be undersampled. And of two qubits
+ * that show one line through one resonator, the owner is the one that needs less drive.
+ */
+function roughAmplitude(values: TargetValues, { feedline }: Context<unknown>, piDrive?: number): Record<string, Entry> {
+  const isShared = feedline.some((mate) => shareResonator(values, mate.values));
+  if (piDrive === undefined || !(piDrive < FAR_TOO_STRONG || isShared)) return {};
+  const value = piDrive * Math.abs(values.number('x180_pulse_amplitudes'));
+  return { x180_pulse_amplitudes: { value: Math.min(value, driveCeiling(values)), error: LADDER_ERROR * value } };
 }
 
 export const qubitSpectroscopy = defineExperiment({
@@ -51,7 +57,7 @@ export const qubitSpectroscopy = defineExperiment({
         mostEffort: isOnTrial(values, context) ? 1 : EFFORTS.length - 1,
         isUnknown: true,
         found: (frequency, { piDrive, ...more }) =>
-          accept({ xy_pulse_frequencies: frequency, ...roughAmplitude(values, piDrive) }, more),
+          accept({ xy_pulse_frequencies: frequency, ...roughAmplitude(values, context, piDrive) }, more),
       },
     ),
 });

@@ -112,24 +112,25 @@ function judgeSweep(round: Round<Options>, context: Context<Options>): Verdict<O
   const surveyed = context.earlier.findLastIndex(({ options }) => options.survey);
   if (surveyed < 0 && fit.check !== 'error')
     return rescan<Options>(fit.reason, { survey: true, shots: Math.max(readings.shots, 2 * SHOTS) }, { plots });
-  if (context.earlier.length - surveyed >= 3)
+  const tries = context.earlier.length - surveyed;
+  if (tries >= (fit.check === 'error' ? 3 : 2))
     return refuse(`${fit.reason}; the line may not be the qubit's 0→1 line, or a defect may be near it`, { plots });
-  if (fit.remedy === 'more-shots') return moreShots(fit.reason, round, 3, plots);
+  // The survey has set the shots by the contrast, so only the last digits can be short of them.
+  if (fit.check === 'error') return moreShots(fit.reason, round, 3, plots);
   // What the last point left excited flattens the curve, and a longer wait is all that can be tried for a wrong shape.
-  return rescan<Options>(fit.reason, { lifetimes: 3 * options.lifetimes }, { plots });
+  return rescan<Options>(fit.reason, { lifetimes: 3 * options.lifetimes, shots: 2 * readings.shots }, { plots });
 }
 
-/** The mate that shows the same line through the same resonator. One of the two is driving the other by crosstalk. */
+/** The mate that shows the same line through the same resonator, unless it is clearly the one that does so by crosstalk. */
 function doubleOf(values: TargetValues, { feedline }: Context<Options>): TargetValues | undefined {
   const lineOf = (own: TargetValues): number => own.number('xy_pulse_frequencies');
-  return feedline
-    .map((mate) => mate.values)
-    .find(
-      (mate) =>
-        shareResonator(values, mate) &&
-        mate.isMeasured('xy_pulse_frequencies') &&
-        Math.abs(lineOf(mate) - lineOf(values)) < SAME_LINE,
-    );
+  const drive = (own: TargetValues): number => own.error('x180_pulse_amplitudes') ?? Infinity;
+  const isDouble = (mate: TargetValues): boolean =>
+    shareResonator(values, mate) &&
+    mate.isMeasured('xy_pulse_frequencies') &&
+    Math.abs(lineOf(mate) - lineOf(values)) < SAME_LINE;
+  // Spectroscopy's error is in proportion to the π amplitude, even to one beyond the ceiling.
+  return feedline.map((mate) => mate.values).find((mate) => isDouble(mate) && !(drive(mate) > 2 * drive(values)));
 }
 
 export const rabi = defineExperiment({

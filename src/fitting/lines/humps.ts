@@ -1,6 +1,6 @@
 // Where a pulsed spectrum departs from its baseline. It assumes no shape, since a line that is driven far past π is a
 // broad band of fringes.
-import { range, sum } from '../../common/numbers.js';
+import { type Complex, range, sum } from '../../common/numbers.js';
 import { dot, extent, median, robustDeviation, roughness } from '../../common/statistics.js';
 import type { IqPoints } from '../../datasets/readings.js';
 import { pick } from '../../datasets/rows.js';
@@ -38,21 +38,28 @@ function smoothed(values: readonly number[]): number[] {
   return values.map((_, at) => sum(KERNEL.map((weight, k) => weight * (values[at + k - reach] ?? 0))) / sum(KERNEL));
 }
 
-/** The points are sorted and evenly spaced. */
-export function findHumps(trace: IqPoints & { readonly x: readonly number[] }): Humps {
-  const [i, q] = [trace.i, trace.q].map((part, _, __, level = median(part)) =>
-    smoothed(part.map((value) => value - level)),
-  );
+/** The signal with no drive, and the noise of one point. */
+export interface Baseline {
+  readonly level: Complex;
+  readonly noise: number;
+}
+
+/** The points are sorted and evenly spaced. Unless the baseline is given, it must fill most of the scan. */
+export function findHumps(trace: IqPoints & { readonly x: readonly number[] }, baseline?: Baseline): Humps {
+  const { real, imag } = baseline?.level ?? { real: median(trace.i), imag: median(trace.q) };
+  const [i, q] = [smoothed(trace.i.map((own) => own - real)), smoothed(trace.q.map((own) => own - imag))];
   const axis = principalAngle({ i, q });
   const [low, high] = extent(project({ i, q }, axis));
   const angle = high >= -low ? axis : axis + Math.PI;
   const along = project({ i, q }, angle);
   const smoothing = Math.sqrt(dot(KERNEL, KERNEL)) / sum(KERNEL);
-  const noise = Math.max(
-    ...[angle, angle + Math.PI / 2].map((own) => roughness(project(trace, own))),
-    // A thermal excitation lasts from one point to the next, which smoothing does not average away.
-    along.length > LONG_SCAN ? robustDeviation(along) / smoothing : 0,
-  );
+  const noise =
+    baseline?.noise ??
+    Math.max(
+      ...[angle, angle + Math.PI / 2].map((own) => roughness(project(trace, own))),
+      // A thermal excitation lasts from one point to the next, which smoothing does not average away.
+      along.length > LONG_SCAN ? robustDeviation(along) / smoothing : 0,
+    );
   const smoothNoise = noise * smoothing;
   // Level 2 reads in another direction than level 1, so what is clearly across the axis counts too.
   const sizes = along.map((value, k) => Math.max(value, Math.hypot(i[k], q[k]) - smoothNoise));
