@@ -122,7 +122,16 @@ function judgeZoom(round: Round<Options>, context: Context<Options>): Verdict<Op
     ({ diameter, candidate }) => diameter > 0.3 * (candidates[candidate]?.height ?? 0) * (amplitude ?? 0),
   );
   if (whole.length === 0) return afterEmptyZoom(round, context, plots);
-  const moving = whole.filter(({ power }) => power?.moves);
+  const changing = whole.filter(({ power }) => power?.moves);
+  // A broad mode seems to move when a sharper resonance on its flank does.
+  const moving = changing.filter(
+    ({ frequency, linewidth }) =>
+      !changing.some(
+        (other) =>
+          BROADER * other.linewidth.value < linewidth.value &&
+          Math.abs(other.frequency.value - frequency.value) < 4 * linewidth.value,
+      ),
+  );
   const choices = moving.length ? moving : whole;
   const [resonance] = choices;
   const listed = choices.map(({ frequency }) => formatQuantity(frequency.value, 'Hz', 6)).join(', ');

@@ -64,7 +64,9 @@ export function zoomSettings(
 ): Required<Pick<Options, 'candidates' | 'amplitude' | 'duration' | 'shots'>> {
   const brightest = max(...candidates.map((candidate) => brightnessOf(candidate, scan)));
   const amplitude = min(scan.amplitude, max(scan.amplitude * sqrt(QUIET_BRIGHTNESS / brightest), QUIETEST_AMPLITUDE));
-  const faintest = min(...candidates.map(({ height = 0 }) => height));
+  const heights = candidates.map(({ height = 0 }) => height);
+  // One that is far fainter than another is seldom the resonator, and gets no more time.
+  const faintest = max(min(...heights), max(...heights) / 2);
   const signalAfter = (duration: number): number =>
     ((faintest * amplitude) / scan.noise) * sqrt(duration / scan.duration);
   const resolving = PROBE_LENGTH / (2 * PI * min(...candidates.map(({ linewidth }) => linewidth)));
