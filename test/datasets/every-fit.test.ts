@@ -4,11 +4,11 @@ import { beforeAll, expect, test } from '@jest/globals';
 import { execa } from 'execa';
 import { sum } from '../../src/common/numbers.js';
 import { packagePath } from '../../src/common/paths.js';
-import { pythonEnvironment } from '../../src/common/python.js';
 import { exportNetcdf } from '../../src/engine/datasets/export-netcdf.js';
 import { fitDatasetFile } from '../../src/engine/datasets/fit-file.js';
 import { readStep } from '../../src/engine/datasets/read-step.js';
 import { refitStep } from '../../src/engine/datasets/refit.js';
+import { arraysPython } from '../support/arrays-python.js';
 import { BenchTop } from '../support/bench-top.js';
 import { INSTALL_TIMEOUT_MS } from '../support/qblox-python.js';
 import { scratchFolder } from '../support/shared.js';
@@ -25,7 +25,7 @@ const noLab = () => Promise.reject(new Error('a built-in experiment needs no lab
 let python: string;
 
 beforeAll(async () => {
-  python = await pythonEnvironment(['xarray>=2025.1', 'netCDF4>=1.7', 'h5netcdf>=1.6', 'h5py>=3.12']);
+  python = await arraysPython();
   for (const graph of ['bring-up', 'characterize', 'two-qubit']) await bench.walk(graph);
   const nodes = ['time-of-flight', 'punch-out', 'gate-check', 'readout-check'].map((experiment) => ({ experiment }));
   await bench.request({ graph: { nodes }, targets: ['q0'], force: true });

@@ -74,8 +74,15 @@ def states(count):
 
 # QICK, as the Houck and Schuster labs save it.
 hdf5(case("qick.h5", T1, (t, z), unit="us"), {"x_pts": t * 1e6, "avgi": [[z.real]], "avgq": [[z.imag]], "qfreq": 4.5e3})
-for name, results in {"a": pairs(s, 0)[None, None], "b": pairs(s, 0)[:, None, None], "c": pairs(s)[:, None, None]}.items():
-    hdf5(case(f"qick-iq-{name}.h5", RESONATOR, (f, s), unit="MHz"), {"fpts": f / 1e6, "results": results, "ro_chs": [0, 1]})
+for name, results in {
+    "a": pairs(s, 0)[None, None],
+    "b": pairs(s, 0)[:, None, None],
+    "c": pairs(s)[:, None, None],
+}.items():
+    hdf5(
+        case(f"qick-iq-{name}.h5", RESONATOR, (f, s), unit="MHz"),
+        {"fpts": f / 1e6, "results": results, "ro_chs": [0, 1]},
+    )
 raw = noise(21, 500)
 slab = {"xpts": gains, "avgi": z.real, "avgq": z.imag, "amps": abs(z), "phases": np.angle(z), "fit_avgi": np.ones(4)}
 hdf5(case("slab-rabi.h5", "rabi", (gains, z)), slab | {"idata": raw.real, "qdata": raw.imag})
@@ -87,9 +94,14 @@ marked = {part + state: pairs(shots[k], 0)[at][None] for k, state in enumerate("
 hdf5(case("qick-shots.h5", SHOTS, states(3)), marked)
 
 # Plain HDF5.
-hdf5(case("deep.h5", T1, (t, z)), {"a/b/c/delay": t.astype(">f8"), "a/b/c/iq": z, "a/fit/signal": t}, userblock_size=512)
+hdf5(
+    case("deep.h5", T1, (t, z)), {"a/b/c/delay": t.astype(">f8"), "a/b/c/iq": z, "a/fit/signal": t}, userblock_size=512
+)
 hdf5(case("axes-apart.h5", RESONATOR, by_power), {"axes/freq": f, "axes/power": powers, "data/S21": sweep.T})
-hdf5(case("groups.h5", T1, by_qubit), {"tau": t} | {f"q{k}/{p}": pairs(two[k], 0)[at] for k in (0, 1) for at, p in enumerate("IQ")})
+hdf5(
+    case("groups.h5", T1, by_qubit),
+    {"tau": t} | {f"q{k}/{p}": pairs(two[k], 0)[at] for k in (0, 1) for at, p in enumerate("IQ")},
+)
 hdf5(case("record.h5", T1, (t, z)), {"run/table": records(delay_us=t * 1e6, I=z.real, Q=z.imag)})
 hdf5(case("table.h5", T1, (t, z)), {"Experimental Data/Data": np.column_stack([t, z.real, z.imag])})
 hdf5(case("state-groups.h5", SHOTS, states(2)), {"ground/iq": shots[0], "excited/iq": shots[1]})
@@ -102,7 +114,9 @@ def labber(group, steps, logs, vectors=None, explicit=False):
     """`steps` and `logs` give each channel's unit and its [inner, outer] values."""
     text = h5py.string_dtype()
     units = {name: unit for name, (unit, _) in (steps | logs).items()} | dict.fromkeys(vectors or {}, "")
-    group["Channels"] = np.array([(*row, 1.0) for row in units.items()], [("name", text), ("unitPhys", text), ("gain", "f8")])
+    group["Channels"] = np.array(
+        [(*row, 1.0) for row in units.items()], [("name", text), ("unitPhys", text), ("gain", "f8")]
+    )
     for title, names in {"Step list": steps, "Log list": logs | (vectors or {})}.items():
         group[title] = np.array([(name,) for name in names], [("channel_name", text)])
     columns = [(name, "", values) for name, (_, values) in steps.items()]
@@ -121,10 +135,15 @@ def labber(group, steps, logs, vectors=None, explicit=False):
 delays = {"Pulse Generator - Sequence duration": ("s", t[:, None])}
 with h5py.File(case("labber.hdf5", T1, {f"Yoko_Current={k}": (t, two[k]) for k in (0, 1)}), "w") as out:
     raw_vector = {"Digitizer - Ch1": ("Time", "s", np.arange(8) * 1e-9, noise(42, 8))}
-    labber(out, delays | {"Yoko - Current": ("A", np.array([[0.0, 1]]))}, {"Demodulator - Value": ("V", two.T)}, raw_vector)
+    labber(
+        out, delays | {"Yoko - Current": ("A", np.array([[0.0, 1]]))}, {"Demodulator - Value": ("V", two.T)}, raw_vector
+    )
 with h5py.File(case("labber-logs.hdf5", T1, {f"Log_{k + 1}": (t, two[k]) for k in (0, 1)}), "w") as out:
     for group, row in zip([out, out.create_group("Log_2")], two):
         labber(group, delays, {"Demodulator - Value": ("V", row[:, None])})
+with h5py.File(case("labber-shots.hdf5", SHOTS, states(2)), "w") as out:
+    steps = {"Pulse Generator - Amplitude #1": ("V", np.array([[0], [0.42]]))}
+    labber(out, steps, {}, {"Demodulator - Single shots": ("Index", "", np.arange(40), shots[:2])})
 six = np.concatenate([sweep, 2 * sweep])
 for explicit in (False, True):
     named = {f"Flux={b},VNA_Output_power={powers[k]:g}": (f, six[3 * b + k]) for k in range(3) for b in (0, 1)}
@@ -140,7 +159,9 @@ for engine in ("h5netcdf", "netcdf4", "scipy"):
     quadratures = {"I": (("qubit", "idle_time"), two.real), "Q": (("idle_time", "qubit"), two.imag.T)}
     xr.Dataset(quadratures, qubits | idle).to_netcdf(case(f"xarray-{engine}.h5", T1, by_qubit), engine=engine)
 growing = xr.Dataset(quadratures, qubits | idle).transpose("idle_time", ...)
-growing.to_netcdf(case("growing.nc", T1, by_qubit), engine="netcdf4", format="NETCDF3_CLASSIC", unlimited_dims=["idle_time"])
+growing.to_netcdf(
+    case("growing.nc", T1, by_qubit), engine="netcdf4", format="NETCDF3_CLASSIC", unlimited_dims=["idle_time"]
+)
 both = ("qubit", "detuning")
 full = np.array([f, f + 2e8])
 xr.Dataset(
@@ -150,14 +171,27 @@ xr.Dataset(
 xr.Dataset({"state": (("qubit", "idle_time"), two[:1].real)}, {"qubit": ["q4"]} | idle).to_netcdf(
     case("xarray-state.h5", T1, {"q4": (t, two[0].real)}, select="q4"), engine="h5netcdf"
 )
-xr.Dataset({"volts": (("idle_time", "ReIm"), pairs(z))}, idle).to_netcdf(case("xarray-reim.h5", T1, (t, z)), engine="h5netcdf")
-blobs = {name: (("qubit", "n_runs"), np.concatenate([array, array])) for name, array in marked.items() if "f" not in name}
+xr.Dataset({"volts": (("idle_time", "ReIm"), pairs(z))}, idle).to_netcdf(
+    case("xarray-reim.h5", T1, (t, z)), engine="h5netcdf"
+)
+blobs = {
+    name: (("qubit", "n_runs"), np.concatenate([array, array])) for name, array in marked.items() if "f" not in name
+}
 xr.Dataset(blobs, qubits | {"n_runs": np.arange(40)}).to_netcdf(
     case("xarray-shots.h5", SHOTS, dict.fromkeys(["q0", "q1"], states(2))), engine="netcdf4"
 )
 
+sequences = random.random((6, 5))
+survival = {"state": (("nb_of_sequences", "depths"), sequences)}
+xr.Dataset(survival, {"nb_of_sequences": np.arange(6), "depths": 2 ** np.arange(5)}).to_netcdf(
+    case("xarray-rb.h5", "randomized-benchmarking", (np.tile(2 ** np.arange(5), 6), sequences.ravel())),
+    engine="h5netcdf",
+)
+
 # MATLAB, in each of its formats.
-structs = np.array([(power, f, row) for power, row in zip(powers, sweep)], [("power", "O"), ("freq", "O"), ("S21", "O")])
+structs = np.array(
+    [(power, f, row) for power, row in zip(powers, sweep)], [("power", "O"), ("freq", "O"), ("S21", "O")]
+)
 ragged = np.empty((2, 2), object)
 ragged[:] = [[f, f[:20]], [s, s[:20]]]
 polar = {"mag": 20 * np.log10(abs(sweep)).T, "phase": np.degrees(np.angle(sweep)).T}
@@ -166,6 +200,7 @@ for name, variables, traces in [
     ("struct", {"data": {"settings": {"span": [1.0, 2.0]}, "freq": f, "power": powers, "S21": sweep}}, by_power),
     ("polar", {"f": f[:, None], "power": powers.astype("int16")} | polar, by_power),
     ("mesh", {"freq": np.tile(f, (3, 1)), "power": np.tile(powers[:, None], len(f)), "S21": sweep}, by_power),
+    ("columns", {"power": powers, "data": np.stack([np.tile(f, (3, 1)), sweep.real, sweep.imag], axis=2)}, by_power),
     ("struct-array", {"runs": structs}, by_power),
     ("cells", {"freq": ragged[0], "S21": ragged[1]}, {"1": (f, s), "2": (f[:20], s[:20])}),
 ]:
@@ -175,22 +210,35 @@ for name, variables, traces in [
 
 # numpy, and Qibocal's use of it.
 np.savez(case("pickle-beside.npz", T1, (t, z)), config={"reps": 5}, delays=t, iq=pairs(z))
-np.savez(case("numbered.npz", T1, {f"q{k + 1}": (t, two[k]) for k in (0, 1)}), t=t, I1=two[0].real, Q1=two[0].imag, I2=two[1].real, Q2=two[1].imag)
+np.savez(
+    case("numbered.npz", T1, {f"q{k + 1}": (t, two[k]) for k in (0, 1)}),
+    t=t,
+    I1=two[0].real,
+    Q1=two[0].imag,
+    I2=two[1].real,
+    Q2=two[1].imag,
+)
 np.savez(case("named-axis.npz", T1, by_qubit), t=t, qubits=["q0", "q1"], signal=np.asfortranarray(two))
 np.savez(case("bare-axis.npz", T1, {f"trace={k}": (t, two[k].real) for k in (0, 1)}), t=t, population=two.real)
 np.savez_compressed(case("shots-state-first.npz", SHOTS, states(3)), shots=pairs(shots))
 np.savez(case("shots-iq-first.npz", SHOTS, states(3)), data=pairs(shots, 0).transpose(0, 2, 1))
 np.savez(case("shots-two-states.npz", SHOTS, states(2)), data=pairs(shots[:2], 1))
+np.savez(case("shots-listed.npz", SHOTS, states(2)), states=["g", "e"], iq=pairs(shots[:2]))
 np.savez(case("shots-apart.npz", SHOTS, states(2)), I=shots[:2].real, Q=shots[:2].imag)
 np.savez(case("shots-named.npz", SHOTS, states(2)), ground=pairs(shots[0]), excited=pairs(shots[1]))
 np.savez(case("shots-ragged.npz", SHOTS, [column[:-5] for column in states(2)]), g=shots[0], e=shots[1, :-5])
 np.save(case("shots-complex.npy", SHOTS, states(2)), shots[:2])
-sequences = random.random((6, 5))
-np.savez(case("sequences.npz", "randomized-benchmarking", (np.tile(2 ** np.arange(5), 6), sequences.ravel())), depths=2 ** np.arange(5), survival=sequences)
+np.savez(
+    case("sequences.npz", "randomized-benchmarking", (np.tile(2 ** np.arange(5), 6), sequences.ravel())),
+    depths=2 ** np.arange(5),
+    survival=sequences,
+)
 coherence = {json.dumps(k): records(wait=t * 1e9, signal=abs(two[k]), phase=np.angle(two[k])) for k in (0, 1)}
 np.savez(case("qibocal.npz", T1, {f"qubit={k}": (t, two[k]) for k in (0, 1)}), **coherence)
 case("qibocal.npz", T1, {"qubit=1": (t, two[1])}, select="q1")
-np.savez(case("qibocal-states.npz", SHOTS, {"D1": states(2)}), **{json.dumps(["D1", k]): pairs(shots[k]) for k in (0, 1)})
+np.savez(
+    case("qibocal-states.npz", SHOTS, {"D1": states(2)}), **{json.dumps(["D1", k]): pairs(shots[k]) for k in (0, 1)}
+)
 classified = records(i=states(2)[1].real, q=states(2)[1].imag, state=states(2)[0])
 np.savez(case("qibocal-shots.npz", SHOTS, {"D1": states(2)}), **{'"D1"': classified})
 
@@ -198,7 +246,14 @@ np.savez(case("qibocal-shots.npz", SHOTS, {"D1": states(2)}), **{'"D1"': classif
 for ports in (1, 2, 3, 5):
     matrices = 0.1 * noise(len(f), ports, ports)
     network = skrf.Network(frequency=skrf.Frequency.from_f(f / 1e6, unit="MHz"), s=matrices, name="network")
-    for form, version, parameter in [("ri", "1.0", "S"), ("db", "2.0", "S"), ("ma", "1.0", "Z"), ("ri", "2.0", "Y"), ("db", "2.1", "H"), ("ri", "2.1", "G")]:
+    for form, version, parameter in [
+        ("ri", "1.0", "S"),
+        ("db", "2.0", "S"),
+        ("ma", "1.0", "Z"),
+        ("ri", "2.0", "Y"),
+        ("db", "2.1", "H"),
+        ("ri", "2.1", "G"),
+    ]:
         if parameter in "HG" and ports != 2:
             continue
         file = case(f"{form}-{version}-{parameter}.s{ports}p", RESONATOR, (f, matrices[:, min(1, ports - 1), 0]))
@@ -207,6 +262,7 @@ for ports in (1, 2, 3, 5):
         case(file, RESONATOR, (f, matrices[:, 0, -1]), signal=[f"S1{ports}"])
 
 # Files to refuse.
+hdf5("uneven.h5", {"x_pts": t[2:], "avgi": [[z.real]], "avgq": [[z.imag]]})
 np.save("pickled.npy", np.array({"delay": t}))
 np.savez("pickled.npz", delay=t, data=np.array([z, None], object))
 scipy.io.savemat("bomb.mat", {name: np.zeros(3_000_000) for name in "abc"}, do_compression=True)
@@ -219,6 +275,10 @@ with h5py.File("lzf.h5", "w") as out:
     out.create_dataset("iq", data=z, compression="lzf")
 with h5py.File(case("links.h5", T1, (t, z)), "w") as out:
     out["data/delay"], out["data/iq"] = t, z
-    out["data/loop"], out["data/I"], out["data/lost"] = out["data"], h5py.ExternalLink("qick.h5", "avgi"), h5py.SoftLink("/no")
+    out["data/loop"], out["data/I"], out["data/lost"] = (
+        out["data"],
+        h5py.ExternalLink("qick.h5", "avgi"),
+        h5py.SoftLink("/no"),
+    )
 
 json.dump(cases, sys.stdout)

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { InputError } from '../../common/errors.js';
 import { formatMeasured } from '../../common/units.js';
-import { isHdf5File } from '../../datasets/files/hdf5.js';
+import { isOwnFile } from '../../datasets/files/hdf5.js';
 import type { NamedTrace, TraceFile } from '../../datasets/files/read-trace.js';
 import type { Fit } from '../../fitting/fit.js';
 import { type Reported, reportFits } from '../datasets/fit-report.js';
@@ -69,7 +69,7 @@ function isSameFile(a: string, b: string): boolean {
 async function fitFile(kindName: string, file: string, options: FitCommandOptions, command: Command): Promise<void> {
   if (options.plot !== undefined && isSameFile(options.plot, file))
     throw new InputError(`--plot would overwrite the trace, ${file}`);
-  if (isHdf5File(file)) {
+  if (await isOwnFile(file)) {
     const { fitOwnFile } = await import('../datasets/fit-file.js');
     if (await fitOwnFile(kindName, file, options, labFolder(command))) return;
   }

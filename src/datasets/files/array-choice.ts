@@ -1,5 +1,6 @@
 // Which of a file's arrays hold a signal, and which others lie along its axes.
-import { type Column, checkCount } from './column.js';
+import { InputError } from '../../common/errors.js';
+import { type Column, checkCount, quoted } from './column.js';
 import { isNamed, narrow } from './field.js';
 import { type Heading, isAside, isQubitName, namedAxis, readHeading, roleOf } from './headings.js';
 import { isSweepName, type Request } from './request.js';
@@ -118,14 +119,19 @@ class Groups {
   }
 }
 
-/** Compared in order. Of a mean and its raw shots the mean is taken, since nothing gives the axis of the shots. */
+/** An axis that is longer than this, and has no values, counts shots. */
+const MOST_UNLABELLED = 64;
+
+/** Compared in order. A mean is taken before its raw shots, and otherwise a whole map before one of its traces. */
 function meritOf(body: Body): number[] {
   const { lead, items } = body;
-  const hasSweep = sweepOf(body) !== undefined;
+  const hasSweep = sweepOf(body) !== undefined && items.length > 1;
+  const isAlong = ({ axes, rank }: Item, length: number) =>
+    rank < RANK.named && axes.some((axis) => axis.length === length);
   const isGiven = ({ length }: ArrayAxis) =>
-    length === 2 ||
-    items.some((item) => item.rank < RANK.named && `${item.axes.map((axis) => axis.length)}` === `${length}`);
-  return [Number(hasSweep), lead.rank, Number(hasSweep && lead.axes.every(isGiven)), sizeOf(lead.shape)];
+    length <= MOST_UNLABELLED || items.some((item) => item !== lead && isAlong(item, length));
+  const isMean = hasSweep && /avg|mean/i.test(lead.name);
+  return [hasSweep, lead.rank, isMean, hasSweep && lead.axes.every(isGiven), sizeOf(lead.shape)].map(Number);
 }
 
 function byMerit(bodies: readonly Body[]): Body[] {
@@ -164,9 +170,10 @@ function bodiesIn(members: readonly Item[], groups: Groups, { shape }: Request):
 
 /** The signals of a file: one for each group that is as likely to hold a trace as the best. */
 export function chooseBodies(arrays: readonly StoredArray[], request: Request): readonly Body[] {
-  const groups = new Groups(itemsOf(arrays, request));
+  const items = itemsOf(arrays, request);
+  const groups = new Groups(items);
   const all = [...groups.members.values()].flatMap((members) => bodiesIn(members, groups, request));
-  return narrow(
+  const bodies = narrow(
     all,
     ({ lead }: Body) => lead.rank > RANK.none,
     ({ lead }: Body) => lead.rank > RANK.quadratures,
@@ -175,4 +182,13 @@ export function chooseBodies(arrays: readonly StoredArray[], request: Request): 
     ({ lead }: Body) => lead.rank >= RANK.named,
     ({ lead }: Body) => !namedAxis(lead.heading),
   );
+  const [[first], sweep] = [bodies, items.find(({ isSweep }) => isSweep)];
+  const isAstray = first?.lead.rank === RANK.quadratures && first.items.every(({ rank }) => rank === RANK.quadratures);
+  if (isAstray && sweep && request.shape.axis !== 'state' && roleOf(first.lead.heading) !== 'signal') {
+    const [own, other] = [sweep, first.lead].map(
+      ({ name, shape }) => `${quoted(name)} has ${shape.join(' × ')} points`,
+    );
+    throw new InputError(`the sweep does not fit the signal: ${own}, and ${other}`);
+  }
+  return bodies;
 }

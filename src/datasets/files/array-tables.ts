@@ -29,7 +29,7 @@ const POPULATION = /pop|prob/i;
 const lastName = (path = ''): string => path.split('/').at(-1) ?? '';
 
 /** Two axes of one length cannot be told apart by it, so `--sweep NAME:2` says which is swept. */
-function partsOf({ lead, items }: Body, { sweep = '' }: Request): Part[] {
+function partsOf({ lead, items }: Body, { sweep = '', shape }: Request): Part[] {
   const wanted = Number(/:(\d)$/.exec(sweep)?.[1]) - 1;
   return items.flatMap((item): Part[] => {
     const ways = placements(item, lead);
@@ -42,7 +42,8 @@ function partsOf({ lead, items }: Body, { sweep = '' }: Request): Part[] {
       const other = ways.find(([place]) => place !== wanted);
       return [{ item, places: ways.length > 1 && other ? other : ways[0] }];
     }
-    const chosen = ways.find(([place]) => place === wanted);
+    // Two states come before I and Q.
+    const chosen = ways.find(([place]) => place === wanted) ?? (shape.axis === 'state' && ways[0]);
     if (chosen) return [{ item, places: chosen }];
     const choices = ways.map(([place]) => `--sweep ${item.name}:${place + 1}`).join(' or ');
     throw new InputError(`${quoted(item.name)} fits two axes of ${quoted(lead.name)}: say which with ${choices}`);
@@ -115,7 +116,7 @@ function indexNames(layout: Layout, axes: readonly number[], { shape }: Request)
   if (shape.axis === 'state' || /shots?/i.test(lead.name)) names.set(longest, 'shot');
   const hasStates =
     parts.some(({ item }) => item.isSweep) || lead.group.slice(1).some((name) => stateOf(name) !== undefined);
-  const states = unnamed().findLast((axis) => lengths[axis] <= 3);
+  const states = unnamed().findLast((axis) => lengths[axis] <= 3) ?? unnamed().findLast((axis) => lengths[axis] === 4);
   if (shape.axis === 'state' && !hasStates && states !== undefined && layout.signals.length <= 2)
     names.set(states, 'prepared_state');
   const rest = unnamed();
@@ -180,9 +181,16 @@ function tableOfBody(body: Body, request: Request, spend: (cells: number) => voi
     const values = range(sizeOf(rowShape)).map((row) => entryOf(row, axis));
     return { name, values, side: /state/i.test(name) ? 'swept' : 'index' };
   });
-  const isOpen = spread?.names && !isLabelled(lead) && counted.some((axis) => lengths[axis] === 2);
-  const warning = `${quoted(lead.name)} has more than one axis of length 2, and the last was read as I and Q`;
-  return { labels: labelsOf(body), columns: [...columns, ...indices], warnings: isOpen ? [warning] : [] };
+  const isPairOpen = spread?.names && !isLabelled(lead) && counted.some((axis) => lengths[axis] === 2);
+  const isStateOpen =
+    [...names.values()].includes('prepared_state') && counted.filter((axis) => lengths[axis] <= 3).length > 1;
+  const warnings = [
+    ...(isPairOpen
+      ? [`${quoted(lead.name)} has more than one axis of length 2, and the last was read as I and Q`]
+      : []),
+    ...(isStateOpen ? [`more than one axis of ${quoted(lead.name)} could be the state, and the last was taken`] : []),
+  ];
+  return { labels: labelsOf(body), columns: [...columns, ...indices], warnings };
 }
 
 export function arrayTables(arrays: readonly StoredArray[], request: Request): Table[] {

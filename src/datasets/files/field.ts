@@ -1,9 +1,9 @@
 import { InputError } from '../../common/errors.js';
-import { range } from '../../common/numbers.js';
 import { extent, steps } from '../../common/statistics.js';
 import { unknownName } from '../../common/suggest.js';
 import { type Column, quoted } from './column.js';
 import { type Heading, readHeading } from './headings.js';
+import { findUnit } from './units.js';
 
 /** A column with its name understood. */
 export interface Field extends Column {
@@ -35,16 +35,26 @@ export function countDistinct({ values, texts }: Column): number {
   return count;
 }
 
+export function varies({ values, texts }: Column): boolean {
+  const first = values.find(Number.isFinite);
+  return texts
+    ? texts.some((text) => text !== texts[0])
+    : values.some((value) => Number.isFinite(value) && value !== first);
+}
+
 /** Fewer make no trace. */
 export const FEWEST_POINTS = 4;
 
 /** Whether it stays still for the length of a trace, and then takes a new value. */
 export function isStepped(column: Column): boolean {
   const cells: readonly unknown[] = column.texts ?? column.values;
-  const count = countDistinct(column);
-  if (count < 2 || count * FEWEST_POINTS > cells.length) return false;
-  const starts = range(cells.length).filter((row) => row === 0 || !Object.is(cells[row], cells[row - 1]));
-  return starts.every((start, at) => at === 0 || start - starts[at - 1] >= FEWEST_POINTS);
+  let start = 0;
+  for (let row = 1; row < cells.length; row++) {
+    if (Object.is(cells[row], cells[row - 1])) continue;
+    if (row - start < FEWEST_POINTS) return false;
+    start = row;
+  }
+  return varies(column) && countDistinct(column) * FEWEST_POINTS <= cells.length;
 }
 
 /** Whether its values were set: they come in order, or are evenly spaced. */
@@ -83,6 +93,11 @@ export function fieldNamed(fields: readonly Field[], wanted: string): Field {
     );
   return found;
 }
+
+export const withUnit = (field: Field, text: string): Field => ({
+  ...field,
+  heading: { ...field.heading, unit: findUnit(text) },
+});
 
 /** In the SI unit. */
 export function valuesOf(field: Field, part = field.values): number[] {

@@ -11,7 +11,7 @@ export async function loadHdf5(): Promise<typeof import('h5wasm/node')> {
 }
 
 /** False for a pipe, of which nothing may be read in advance, and for a file that cannot be opened. */
-export function isHdf5File(path: string): boolean {
+function isHdf5File(path: string): boolean {
   try {
     if (!statSync(path).isFile()) return false;
     const [descriptor, start] = [openSync(path, 'r'), Buffer.alloc(HDF5_SIGNATURE.length)];
@@ -20,6 +20,21 @@ export function isHdf5File(path: string): boolean {
     return start.toString('latin1') === HDF5_SIGNATURE;
   } catch {
     return false;
+  }
+}
+
+/** Whether it is one of Tuneup's own exports, which is known without loading the experiments that read them. */
+export async function isOwnFile(path: string): Promise<boolean> {
+  if (!isHdf5File(path)) return false;
+  const { File } = await loadHdf5();
+  let file: InstanceType<typeof File> | undefined;
+  try {
+    file = new File(path, 'r');
+    return Object.keys(file.attrs).some((name) => name.startsWith('tuneup_'));
+  } catch {
+    return false;
+  } finally {
+    file?.close();
   }
 }
 

@@ -17,11 +17,11 @@ const wordsOf = (list: string): readonly string[] => list.split(' ');
 
 const AXIS_WORDS: Record<Axis, readonly string[]> = {
   frequency: wordsOf('frequency frequencies freq freqs f detuning'),
-  delay: wordsOf('delay delays tau τ wait idle time times t duration'),
+  delay: wordsOf('delay delays tau τ wait idle time times t duration durations'),
   amplitude: wordsOf('amplitude amplitudes amp amps ampl gain drive'),
   repetitions: wordsOf('repetitions repetition repeats reps pulses flips gates n'),
   drag: wordsOf('drag motzoi beta β alpha lambda coefficient'),
-  state: wordsOf('prepared prep state states label'),
+  state: wordsOf('prepared prep state states label labels'),
   depth: wordsOf('depth depths cliffords clifford length lengths m'),
   duration: wordsOf('duration durations length lengths len lens width plateau time times t tau'),
 };
@@ -42,7 +42,7 @@ const ASIDE_WORDS = wordsOf(
   'err error errors std stdev stddev stderr sem sigma uncertainty var variance fit fitted residual residuals timestamp date',
 );
 const COUNTER_WORDS = wordsOf(
-  'index idx row id no shot shots seed run repeat rep repetition sequence seq iteration trial sample point runs reps repeats',
+  'index idx row id no shot shots seed run repeat rep repetition sequence seq iteration trial sample point runs reps repeats seeds sequences',
 );
 const REPEAT_WORDS = wordsOf('run runs repeat repeats rep reps repetition iteration trial');
 /** What is held still during one trace, and stepped between traces. */
@@ -89,9 +89,10 @@ function wordsAndUnit(name: string, unitText: string): Omit<Heading, 'stems'> {
 }
 
 const hasAny = ({ stems }: Heading, list: readonly string[]) => stems.some((word) => list.includes(word));
+const hasWord = ({ words }: Heading, list: readonly string[]) => words.some((word) => list.includes(word));
 
-export const isAside = (heading: Heading): boolean => hasAny(heading, ASIDE_WORDS);
-export const isCounter = (heading: Heading): boolean => hasAny(heading, COUNTER_WORDS);
+export const isAside = (heading: Heading): boolean => hasWord(heading, ASIDE_WORDS);
+export const isCounter = (heading: Heading): boolean => hasWord(heading, COUNTER_WORDS);
 export const isRepeat = (heading: Heading): boolean => hasAny(heading, REPEAT_WORDS) && heading.words.length <= 2;
 export const isSetting = (heading: Heading): boolean => hasAny(heading, SETTING_WORDS) && !isAside(heading);
 /** A name such as `xpts`, which says that a column was swept and not what it is. */
@@ -111,8 +112,9 @@ export function axisRank(heading: Heading, axis: Axis): number {
   return (hasAny(heading, ['drive', 'pulse', 'prepared']) ? 200 : 100) + (isAbsolute ? 50 : 0) - place;
 }
 
+/** A pulse's duration has no word of its own that could not name something else. */
 export function namedAxis(heading: Heading): Axis | undefined {
-  return (Object.keys(AXIS_WORDS) as Axis[]).find((axis) => axisRank(heading, axis) > 0);
+  return (Object.keys(AXIS_WORDS) as Axis[]).find((axis) => axis !== 'duration' && axisRank(heading, axis) > 0);
 }
 
 export function roleOf(heading: Heading): Role | undefined {

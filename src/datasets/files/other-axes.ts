@@ -4,7 +4,7 @@ import { extent } from '../../common/statistics.js';
 import { pick, rowsByValue } from '../rows.js';
 import type { Axis } from '../trace.js';
 import type { Label } from './column.js';
-import { countDistinct, FEWEST_POINTS, type Field, isStepped } from './field.js';
+import { countDistinct, FEWEST_POINTS, type Field, isStepped, varies } from './field.js';
 import { isAside, isCounter, isRepeat, isSetting } from './headings.js';
 
 export interface Rows {
@@ -69,10 +69,11 @@ export function partRows(x: readonly number[], unused: readonly Field[], axis: A
   const isParting = (field: Field) => {
     const { heading, side, fault, texts } = field;
     if (side === 'measured' || (fault && !texts) || (isAside(heading) && side !== 'swept')) return false;
+    if (!varies(field) || countDistinct(field) * FEWEST_POINTS > x.length) return false;
     if (isRepeat(heading)) return axis !== 'depth' && countDistinct(field) <= MOST_REPEATS;
-    return !isCounter(heading) || (side === 'swept' && heading.words.length > 2);
+    return !isCounter(heading) || (side === 'swept' && heading.unit !== undefined);
   };
-  const fields = unused.filter((field) => isParting(field) && countDistinct(field) > 1);
+  const fields = unused.filter(isParting);
   fields.sort((a, b) => orderOf(a) - orderOf(b) || countDistinct(a) - countDistinct(b));
   const all: Rows = { labels: [], rows: range(x.length) };
   let parts = [all];

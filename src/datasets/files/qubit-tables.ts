@@ -11,7 +11,7 @@ export function pickColumn<Given extends Column>(column: Given, rows: readonly n
 
 const labelled = (table: Table, value: Label['value'], columns: readonly Column[]): Table => ({
   ...table,
-  labels: [...table.labels, { name: 'qubit', value }],
+  labels: [...table.labels, { name: /^r(un|ep)/i.test(`${value}`) ? 'repeat' : 'qubit', value }],
   columns,
 });
 
@@ -31,10 +31,10 @@ function byRows(table: Table): Table[] | undefined {
   });
 }
 
-const QUBIT_MARK = /(?<![a-z\d])(?:q|qb|qubit[ _]?)\d+(?![a-z\d])/i;
+const QUBIT_MARK = /(?<![a-z\d])(?:q|qb|(?:qubit|run|rep|repeat)[ _]?)\d+(?![a-z\d])/i;
 const NUMBERED_QUADRATURE = /^([iq])_?(\d+)$/i;
 
-/** With columns for each qubit: `q0_I` and `q1_I`, or `I1`, `Q1`, `I2` and `Q2`. */
+/** With columns for each qubit: `q0_I` and `q1_I`, or `I1`, `Q1`, `I2` and `Q2`. Likewise `run1` and `run2`. */
 function byColumns(table: Table): Table[] | undefined {
   const isNumbered = table.columns.some(({ name }) => /^i_?\d+$/i.test(name));
   const columns = table.columns.map((given, at) => {
@@ -56,7 +56,7 @@ function byColumns(table: Table): Table[] | undefined {
     return labelled(
       table,
       own,
-      kept.map(({ column }) => column),
+      kept.map(({ column, qubit, isSignal }) => (qubit && isSignal ? { ...column, side: 'measured' } : column)),
     );
   });
 }

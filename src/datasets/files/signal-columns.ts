@@ -1,6 +1,5 @@
 // Which columns hold the signal.
 import { InputError } from '../../common/errors.js';
-import { extent, roughness } from '../../common/statistics.js';
 import type { TraceShape } from '../trace.js';
 import {
   countDistinct,
@@ -13,6 +12,8 @@ import {
   labelOf,
   listOf,
   narrow,
+  varies,
+  withUnit,
 } from './field.js';
 import {
   axisRank,
@@ -25,24 +26,10 @@ import {
   type Role,
   roleOf,
 } from './headings.js';
-import { hasRole, largestOf } from './signal-values.js';
+import { hasRole } from './signal-values.js';
 import { isRowNumbering } from './sweep-column.js';
 import { findUnit } from './units.js';
-
-export interface SignalChoice {
-  readonly signal: readonly Field[];
-  readonly warnings: readonly string[];
-}
-
-/** Whether a column without a name behaves as a phase beside a magnitude would: it wraps, or has another scale. */
-function couldBePolar(size: readonly number[], phase: readonly number[]): boolean {
-  const [low, high] = extent(size);
-  const largest = largestOf(phase);
-  if ((low < 0 && high > 0) || largest > 360.001) return false;
-  const jump = largestOf(phase.slice(1).map((value, row) => value - phase[row]));
-  const wraps = [2 * Math.PI, 360].some((turn) => jump > 0.85 * turn && jump < turn && largest <= turn);
-  return wraps || largest > 30 * largestOf(size);
-}
+import { type SignalChoice, unnamedPair } from './unnamed-pair.js';
 
 function onlyOne(fields: readonly Field[], what: string): Field | undefined {
   if (fields.length > 1) throw new InputError(`${what} could be any of ${listOf(fields)}: choose with --signal`);
@@ -86,37 +73,7 @@ function findSignal(fields: readonly Field[], others: readonly Field[]): Field[]
   throw new InputError(faulty ? `${labelOf(faulty)}, ${faulty.fault}` : 'no column holds a signal');
 }
 
-/** Noise that is the same along and across a signal is 57.3 / 8.686 times as large in degrees as in decibels. */
-const DEGREES_PER_DECIBEL = 6.6;
-
-function isDecibelsAndDegrees({ values: level }: Field, { values: angle }: Field): boolean {
-  const [levelNoise, angleNoise] = [level, angle].map((values) => roughness(values.filter(Number.isFinite)));
-  const excess = angleNoise / levelNoise / DEGREES_PER_DECIBEL;
-  // I and Q are equally noisy, and a magnitude that is not in decibels is neither negative nor as noisy as this.
-  const isLevel = extent(level)[0] < 0 || levelNoise > 0.01 * largestOf(level) || largestOf(level) > 3;
-  return isLevel && largestOf(level) < 200 && largestOf(angle) <= 360.001 && excess > 0.5 && excess < 4;
-}
-
-const withUnit = (field: Field, text: string): Field => ({
-  ...field,
-  heading: { ...field.heading, unit: findUnit(text) },
-});
-
-const UNTELLING_NAME = /^(|(y|ch|col|column)[ _]?\d|y\d+:.*|formatted data|data ?\d?)$/i;
-
-/** Two columns whose names do not say what they are. */
-function unnamedPair([first, second]: readonly Field[], { isTransmission }: TraceShape): SignalChoice {
-  const pair = listOf([first, second]);
-  const option = `--signal ${first.place},${second.place}`;
-  if (isTransmission && !first.side && isDecibelsAndDegrees(first, second)) {
-    const warning = `${pair} were read as dB and degrees, as their noise suggests; for I and Q, add ${option}`;
-    return { signal: [withUnit(first, 'dB'), withUnit(second, 'deg')], warnings: [warning] };
-  }
-  if (first.side || !couldBePolar(first.values, second.values)) return { signal: [first, second], warnings: [] };
-  throw new InputError(
-    `${pair} could be I and Q, or magnitude and phase: add ${option} for I and Q, or ${option}:deg or ${option}:rad`,
-  );
-}
+const UNTELLING_NAME = /^(|(y|ch|col|column)[ _]?\d|y\d+:.*|formatted data)$/i;
 
 /** A setting, such as a power in dBm, may have a name or a unit that a signal could have. */
 function isHeld(field: Field): boolean {
@@ -132,9 +89,7 @@ function isHeld(field: Field): boolean {
 /** Of several S-parameters, the transmission, unless the analyser only filled its columns in. */
 function oneParameter(fields: readonly Field[]): SignalChoice {
   const all = new Set(fields.flatMap(({ heading }) => parameterOf(heading) ?? []));
-  const measured = new Set(
-    fields.filter((field) => countDistinct(field) > 1).map(({ heading }) => parameterOf(heading)),
-  );
+  const measured = new Set(fields.filter(varies).map(({ heading }) => parameterOf(heading)));
   const choices = [...all].filter((name) => measured.has(name));
   if (all.size < 2 || choices.length === 0) return { signal: fields, warnings: [] };
   const chosen = choices.length === 1 ? choices[0] : ['s21', 's12'].find((name) => measured.has(name));
@@ -145,14 +100,17 @@ function oneParameter(fields: readonly Field[]): SignalChoice {
   return { signal: fields.filter(({ heading }) => parameterOf(heading) === chosen), warnings };
 }
 
+/** An analyser may save a group delay beside the magnitude. */
+const isLevel = ({ heading }: Field): boolean => heading.unit?.base !== 's' && heading.unit?.base !== 'Hz';
+
 function findChoice(others: readonly Field[], shape: TraceShape): SignalChoice {
   const { signal: fields, warnings } = oneParameter(others);
   const numeric = fields.filter(
     (field) => hasNumbers(field) && !isAside(field.heading) && field.side !== 'swept' && field.side !== 'index',
   );
-  const varies = (field: Field) =>
-    countDistinct(field) > 1 || (roleOf(field.heading) !== undefined && !UNTELLING_NAME.test(field.name));
-  const open = narrow(numeric, (field) => !isHeld(field), varies).filter((field) => !isRowNumbering(field));
+  const isLive = (field: Field) =>
+    varies(field) || (roleOf(field.heading) !== undefined && !UNTELLING_NAME.test(field.name));
+  const open = narrow(numeric, (field) => !isHeld(field), isLive, isLevel).filter((field) => !isRowNumbering(field));
   const isUntelling = ({ name, heading, imaginary }: Field) =>
     UNTELLING_NAME.test(name) &&
     !imaginary &&

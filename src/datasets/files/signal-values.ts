@@ -55,7 +55,11 @@ function singleValues(field: Field, { isTransmission }: TraceShape): Values {
 export function signalValues(fields: readonly Field[], x: readonly number[], shape: TraceShape): Values {
   const [first, second] = hasRole('phase')(fields[0]) || hasRole('q')(fields[0]) ? fields.toReversed() : fields;
   if (!second) return singleValues(first, shape);
-  if (!hasRole('phase')(second)) return { i: valuesOf(first), q: valuesOf(second) };
+  if (!hasRole('phase')(second)) {
+    const [i, q] = [valuesOf(first), valuesOf(second)];
+    const isMagnitude = shape.isTransmission && q.every((value) => value === 0) && extent(i)[0] >= 0;
+    return isMagnitude ? { i, isMagnitude } : { i, q };
+  }
   const sizes = amplitudesOf({ ...first, heading: { ...first.heading, stems: ['magnitude'] } });
   // A scalar analyser fills the column of the phase with zeros.
   if (countDistinct(second) === 1 && x.length > 1) return { i: sizes, isMagnitude: true };

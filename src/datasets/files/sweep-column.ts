@@ -15,6 +15,7 @@ import {
   looksSwept,
   narrow,
   valuesOf,
+  varies,
 } from './field.js';
 import { axisRank, isAside, isBareSweep, isCounter, isQubitName, isSetting, namedAxis, roleOf } from './headings.js';
 import { stateOf } from './state-columns.js';
@@ -47,9 +48,9 @@ export const unitOfAxis = (axis: Axis): Unit['base'] | undefined => dimensionOf(
 export function isRowNumbering(field: Field): boolean {
   const { values, heading } = field;
   const isUnnamed = heading.words.length === 0 || isCounter(heading);
+  if (!isUnnamed || heading.unit || !values.every(Number.isInteger)) return false;
   const [low, high] = extent(values);
-  const isDense = high - low < 2 * values.length && countDistinct(field) === values.length;
-  return isUnnamed && !heading.unit && values.every(Number.isInteger) && isDense;
+  return high - low < 2 * values.length && countDistinct(field) === values.length;
 }
 
 function isSameSweep(a: Field, b: Field): boolean {
@@ -69,7 +70,7 @@ function unnamedSweep(fields: readonly Field[], axis: Axis): Field | undefined {
   const [first] = narrow(
     numbersRows ? open.slice(1) : open,
     isRegular,
-    (field) => axis === 'state' || !isStepped(field),
+    (field) => axis === 'state' || !(field.side === 'swept' || isStepped(field)),
   );
   const couldBeRowNumbers = first && isRowNumbering(first) && fields.some(({ heading }) => namedAxis(heading));
   const isUnfit = first && (axis === 'state' ? !isRegular(first) : isCounter(first.heading));
@@ -79,18 +80,20 @@ function unnamedSweep(fields: readonly Field[], axis: Axis): Field | undefined {
 /** Swept, with a name that does not say against what. */
 function isSomeSweep(field: Field, axis: Axis): boolean {
   const { heading, side } = field;
-  const isOtherAxis = !heading.unit && ['frequency', 'delay'].includes(namedAxis(heading) ?? '');
-  if (side === 'swept') return !isOtherAxis && !isQubitName(heading) && (axis !== 'state' || countDistinct(field) <= 4);
-  return axis !== 'state' && isBareSweep(heading) && looksSwept(field);
+  if (side !== 'swept') return axis !== 'state' && isBareSweep(heading) && looksSwept(field);
+  if (isQubitName(heading)) return false;
+  if (axis === 'state') return countDistinct(field) <= 3;
+  const isOther = isSetting(heading) || ['frequency', 'delay'].includes(namedAxis(heading) ?? '');
+  return !isOther || heading.unit !== undefined;
 }
 
-/** Which of a kind's axes a table sweeps: the one whose unit is given, or else the first that a swept column names. */
-export function axisOf(fields: readonly Field[], axes: readonly Axis[], unitText?: string): Axis {
+/** Which of a kind's axes a table sweeps: that of the user's unit, or else the first that a swept column names. */
+export function axisOf(fields: readonly Field[], axes: readonly Axis[], unitText = ''): Axis {
   const hasUnit = (axis: Axis, unit?: Unit) => unit !== undefined && unit.base === unitOfAxis(axis);
-  const swept = fields.filter((field) => axes.length > 1 && countDistinct(field) > 1 && looksSwept(field));
-  const units = [findUnit(unitText ?? ''), ...swept.map(({ heading }) => heading.unit)];
-  const byUnit = axes.find((axis) => units.some((unit) => hasUnit(axis, unit)));
-  return byUnit ?? axes.find((axis) => swept.some(({ heading }) => axisRank(heading, axis) > 0)) ?? axes[0];
+  const swept = fields.filter((field) => axes.length > 1 && varies(field) && looksSwept(field));
+  const isNamed = (axis: Axis) =>
+    swept.some(({ heading }) => axisRank(heading, axis) > 0 || hasUnit(axis, heading.unit));
+  return axes.find((axis) => hasUnit(axis, findUnit(unitText))) ?? axes.find(isNamed) ?? axes[0];
 }
 
 export function findSweep(all: readonly Field[], axis: Axis): Field {
@@ -107,7 +110,7 @@ export function findSweep(all: readonly Field[], axis: Axis): Field {
     fields.filter(
       (field) => rank(field) > 0 || (hasUnit(field) && !isAside(field.heading)) || isSomeSweep(field, axis),
     ),
-    (field) => countDistinct(field) > 1,
+    varies,
     // QICK's `amps` is the signal's magnitude, whatever was swept.
     (field) => !roleOf(field.heading) || looksSwept(field),
     (field, among) => rank(field) === Math.max(...among.map(rank)),
@@ -138,6 +141,14 @@ function stateValues(field: Field): number[] {
 /** `unitText` is the user's word on the unit, for a file that gives none. */
 export function sweepValues(found: Field, axis: Axis, unitText?: string): number[] {
   if (axis === 'state' && found.texts) return stateValues(found);
+  // Labber steps the amplitude of the π pulse, from none to whole.
+  if (
+    axis === 'state' &&
+    found.side === 'swept' &&
+    countDistinct(found) === 2 &&
+    axisRank(found.heading, 'amplitude') > 0
+  )
+    return found.values.map((value) => Math.abs(Math.sign(value)));
   const given = unitText === undefined ? undefined : findUnit(unitText);
   if (unitText !== undefined && !given)
     throw new InputError(`${quoted(unitText)} is not a unit such as GHz, MHz, us or ns`);

@@ -1,11 +1,12 @@
 // From one table to its traces: which columns are the sweep and the signal, and which rows belong together.
 import { InputError } from '../../common/errors.js';
 import { range } from '../../common/numbers.js';
+import { extent } from '../../common/statistics.js';
 import { pick } from '../rows.js';
 import type { Axis, ScanTrace } from '../trace.js';
 import type { Label, Table } from './column.js';
 import { exportedScan } from './exported-scan.js';
-import { countDistinct, type Field, fieldNamed, fieldsOf, hasNumbers, valuesOf } from './field.js';
+import { type Field, fieldNamed, fieldsOf, hasNumbers, valuesOf, varies } from './field.js';
 import { endsWithReferences, isQuantifySweep } from './formats/quantify.js';
 import { axisRank } from './headings.js';
 import { partRows } from './other-axes.js';
@@ -87,9 +88,10 @@ export function tableTraces(table: Table, request: Request): FoundTrace[] {
   const axis = axisOf(chosen ? [chosen] : fields, axesOf(shape), request.unit);
   const sweep = chosen ?? findSweep(fields, axis);
   const rest = fields.filter((field) => field !== sweep && field.values.length === sweep.values.length);
-  const isSeries = (field: Field) =>
-    shape.seriesAxis && axisRank(field.heading, shape.seriesAxis) > 0 && hasNumbers(field) && countDistinct(field) > 1;
-  const series = rest.find(isSeries);
+  // A count that starts at 0 numbers repeats of the same scan.
+  const isSeries = (field: Field, named: Axis) =>
+    axisRank(field.heading, named) > 0 && varies(field) && extent(field.values)[0] >= 1;
+  const series = rest.find((field) => shape.seriesAxis && hasNumbers(field) && isSeries(field, shape.seriesAxis));
   const others = rest.filter((field) => field !== series);
   const { signal, warnings } = chooseSignal(others, shape, request.signal);
   const roles = { axis, sweep, x: sweepValues(sweep, axis, request.unit), signal, series };

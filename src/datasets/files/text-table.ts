@@ -19,6 +19,7 @@ interface Layout {
   readonly numeric: readonly number[];
 }
 
+const TOTAL = /^(grand )?(totals?|sum|mean|average):?$/i;
 const SAMPLED_ROWS = 200;
 const HEADER_SEARCH_ROWS = 200;
 
@@ -135,7 +136,7 @@ function checkRow(row: Row, names: readonly string[], { width }: Layout): void {
 
 /** Rows with a number in them, but for a row of totals or a footer. A second table is refused. */
 function bodyOf(rows: readonly Row[], names: readonly string[], separator: Separator, layout: Layout): Row[] {
-  const last = rows.findLastIndex((row) => isData(row, layout));
+  const last = rows.findLastIndex((row) => isData(row, layout) && !TOTAL.test(row.cells[0]));
   const headerText = names.join(' ').trim();
   return rows.slice(0, last + 1).filter((row, at) => {
     if (row.isComment) return false;

@@ -27,10 +27,10 @@ const PARTS: Readonly<Record<string, readonly string[]>> = {
   db: ['dB', 'deg'],
 };
 
-const wordsOf = (text: string): string[] => text.split(/\s+/).filter((word) => word !== '');
+const wordsOf = (text: string): string[] => text.match(/\S+/g) ?? [];
 
 function numberOf(word: string, line: number): number {
-  if (NUMBER.test(word)) return Number(word.replace(',', '.').replace(/d/i, 'e'));
+  if (NUMBER.test(word)) return Number(word) || Number(word.replace(',', '.').replace(/d/i, 'e'));
   // A magnitude of zero in decibels.
   if (/^-inf(inity)?$/i.test(word)) return -Infinity;
   if (isMissing(word)) return Number.NaN;
@@ -132,7 +132,7 @@ function pointsOf(data: readonly Line[], width: number, mayHaveNoise: boolean): 
     if (isNoise && values[0] <= (points.at(-1)?.[0] ?? -Infinity)) break;
     if (point.length + values.length > width)
       throw new InputError(`line ${number}: each point has ${width} numbers, and one here has more or fewer`);
-    point = point.concat(values);
+    point = point.length === 0 ? values : point.concat(values);
     if (point.length < width) continue;
     checkCells(points.push(point) * width);
     point = [];
@@ -182,7 +182,7 @@ export function readTouchstone(lines: readonly Line[], path: string, unit?: stri
   const isUpper = keywords.get('matrix format') === 'upper';
   const names = order.flatMap((place) => {
     const [row, to] = isUpper ? place.toReversed() : place;
-    return parts.map((part) => `S${row + 1}${ports > 9 ? '_' : ''}${to + 1} (${part})`);
+    return parts.map((part) => `S${row + 1}${Math.max(row, to) >= 9 ? '_' : ''}${to + 1} (${part})`);
   });
   return tableOf(
     [frequency, ...names.map((name, at) => ({ name, values: values[at] }))],
