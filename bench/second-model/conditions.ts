@@ -64,7 +64,7 @@ export const CONDITIONS: Readonly<Record<string, Condition>> = {
 
   'strong-drive': each((random) => ({ piAmplitude: random.between(0.03, 0.06) })),
   'weak-drive': each((random) => ({ piAmplitude: random.between(1.3, 2.2) })),
-  'drive-9x-weak': drivePower(-9.5),
+  'drive-9x-weak': each((random) => ({ piAmplitude: random.between(0.8, 0.95) })),
   'drive-25db-strong': drivePower(25),
   'drive-25db-weak': drivePower(-25),
   image: whole({ image: 10 ** (-24 / 20) }),
