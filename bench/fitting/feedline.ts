@@ -1,10 +1,11 @@
 // A feedline with a comb of resonators, as a wide scan sees it. The formulas are written apart from the fitted models.
+import { add, multiply, ONE, polar, ZERO } from '../../src/common/complex.js';
 import { type Complex, range } from '../../src/common/numbers.js';
 import type { Random } from '../../src/common/random.js';
 import type { Trace } from '../../src/datasets/trace.js';
 import { logUniform } from './scenes.js';
 
-const { PI, cos, sin } = Math;
+const { PI, cos } = Math;
 
 export const GEOMETRIES = ['notch', 'reflection', 'transmission'] as const;
 
@@ -28,15 +29,6 @@ export interface Feedline {
   readonly noise: number;
 }
 
-export const polar = (size: number, angle: number): Complex => ({ real: size * cos(angle), imag: size * sin(angle) });
-export const plus = (a: Complex, b: Complex): Complex => ({ real: a.real + b.real, imag: a.imag + b.imag });
-export const times = (a: Complex, b: Complex): Complex => ({
-  real: a.real * b.real - a.imag * b.imag,
-  imag: a.real * b.imag + a.imag * b.real,
-});
-
-const ONE = polar(1, 0);
-
 function response({ geometry, resonators, delay, ripple }: Feedline, at: number): Complex {
   const circles = resonators.map(({ frequency, linewidth, coupling, mismatch }) => {
     const detuning = (2 * (at - frequency)) / linewidth;
@@ -45,10 +37,10 @@ function response({ geometry, resonators, delay, ripple }: Feedline, at: number)
   });
   const chip =
     geometry === 'transmission'
-      ? circles.reduce(plus, polar(0, 0))
-      : circles.map((circle) => plus(ONE, circle)).reduce(times, ONE);
-  const standingWave = plus(ONE, polar(ripple.size, (-2 * PI * at) / ripple.period));
-  return times(times(chip, standingWave), polar(1, -2 * PI * at * delay));
+      ? circles.reduce(add, ZERO)
+      : circles.map((circle) => add(ONE, circle)).reduce(multiply, ONE);
+  const standingWave = add(ONE, polar(ripple.size, (-2 * PI * at) / ripple.period));
+  return multiply(multiply(chip, standingWave), polar(1, -2 * PI * at * delay));
 }
 
 export function scanOf(random: Random, feedline: Feedline, x: readonly number[]): Required<Trace> {

@@ -1,5 +1,5 @@
 // What each kind of experiment would show without noise. The formulas are written apart from the fitted models.
-import { type Complex, linspace, range } from '../../src/common/numbers.js';
+import { type Complex, linspace, range, sum } from '../../src/common/numbers.js';
 import type { Random } from '../../src/common/random.js';
 
 const { PI, cos, exp, log, round, sin } = Math;
@@ -9,14 +9,15 @@ export interface Scene {
   readonly variant?: string;
   readonly x: number[];
   readonly truth: Record<string, number>;
+  readonly hasCompany?: boolean;
   /** With a contrast near 1; `strength` is 0 for a trace with no signal. */
   signal(x: number, strength: number): Complex;
   /** `states` moves along a line anywhere in the I/Q plane, `transmission` about its origin, `plain` has no Q. */
   readonly readout: 'states' | 'transmission' | 'magnitude' | 'plain';
 }
 
-/** A poor window is too short, too long, too coarse or off centre. */
-type Maker = (random: Random, isPoor: boolean) => Scene;
+/** A poor window is too short, too long, too coarse or off centre. Company is a second line, or a second tone. */
+type Maker = (random: Random, isPoor: boolean, hasCompany: boolean) => Scene;
 
 export const logUniform = (random: Random, low: number, high: number) => exp(random.between(log(low), log(high)));
 export const pick = <Item>(random: Random, items: readonly Item[]) => items[random.below(items.length)];
@@ -48,7 +49,14 @@ function frequencyScan(random: Random, isPoor: boolean, centre: number, width: n
   return linspace(start, start + widths * width, pointCount(random, 100, 300));
 }
 
-const resonator: Maker = (random, isPoor) => {
+/** A lower line, three to ten widths from the first. */
+const secondLine = (random: Random, frequency: number, linewidth: number) => ({
+  frequency: frequency + pick(random, [-1, 1]) * random.between(3, 10) * linewidth,
+  linewidth: linewidth * logUniform(random, 0.5, 2),
+  height: random.between(0.15, 0.6),
+});
+
+const resonator: Maker = (random, isPoor, hasCompany) => {
   const [frequency, linewidth] = [random.between(4e9, 8e9), logUniform(random, 1e5, 5e6)];
   const x = frequencyScan(random, isPoor, frequency, linewidth);
   const span = x[x.length - 1] - x[0];
@@ -56,22 +64,36 @@ const resonator: Maker = (random, isPoor) => {
   const depth = random.between(0.4, 0.95);
   const [asymmetry, sense] = [random.between(-0.7, 0.7), pick(random, [-1, 1])];
   const [turns, tilt] = [random.between(-5, 5), random.between(-0.15, 0.15)];
+  const lines = [
+    { frequency, linewidth, height: 1 },
+    ...(hasCompany ? [secondLine(random, frequency, linewidth)] : []),
+  ];
   const signal = (at: number, strength: number) => {
-    const d = (2 * (at - frequency)) / linewidth;
-    const [size, angle] = [(strength * (isPeak ? 1 : -1)) / Math.hypot(1, d), asymmetry - Math.atan(d)];
-    const [real, imag] = [(isPeak ? 0.2 : 1 / depth) + size * cos(angle), sense * size * sin(angle)];
+    let [real, imag] = [isPeak ? 0.2 : 1 / depth, 0];
+    for (const line of lines) {
+      const d = (2 * (at - line.frequency)) / line.linewidth;
+      const [size, angle] = [(strength * line.height * (isPeak ? 1 : -1)) / Math.hypot(1, d), asymmetry - Math.atan(d)];
+      real += size * cos(angle);
+      imag += sense * size * sin(angle);
+    }
     const [gain, turn] = [1 + (tilt * (at - x[0])) / span, (2 * PI * turns * (at - x[0])) / span];
     return { real: gain * (real * cos(turn) - imag * sin(turn)), imag: gain * (real * sin(turn) + imag * cos(turn)) };
   };
   const readout = !isPeak && random.uniform() < 0.25 ? 'magnitude' : 'transmission';
-  return { kind: 'resonator-spectroscopy', x, truth: { frequency, linewidth }, signal, readout };
+  return { kind: 'resonator-spectroscopy', x, truth: { frequency, linewidth }, hasCompany, signal, readout };
 };
 
-const qubitLine: Maker = (random, isPoor) => {
+const qubitLine: Maker = (random, isPoor, hasCompany) => {
   const [frequency, linewidth] = [random.between(3e9, 6e9), logUniform(random, 2e5, 2e7)];
-  const signal = population((at) => 1 / (1 + ((2 * (at - frequency)) / linewidth) ** 2));
+  const lines = [
+    { frequency, linewidth, height: 1 },
+    ...(hasCompany ? [secondLine(random, frequency, linewidth)] : []),
+  ];
+  const signal = population((at) =>
+    sum(lines.map((line) => line.height / (1 + ((2 * (at - line.frequency)) / line.linewidth) ** 2))),
+  );
   const x = frequencyScan(random, isPoor, frequency, linewidth);
-  return { kind: 'qubit-spectroscopy', x, truth: { frequency, linewidth }, signal, readout: 'states' };
+  return { kind: 'qubit-spectroscopy', x, truth: { frequency, linewidth }, hasCompany, signal, readout: 'states' };
 };
 
 const rabi: Maker = (random, isPoor) => {
@@ -82,16 +104,25 @@ const rabi: Maker = (random, isPoor) => {
   return { kind: 'rabi', x, truth: { piAmplitude }, signal, readout: 'states' };
 };
 
-const ramsey: Maker = (random, isPoor) => {
+const ramsey: Maker = (random, isPoor, hasCompany) => {
   const t2Star = logUniform(random, 1e-6, 2e-4);
   const end = t2Star * extentOf(random, isPoor, [0.5, 3], [[0.1, 15]]);
   const frequency = extentOf(random, isPoor, [3, 10], [[0.2, 3]]) / end;
   const phase = random.between(-PI, PI);
-  const signal = population((at) => 0.5 * exp(-at / t2Star) * cos(2 * PI * frequency * at + phase));
+  // The weaker tone beats with the first once to three times while they last.
+  const [splitting, share] = hasCompany
+    ? [random.between(1, 3) / Math.min(end, 2 * t2Star), random.between(0.2, 0.4)]
+    : [0, 0];
+  const secondFrequency = frequency + splitting;
+  const tone = (own: number, at: number) => cos(2 * PI * own * at + phase);
+  const signal = population(
+    (at) => 0.5 * exp(-at / t2Star) * ((1 - share) * tone(frequency, at) + share * tone(secondFrequency, at)),
+  );
   return {
     kind: 'ramsey',
     x: linspace(0, end, pointCount(random, 50)),
-    truth: { frequency, t2Star },
+    truth: { frequency, t2Star, ...(hasCompany && { secondFrequency, splitting }) },
+    hasCompany,
     signal,
     readout: 'states',
   };

@@ -28,11 +28,18 @@ export type { Trace } from '../datasets/trace.js';
 export { type BenchmarkingOptions, fitBenchmarking } from '../fitting/analyses/benchmarking.js';
 export { type DecayOptions, fitDecay } from '../fitting/analyses/decay.js';
 export { type DragOptions, type DragVariant, fitDrag } from '../fitting/analyses/drag.js';
+export { fitDragSeries } from '../fitting/analyses/drag-series.js';
 export { fitIqDistribution } from '../fitting/analyses/iq-distribution.js';
 export { fitErrorAmplification, fitRamsey } from '../fitting/analyses/oscillation.js';
+export type { ResonatorVariant } from '../fitting/analyses/quality-factors.js';
 export { findQubitLines, fitQubitLine } from '../fitting/analyses/qubit-line.js';
-export { fitRabi } from '../fitting/analyses/rabi.js';
-export { findResonances, fitResonator } from '../fitting/analyses/resonator.js';
+export { fitRabi, fitRabiLength } from '../fitting/analyses/rabi.js';
+export {
+  findResonances,
+  fitResonator,
+  type ResonatorFit,
+  type ResonatorOptions,
+} from '../fitting/analyses/resonator.js';
 export {
   type CheckResult,
   contrastCheck,
@@ -53,6 +60,7 @@ export {
   type Figures,
   type Fit,
   type FitOptions,
+  type ListedLine,
   type Refusal,
   type Remarks,
   type Remedy,
@@ -62,6 +70,7 @@ export { TRACE_KINDS, type TraceKind, traceKind } from '../fitting/kinds.js';
 export { removeCableDelay } from '../fitting/lines/cable-delay.js';
 export type { Line } from '../fitting/lines/line.js';
 export type { LineFit, LineOptions } from '../fitting/lines/verdict.js';
+export { lookalikeCheck } from '../fitting/lookalikes.js';
 export { exponential } from '../fitting/models/exponential.js';
 export { lorentzian } from '../fitting/models/lorentzian.js';
 export type { GuessingModel } from '../fitting/models/model.js';

@@ -29,8 +29,20 @@ export interface Traits {
   readonly contrast?: number;
 }
 
-export const brief = (value: number): string => formatQuantity(value, 'none', 2);
-export const percent = (share: number): string => (share < 10 ? `${brief(100 * share)}%` : 'over 1000%');
+export const brief = (value: number, digits = 2): string => formatQuantity(value, 'none', digits);
+export const percent = (share: number, digits = 2): string =>
+  share < 10 ? `${brief(100 * share, digits)}%` : 'over 1000%';
+
+/** A figure and the limit that it fails, with as many digits as tell them apart. */
+export function apart(value: number, limit: number, show = brief, fewest = 2): [value: string, limit: string] {
+  let digits = fewest;
+  while (digits < 17 && show(value, digits) === show(limit, digits)) digits++;
+  return [show(value, digits), show(limit, digits)];
+}
+
+/** `12%, and 10% is allowed` */
+export const overLimit = (share: number, largest: number, of = ''): string =>
+  `${apart(share, largest, percent).join(`${of}, and `)} is allowed`;
 
 /** Names the check of a refusal, under both of the keys that programs read. */
 export const failed = (check: string): { check: string; gate: string } => ({ check, gate: check });
@@ -81,7 +93,7 @@ export function significanceOf<Name extends string>(
 /** The signal stands out of the noise by more than a search through noise would find. */
 export function contrastCheck(what: string, significance: number, needed = 7): CheckResult {
   if (significance >= needed) return undefined;
-  const reason = `no ${what} stands out of the noise: the best is ${brief(significance || 0)}σ, and ${brief(needed)}σ is needed`;
+  const reason = `no ${what} stands out of the noise: the best is ${apart(significance || 0, needed).join('σ, and ')}σ is needed`;
   return { ...failed('contrast'), reason, remedy: 'more-shots' };
 }
 
@@ -102,7 +114,7 @@ export function shapeCheck<Name extends string>(
 ): CheckResult {
   const misfit = misfitOf(solution, traits) / (traits.contrast ?? contrastOf(solution));
   if (misfit <= largest) return undefined;
-  const reason = `the data is not ${what}: it departs from the model by ${percent(misfit)} of the contrast, and ${percent(largest)} is allowed`;
+  const reason = `the data is not ${what}: it departs from the model by ${overLimit(misfit, largest, ' of the contrast')}`;
   return { ...failed('shape'), reason };
 }
 
@@ -120,7 +132,7 @@ export function windowCheck(
 
 export function periodsCheck(periods: number, fewest: number): CheckResult {
   if (periods >= fewest) return undefined;
-  const reason = `only ${brief(periods)} of a period of oscillation is seen, and ${fewest} is needed`;
+  const reason = `only ${apart(periods, fewest).join(' of a period of oscillation is seen, and ')} is needed`;
   return { ...failed('periods'), reason, remedy: 'widen' };
 }
 
@@ -132,7 +144,7 @@ export function errorCheck(
   scale = abs(value),
 ): CheckResult {
   if (error <= largest * scale) return undefined;
-  const reason = `${label} is uncertain by ${percent(error / scale)}, and ${percent(largest)} is allowed`;
+  const reason = `${label} is uncertain by ${overLimit(error / scale, largest)}`;
   return { ...failed('error'), reason, remedy: 'more-shots', near: value };
 }
 
@@ -157,6 +169,7 @@ export function rivalCheck<Name extends string>(
 /** A new value is no further from the present one than a calibration may move it at once. */
 export function stepCheck({ label, unit }: Measurand, value: number, present: number, largest: number): CheckResult {
   if (abs(value - present) <= largest) return undefined;
-  const reason = `${label} would move by ${formatQuantity(value - present, unit)}, and ${formatQuantity(largest, unit)} is allowed`;
+  const [move, most] = apart(abs(value - present), largest, (size, digits) => formatQuantity(size, unit, digits), 4);
+  const reason = `${label} would move by ${value < present ? '-' : ''}${move}, and ${most} is allowed`;
   return { ...failed('step'), reason, near: value };
 }

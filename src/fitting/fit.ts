@@ -18,10 +18,24 @@ export interface Refusal {
   readonly near?: number;
 }
 
+/** A significant line of a spectrum. */
+export interface ListedLine {
+  readonly frequency: Estimate;
+  /** Left out unless determined. */
+  readonly linewidth?: Estimate;
+  /** In the signal's units. */
+  readonly height: number;
+  readonly significance: number;
+  /** What it was taken for, if anything. */
+  readonly role?: 'fitted' | 'two-photon' | 'purcell-pair' | 'weak' | 'background';
+}
+
 /** What a fit, accepted or refused, says beside its verdict. */
 export interface Remarks {
   /** What may make a value mislead, though no check can refuse it. Left out if there are none. */
   readonly warnings?: readonly string[];
+  /** Of a spectrum: every significant line, by rising frequency. */
+  readonly lines?: readonly ListedLine[];
 }
 
 /**

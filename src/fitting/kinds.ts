@@ -7,10 +7,12 @@ import type { ScanTrace, TraceShape } from '../datasets/trace.js';
 import { fitBenchmarking } from './analyses/benchmarking.js';
 import { fitDecay } from './analyses/decay.js';
 import { DRAG_VARIANTS, type DragVariant, fitDrag } from './analyses/drag.js';
+import { fitDragSeries } from './analyses/drag-series.js';
 import { fitIqDistribution } from './analyses/iq-distribution.js';
 import { fitErrorAmplification, fitRamsey } from './analyses/oscillation.js';
+import { RESONATOR_VARIANTS, type ResonatorVariant } from './analyses/quality-factors.js';
 import { fitQubitLine } from './analyses/qubit-line.js';
-import { fitRabi } from './analyses/rabi.js';
+import { fitRabi, fitRabiLength } from './analyses/rabi.js';
 import { fitResonator } from './analyses/resonator.js';
 import { type Fit, warned } from './fit.js';
 import {
@@ -23,17 +25,24 @@ import {
   type Scan,
 } from './scans.js';
 
+/** What a trace cannot say of itself. */
+export interface Choices {
+  readonly near?: number;
+}
+
 export interface TraceKind extends TraceShape {
   readonly variants?: readonly string[];
-  fit(trace: ScanTrace, variant?: string): Fit<never, string>;
+  /** Whether a trace may hold several answers, among which `near` chooses. */
+  readonly takesNear?: boolean;
+  fit(trace: ScanTrace, variant?: string, choices?: Choices): Fit<never, string>;
 }
 
 /** A kind that fits a plain trace, and those of the runs' own scans that measure the same. */
 function withScans(kind: TraceKind, ...scans: readonly Scan[]): TraceKind {
-  const fit: TraceKind['fit'] = (trace, variant) => {
+  const fit: TraceKind['fit'] = (trace, ...rest) => {
     const { swept = {} } = trace;
     const scan = scans.find(({ parameters }) => parameters.every((name) => name in swept));
-    if (!scan) return kind.fit(trace, variant);
+    if (!scan) return kind.fit(trace, ...rest);
     return scan.fit(
       scan.parameters.map((name) => swept[name]),
       principalAxis(trace).y,
@@ -43,9 +52,24 @@ function withScans(kind: TraceKind, ...scans: readonly Scan[]): TraceKind {
 }
 
 const KINDS: Readonly<Record<string, TraceKind>> = {
-  'resonator-spectroscopy': { axis: 'frequency', isTransmission: true, fit: (trace) => fitResonator(trace) },
-  'qubit-spectroscopy': { axis: 'frequency', fit: (trace) => fitQubitLine(trace) },
-  rabi: { axis: 'amplitude', fit: (trace) => fitRabi(trace) },
+  'resonator-spectroscopy': {
+    axis: 'frequency',
+    isTransmission: true,
+    variants: RESONATOR_VARIANTS,
+    takesNear: true,
+    fit: (trace, variant, choices) =>
+      fitResonator(trace, { near: choices?.near, variant: variant as ResonatorVariant }),
+  },
+  'qubit-spectroscopy': {
+    axis: 'frequency',
+    takesNear: true,
+    fit: (trace, _, choices) => fitQubitLine(trace, { near: choices?.near }),
+  },
+  rabi: {
+    axis: 'amplitude',
+    otherAxis: 'duration',
+    fit: (trace) => (trace.axis === 'duration' ? fitRabiLength(trace) : fitRabi(trace)),
+  },
   ramsey: withScans({ axis: 'delay', fit: (trace) => fitRamsey(trace) }, DETUNED_RAMSEY),
   t1: { axis: 'delay', fit: (trace) => fitDecay(trace, 't1') },
   echo: withScans({ axis: 'delay', fit: (trace) => fitDecay(trace, 't2Echo') }, PAIRED_ECHO),
@@ -58,7 +82,13 @@ const KINDS: Readonly<Record<string, TraceKind>> = {
     {
       axis: 'drag',
       variants: DRAG_VARIANTS,
-      fit: (trace, variant) => fitDrag(trace, { variant: variant as DragVariant }),
+      seriesAxis: 'repetitions',
+      takesNear: true,
+      fit(trace, variant, choices) {
+        const options = { variant: variant as DragVariant, near: choices?.near };
+        const counts = trace.swept?.repetitions;
+        return counts ? fitDragSeries(trace, counts, options) : fitDrag(trace, options);
+      },
     },
     DRAG_NULLING,
   ),

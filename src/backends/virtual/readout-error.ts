@@ -1,7 +1,8 @@
 // Sets a qubit's amplifier noise so that it reads out as well as its table says.
+
+import { magnitude, subtract } from '../../common/complex.js';
 import { linspace, mean } from '../../common/numbers.js';
 import { DESIGN } from './design.js';
-import { magnitude, subtract } from './physics/complex.js';
 import { normalTail } from './physics/measurement.js';
 import { ReadoutLine } from './physics/resonator.js';
 import type { Feedline, QubitTruth } from './truth.js';

@@ -1,16 +1,16 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { InputError } from '../../common/errors.js';
-import { formatMeasured } from '../../common/units.js';
 import { isOwnFile } from '../../datasets/files/hdf5.js';
 import type { NamedTrace, TraceFile } from '../../datasets/files/read-trace.js';
-import type { Fit } from '../../fitting/fit.js';
 import { type Reported, reportFits } from '../datasets/fit-report.js';
+import { describeFit } from '../datasets/fit-text.js';
 import { examples, labFolder } from '../options.js';
 import { note } from '../output.js';
 
 interface FitCommandOptions {
   readonly variant?: string;
+  readonly near?: string;
   readonly plot?: string;
   readonly sweep?: string;
   readonly signal?: string;
@@ -23,39 +23,6 @@ Kinds:
   resonator-spectroscopy, qubit-spectroscopy, rabi, ramsey, t1, echo, drag,
   error-amplification, iq-distribution, randomized-benchmarking
 A netCDF file from "tuneup datasets export" takes the name of any experiment.`;
-
-const UNITS: Readonly<Record<string, string>> = {
-  frequency: 'Hz',
-  secondFrequency: 'Hz',
-  splitting: 'Hz',
-  qubitFrequency: 'Hz',
-  linewidth: 'Hz',
-  t1: 's',
-  t2Star: 's',
-  t2Echo: 's',
-  anglePerRepetition: 'rad',
-};
-
-const REMEDIES = {
-  'more-shots': 'take more shots',
-  widen: 'widen the sweep',
-  'shift-up': 'move the sweep up',
-  'shift-down': 'move the sweep down',
-  zoom: 'sweep in finer steps',
-};
-
-function verdictLines(fit: Fit<never, string>): string[] {
-  if (fit.status === 'refused') {
-    return [`refused (${fit.check}): ${fit.reason}`, ...(fit.remedy ? [`next: ${REMEDIES[fit.remedy]}`] : [])];
-  }
-  return Object.entries(fit.values).flatMap(([name, found]) =>
-    found ? `${name} = ${formatMeasured(found.value, found.error, UNITS[name])}` : [],
-  );
-}
-
-function describe(fit: Fit<never, string>): string[] {
-  return [...verdictLines(fit), ...(fit.warnings ?? []).map((warning) => `warning: ${warning}`)];
-}
 
 function isSameFile(a: string, b: string): boolean {
   try {
@@ -77,20 +44,22 @@ async function fitFile(kindName: string, file: string, options: FitCommandOption
 }
 
 async function fitTraces(kindName: string, file: string, options: FitCommandOptions): Promise<void> {
-  const [{ traceKind }, { readTraceSet }] = await Promise.all([
+  const [{ traceKind }, { readTraceSet }, { nearOf }] = await Promise.all([
     import('../../fitting/kinds.js'),
     import('../../datasets/files/read-trace.js'),
+    import('../datasets/near.js'),
   ]);
   const kind = traceKind(kindName, options.variant);
   const set = await readTraceSet(file, kind, { ...options, signal: options.signal?.split(',') });
+  const near = options.near === undefined ? undefined : nearOf(options.near, kindName, kind, set.traces);
   const isSingle = set.traces.length === 1;
   const reported = ({ trace, columns, notes, name = '', labels = [] }: TraceFile & Partial<NamedTrace>): Reported => {
-    const fit = kind.fit(trace, options.variant);
+    const fit = kind.fit(trace, options.variant, { near });
     const { plot, ...result } = fit;
     const naming = name !== '' && { fit: name, labels: Object.fromEntries(labels.map((own) => [own.name, own.value])) };
     const warnings = [...(isSingle ? set.notes : []), ...notes, ...(fit.warnings ?? [])];
     const document = { kind: kindName, ...naming, values: {}, ...result, warnings, points: trace.x.length, columns };
-    return { name, subject: name, document, lines: describe(fit), plots: [plot] };
+    return { name, subject: name, document, lines: describeFit(fit), plots: [plot] };
   };
   const notes = [...set.notes, ...set.traces.flatMap((trace) => trace.notes)];
   for (const text of new Set(notes)) note(`${file}: ${text}`);
@@ -104,7 +73,8 @@ export function register(program: Command): void {
     .description('analyse the traces in a file, with the fits and checks that runs use; needs no lab')
     .argument('<kind>', 'the experiment that made the trace')
     .argument('<file>', 'a table, or a Touchstone, HDF5, netCDF, MATLAB or numpy file (docs/trace-files.md)')
-    .option('--variant <name>', 'for drag: extremum (default), minimum or zero-crossing')
+    .option('--variant <name>', 'drag: extremum (default), minimum or zero-crossing; a resonator: notch or reflection')
+    .option('--near <value>', 'of several lines or DRAG answers, fit the nearest to this, such as 7.035GHz')
     .option('--plot <file>', 'draw the data, the fit and its residuals as SVG; several fits go to FILE-NAME.svg')
     .option('--select <name>', 'which of several traces, such as q1 or power=-30 (default: all)')
     .option('--sweep <column>', 'the swept column, by name or place, if the file leaves it open')

@@ -14,7 +14,7 @@ export interface FitOptions {
 }
 
 /** These say how to read a bare trace. */
-const TRACE_OPTIONS = ['variant', 'sweep', 'signal', 'unit'];
+const TRACE_OPTIONS = ['variant', 'near', 'sweep', 'signal', 'unit'];
 
 /** By experiment, the names that a fit of a bare trace gives to the same quantities. */
 const TRACE_NAMES: Readonly<Record<string, Readonly<Record<string, string>>>> = {

@@ -45,7 +45,10 @@ export const dispersiveShift = defineExperiment({
   analyse(readings, values, options, context) {
     const trace = readings.trace('frequency');
     const states = readings.swept('prepared_state');
-    const [ground, excited] = [0, 1].map((state) => fitResonator(pickRows(trace, rowsWith(states, state))));
+    // A share of the shots is in the other state, and shows its resonance.
+    const [ground, excited] = [0, 1].map((state) =>
+      fitResonator(pickRows(trace, rowsWith(states, state)), { ignoreBelow: 0.5 }),
+    );
     const plots = [ground, excited].map(({ plot }, state) => ({
       ...plot,
       title: `Resonator with the qubit in ${state}`,

@@ -23,6 +23,7 @@ import {
 } from '../checks.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions } from '../fit.js';
+import { lookalikeCheck } from '../lookalikes.js';
 import { type DecayParameter, decayStart, exponential } from '../models/exponential.js';
 import { alternatives, gain, robustLeastSquares, type Trust } from '../solver/robust.js';
 import { allowForSideDrift } from '../solver/side-drift.js';
@@ -128,7 +129,8 @@ export function fitDecayTime(
     coverageCheck(x, time.value, measurand.unit, end !== undefined, clean.noise ? 2 : 3) ??
     errorCheck(measurand, decayTimeOf({ solution, others: [] }), allowed) ??
     errorCheck(measurand, time, options.largestError ?? 2 * allowed);
-  if (failure) return refused(failure, plot);
+  const refusal = lookalikeCheck('decay', solution, failure, options);
+  if (refusal) return refused(refusal, plot);
   const levels = { start: solution.curve(x[0], 0), end: solution.cautiousEstimate('baseline') };
   const figures = {
     contrast: abs(solution.values.amplitude),

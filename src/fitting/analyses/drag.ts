@@ -1,6 +1,6 @@
 import { range } from '../../common/numbers.js';
 import { extent, leastBy } from '../../common/statistics.js';
-import { alignWithPrincipalAxis, tidySweep } from '../../datasets/signal.js';
+import { alignWithPrincipalAxis, type TidyTrace, tidySweep } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import { contrastOf, misfitOf, rivalCheck } from '../checks.js';
 import type { Figures, Fit } from '../fit.js';
@@ -30,7 +30,7 @@ export interface DragOptions extends SettingOptions {
 }
 
 const DRAG = { label: 'the DRAG coefficient', unit: 'none' };
-const SWEEP = { title: 'DRAG', x: { label: 'DRAG coefficient', unit: 'none' }, measurand: DRAG };
+export const DRAG_SWEEP = { title: 'DRAG', x: { label: 'DRAG coefficient', unit: 'none' }, measurand: DRAG };
 /** A turning point needs data on both sides: this share of the sweep. */
 const TURNING_MARGIN = 0.06;
 
@@ -102,19 +102,20 @@ function readExtremum(signal: NoisySignal, onlyMinima: boolean, options: DragOpt
   return isBetter && !(onlyMinima && bump.solution.values.height > 0) ? bump : turning;
 }
 
+/** What marks the answer in a signal. */
+export function dragFeature(variant: DragVariant = 'extremum'): Feature {
+  if (variant === 'zero-crossing') return zeroCrossing();
+  const locate: Feature['locate'] = (signal, options) =>
+    readExtremum(signal, variant === 'minimum' && !signal.across, options);
+  return { name: variant, fewestPoints: 4, locate };
+}
+
+/** The trace is tidy, and turned so that its I holds the signal. */
+export const dragSignal = ({ x, i, q, noise }: TidyTrace): NoisySignal => ({ x, y: i, across: q, noise });
+
 /** `largestError` is a share of the sweep. */
 export function fitDrag(trace: Trace, options: DragOptions = {}): Fit<'drag', never, Figures> {
-  const { variant = 'extremum' } = options;
-  const clean = alignWithPrincipalAxis(tidySweep(trace, options));
-  const signal = { x: clean.x, y: clean.i, across: clean.q, noise: clean.noise };
-  const feature: Feature =
-    variant === 'zero-crossing'
-      ? zeroCrossing()
-      : {
-          name: variant,
-          fewestPoints: 4,
-          locate: () => readExtremum(signal, variant === 'minimum' && !clean.q, options),
-        };
-  const fit = fitSetting(signal, feature, SWEEP, options);
+  const signal = dragSignal(alignWithPrincipalAxis(tidySweep(trace, options)));
+  const fit = fitSetting(signal, dragFeature(options.variant), DRAG_SWEEP, options);
   return fit.status === 'refused' ? fit : { ...fit, values: { drag: fit.values.setting } };
 }

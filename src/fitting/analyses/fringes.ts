@@ -15,6 +15,7 @@ import {
   significanceOf,
 } from '../checks.js';
 import type { FitOptions, Refusal } from '../fit.js';
+import { lookalikeCheck } from '../lookalikes.js';
 import { noLag, nyquistFrequency, quadratureLag } from '../models/periodogram.js';
 import { decayingPhasor, decayingSinusoid, type SinusoidParameter } from '../models/sinusoid.js';
 import { leastSquares, type Solution } from '../solver/least-squares.js';
@@ -158,6 +159,7 @@ export function fitFringes(fringes: Fringes, options: FitOptions = {}): FringeFi
       : rivalCheck(measurand, plain, (values) => values.frequency)) ??
     (single && errorCheck(measurand, frequency, options.largestError ?? 0.04));
   const { curve } = solution;
-  if (failure) return { curve, failure };
+  const refusal = single ? lookalikeCheck('damped oscillation', solution, failure, options, 'oscillation') : failure;
+  if (refusal) return { curve, failure: refusal };
   return { curve, models, beat, frequency: single || tones ? frequency : profiledFrequency(plain) };
 }

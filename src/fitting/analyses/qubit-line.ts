@@ -5,6 +5,7 @@ import { curvePlot } from '../curve-plot.js';
 import type { FitOptions } from '../fit.js';
 import { extractLines, tidySpectrum } from '../lines/extract.js';
 import type { Line } from '../lines/line.js';
+import { besideLine, type Explain } from '../lines/other-lines.js';
 import { absorptiveLine } from '../lines/shapes.js';
 import {
   candidatesOf,
@@ -15,7 +16,6 @@ import {
   type LineFit,
   type LineOptions,
   nothingFound,
-  rivalLine,
 } from '../lines/verdict.js';
 
 const QUBIT_LINE = {
@@ -34,11 +34,18 @@ function couldBeTwoPhoton(line: Line, of: Line): boolean {
   return gap > TWO_PHOTON_GAP[0] && gap < TWO_PHOTON_GAP[1] && line.linewidth.value < of.linewidth.value;
 }
 
-function isRival(other: Line, line: Line): boolean {
-  if (other === line || other.points === 1 || couldBeTwoPhoton(other, line)) return false;
-  if (couldBeTwoPhoton(line, other)) return other.height > 0.25 * line.height;
-  return other.height > 0.7 * line.height || (other.height > 0.4 * line.height && areaOf(other) > 0.6 * areaOf(line));
-}
+/** A side line is under this share of the main one's height, and no wider than this many times. */
+const SIDE_LINE = { height: 0.45, width: 1.3 };
+
+/** A narrow, tall line may be a spurious mode, and the qubit a lower one that the drive has broadened. */
+const explain: Explain = (other, line) => {
+  if (couldBeTwoPhoton(other, line)) return 'two-photon';
+  const isSideLine =
+    other.height < SIDE_LINE.height * line.height &&
+    other.linewidth.value < SIDE_LINE.width * line.linewidth.value &&
+    !couldBeTwoPhoton(line, other);
+  return isSideLine ? 'weak' : undefined;
+};
 
 /** Every line of a two-tone scan, spurious modes and two-photon lines included, the most significant first. */
 export function findQubitLines(trace: Trace, options: FitOptions = {}): Line[] {
@@ -56,7 +63,8 @@ export function fitQubitLine(trace: Trace, options: LineOptions = {}): LineFit {
   const spectrum = extractLines(clean, absorptiveLine);
   const lines = foreground(spectrum);
   const line = chooseLine(lines, areaOf, near);
-  if (!line) return refused(nothingFound(QUBIT_LINE.what, spectrum), curvePlot(QUBIT_LINE.labels, signal));
-  const rival = near === undefined ? lines.find((other) => isRival(other, line)) : undefined;
-  return judgeLine(QUBIT_LINE, spectrum, line, rivalLine('line', line, rival), options);
+  if (!line)
+    return { ...refused(nothingFound(QUBIT_LINE.what, spectrum), curvePlot(QUBIT_LINE.labels, signal)), lines: [] };
+  const { rival, remarks } = besideLine('line', line, lines, explain, options);
+  return { ...judgeLine(QUBIT_LINE, spectrum, line, rival, options), ...remarks };
 }

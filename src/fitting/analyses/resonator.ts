@@ -1,24 +1,36 @@
-import { extent, quantile, spread } from '../../common/statistics.js';
+import { extent, median, quantile, spread } from '../../common/statistics.js';
 import { magnitude, type TidyTrace } from '../../datasets/signal.js';
 import type { Trace } from '../../datasets/trace.js';
 import { type CheckResult, failed, percent, pointsCheck, refused } from '../checks.js';
 import { curvePlot } from '../curve-plot.js';
-import type { FitOptions } from '../fit.js';
+import { type Figures, type Fit, type FitOptions, warned } from '../fit.js';
 import { type Spectrum, tidySpectrum } from '../lines/extract.js';
 import { resonancesIn } from '../lines/feedline.js';
-import type { FittedLine, Line } from '../lines/line.js';
+import { BACKGROUND_WIDTHS, type FittedLine, type Line } from '../lines/line.js';
+import { besideLine, type Explain } from '../lines/other-lines.js';
 import {
   candidatesOf,
   chooseLine,
   FEWEST_LINE_POINTS,
   foreground,
   judgeLine,
-  type LineFit,
   type LineOptions,
   nothingFound,
-  rivalLine,
   showFrequency,
 } from '../lines/verdict.js';
+import { fitPurcellPair, type PurcellValue } from './purcell-pair.js';
+import { type QualityFactor, qualityFactors, type ResonatorVariant } from './quality-factors.js';
+
+export interface ResonatorOptions extends LineOptions {
+  /** How the resonator is coupled to the line. With it, the fit also gives the quality factors. */
+  readonly variant?: ResonatorVariant;
+}
+
+export type ResonatorFit = Fit<
+  'frequency',
+  'linewidth' | QualityFactor | PurcellValue,
+  Figures<'width' | 'significance'>
+>;
 
 const RESONANCE = {
   what: 'resonance',
@@ -49,16 +61,30 @@ function magnitudeCheck({ i, q }: TidyTrace): CheckResult {
   };
 }
 
-function fitSpectrum(trace: TidyTrace, options: LineOptions): LineFit {
-  const { near } = options;
+const explain: Explain = (other, line) =>
+  other.linewidth.value > BACKGROUND_WIDTHS * line.linewidth.value && other.height < 0.5 * line.height
+    ? 'background'
+    : undefined;
+
+function fitSpectrum(trace: TidyTrace, options: ResonatorOptions): ResonatorFit {
+  const { what, labels } = RESONANCE;
   const spectrum = resonancesIn(trace);
-  const lines = foreground(spectrum);
-  const line = chooseLine(lines, ({ height }) => height, near);
-  if (!line) return refused(nothingFound(RESONANCE.what, spectrum), curvePlot(RESONANCE.labels, magnitude(trace)));
-  const isRival = (other: Line) =>
-    near === undefined && other !== line && other.points > 1 && other.height > 0.5 * line.height;
-  const failure = rippleCheck(line, spectrum) ?? rivalLine(RESONANCE.what, line, lines.find(isRival));
-  return judgeLine(RESONANCE, spectrum, line, failure, options);
+  const all = foreground(spectrum);
+  const line = chooseLine(all, ({ height }) => height, options.near);
+  const lines = all.filter((other) => !rippleCheck(other, spectrum));
+  const pair = trace.q && fitPurcellPair(labels, spectrum, line, lines, options);
+  if (pair) return pair;
+  const size = magnitude(trace);
+  if (!line) {
+    const refusal = nothingFound(what, spectrum, 2 * RIPPLE_DEPTH * median(size.y));
+    return { ...refused(refusal, curvePlot(labels, size)), lines: [] };
+  }
+  const { rival, remarks } = besideLine(what, line, lines, explain, options);
+  const fit = { ...judgeLine(RESONANCE, spectrum, line, rippleCheck(line, spectrum) ?? rival, options), ...remarks };
+  if (fit.status === 'refused' || !options.variant) return fit;
+  if (!fit.values.linewidth) return warned(fit, 'no Q is given, because the linewidth is not determined');
+  const { values, warnings } = qualityFactors(spectrum.inFull(line), options.variant);
+  return warned({ ...fit, values: { ...fit.values, ...values } }, ...warnings);
 }
 
 /** Every resonance of a wide scan, the most significant first. */
@@ -68,7 +94,7 @@ export function findResonances(trace: Trace, options: FitOptions = {}): Line[] {
 }
 
 /** A notch, peak or reflection, from I/Q or from a magnitude. If the phase follows no circle, the magnitude is used. */
-export function fitResonator(trace: Trace, options: LineOptions = {}): LineFit {
+export function fitResonator(trace: Trace, options: ResonatorOptions = {}): ResonatorFit {
   const clean = tidySpectrum(trace, options);
   const size = magnitude(clean);
   const tooFew = pointsCheck(

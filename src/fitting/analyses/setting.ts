@@ -18,6 +18,7 @@ import {
 } from '../checks.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions } from '../fit.js';
+import { lookalikeCheck } from '../lookalikes.js';
 import { polynomial } from '../models/shapes.js';
 import type { Solution } from '../solver/least-squares.js';
 import type { Curve } from '../solver/problem.js';
@@ -111,7 +112,8 @@ export function fitSetting(
     windowCheck({ ...measurand, label: `the ${name}` }, setting, window) ??
     location.failure ??
     errorCheck(measurand, setting, options.largestError ?? 0.04, spread(signal.x));
-  if (failure) return refused(failure, plot);
+  const refusal = lookalikeCheck(`smooth function of ${measurand.label}`, solution, failure, options);
+  if (refusal) return refused(refusal, plot);
   const figures = { contrast: contrastOf(solution), noise: solution.noise };
   return { status: 'accepted', values: { setting }, figures, plot };
 }

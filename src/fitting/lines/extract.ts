@@ -30,7 +30,7 @@ const MOST_FLATTENINGS = 2;
 /** The search ends when failures outnumber lines by this, and by one more for each so many points. */
 const MOST_FAILURES = 4;
 const POINTS_PER_FAILURE = 2000;
-const MOST_POINTS = 1_000_000;
+const MOST_POINTS = { scan: 1_000_000, line: 10_000 };
 
 export interface Spectrum {
   readonly points: Points;
@@ -41,11 +41,13 @@ export interface Spectrum {
   readonly misshapen: readonly Bump[];
   /** Of one point. */
   readonly noise: number;
+  /** One of the lines, fitted to points that are not averaged. That is slower, and exact in its depth. */
+  inFull(line: FittedLine): FittedLine;
 }
 
 /** Sorted, with no frequency repeated. Lines are fitted where they lie, so a long scan can keep more points. */
 export const tidySpectrum = (trace: Trace, options: FitOptions): TidyTrace =>
-  averageRepeats(tidySweep(trace, options, MOST_POINTS));
+  averageRepeats(tidySweep(trace, options, MOST_POINTS.scan));
 
 /** A real line is never quite its model, so its subtraction leaves small bumps close by. */
 function isLeftover(centre: number, width: number, height: number, line: FittedLine): boolean {
@@ -91,11 +93,10 @@ class Search {
   lines(): FittedLine[] {
     for (const find of this.found.filter((each) => this.isDisturbed(each)))
       this.redo(find, () => fitLocally(this.rest, movedTo(find.bump, find.line), this.fitter, REACH_WIDTHS));
-    const window = extent(this.rest.x);
     const judged = ({ line }: Find) => {
       const width = line.linewidth.value;
       const surroundings = around(this.rest, line.frequency.value, CLUTTER_WIDTHS * width, 4 * CLUTTER_WIDTHS);
-      return amid(line, window, clutterAt(surroundings, width, this.fitter.shape.template));
+      return amid(line, clutterAt(surroundings, width, this.fitter.shape.template));
     };
     // What turns out to be no line is clutter again for the others.
     let lines = this.found.map(judged);
@@ -108,6 +109,14 @@ class Search {
       lines = this.found.map(judged);
     }
     return this.found.map((find, k) => this.redo(find, () => sharpened(this.rest, lines[k], find.bump, this.fitter)));
+  }
+
+  inFull(line: FittedLine): FittedLine {
+    const find = this.found.find((each) => each.line === line);
+    if (!find || line.noise === line.fit.solution.noise) return line;
+    const fitter = { ...this.fitter, mostPoints: MOST_POINTS.line };
+    const wide = () => fitLocally(this.rest, movedTo(find.bump, line), fitter, REACH_WIDTHS);
+    return this.redo(find, () => sharpened(this.rest, wide(), find.bump, fitter));
   }
 
   /** Whether it found anything. */
@@ -212,5 +221,6 @@ export function extractLines(given: TidyTrace, shape: LineShape, background?: Ba
   }
   search.look();
   const lines = search.lines();
-  return { points, lines, spikes, misshapen: search.failed.toSorted((a, b) => b.strength - a.strength), noise };
+  const misshapen = search.failed.toSorted((a, b) => b.strength - a.strength);
+  return { points, lines, spikes, misshapen, noise, inFull: (line) => search.inFull(line) };
 }

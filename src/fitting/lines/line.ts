@@ -33,6 +33,8 @@ export interface FittedLine extends Line {
   readonly step: number;
   /** The scatter of one of the scan's points. */
   readonly noise: number;
+  /** The scan's span, in the line's widths. */
+  readonly room: number;
 }
 
 /** A feature this many times wider than a line is, to that line, background. */
@@ -64,11 +66,9 @@ function significanceOf({ solution, background }: LocalFit, isRoomy: boolean): n
   return sqrt(discounted) / (solution.problem.noise === undefined ? UNSEEN_CLUTTER : 1);
 }
 
-const hasRoom = (width: number, [low, high]: readonly [number, number]): boolean => high - low > ROOMY_WIDTHS * width;
-
 /** No more significant than its height over `clutter`, the scatter in height of the bumps of its width around it. */
-export function amid(line: FittedLine, window: readonly [number, number], clutter: number): FittedLine {
-  if (!hasRoom(abs(line.fit.solution.values.width), window)) return line;
+export function amid(line: FittedLine, clutter: number): FittedLine {
+  if (!(line.room > ROOMY_WIDTHS)) return line;
   return { ...line, significance: min(line.significance, line.height / clutter) };
 }
 
@@ -96,12 +96,13 @@ export function describeLine(fit: LocalFit, window: readonly [number, number], a
     linewidth: estimateAcross(fit, (values) => abs(values.width)),
     height,
     depth: height / fit.level,
-    significance: isStep(solution, x.length) ? 0 : significanceOf(fit, hasRoom(width, window)),
+    significance: isStep(solution, x.length) ? 0 : significanceOf(fit, high - low > ROOMY_WIDTHS * width),
     points: isSupported ? max(2, averaged * x.filter((at) => abs(at - centre) < width / 2).length) : 1,
     contained: centre - max(width / 2, step) >= low && centre + max(width / 2, step) <= high,
     misfit: misfitOf(solution) / height,
     fit,
     step,
+    room: (high - low) / width,
     noise: solution.noise * sqrt(averaged),
   };
 }

@@ -18,6 +18,7 @@ export interface Fitter {
   readonly shape: LineShape;
   /** Of one point, if it is known. */
   readonly noise?: number;
+  readonly mostPoints?: number;
 }
 
 export const movedTo = (bump: Bump, { fit }: Pick<FittedLine, 'fit'>): Bump => ({
@@ -27,12 +28,17 @@ export const movedTo = (bump: Bump, { fit }: Pick<FittedLine, 'fit'>): Bump => (
 });
 
 /** Fits again over a new reach while the line turns out much wider or narrower than was thought. */
-export function fitLocally(points: Points, bump: Bump, { shape, noise }: Fitter, widths: number): FittedLine {
+export function fitLocally(
+  points: Points,
+  bump: Bump,
+  { shape, noise, mostPoints = MOST_POINTS }: Fitter,
+  widths: number,
+): FittedLine {
   const reachOf = ({ centre, width }: Bump) => around(points, centre, widths * abs(width), POINTS_PER_WIDTH * widths);
   let start = bump;
   for (let round = 0; ; round++) {
     const near = reachOf(start);
-    const { points: fitted, averaged } = thinned(near, MOST_POINTS);
+    const { points: fitted, averaged } = thinned(near, mostPoints);
     const fit = shape.fit(fitted, start, noise && noise / sqrt(averaged));
     start = movedTo(start, { fit });
     const change = reachOf(start).x.length / near.x.length;

@@ -2,9 +2,20 @@
 
 import { extent, leastBy, roughness, spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
-import { brief, type CheckResult, contrastCheck, errorCheck, failed, percent, refused } from '../checks.js';
+import {
+  apart,
+  brief,
+  type CheckResult,
+  contrastCheck,
+  errorCheck,
+  failed,
+  overLimit,
+  percent,
+  refused,
+} from '../checks.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions, Refusal } from '../fit.js';
+import { baselineCheck } from '../lookalikes.js';
 import type { Spectrum } from './extract.js';
 import { BACKGROUND_WIDTHS, type FittedLine, type Line } from './line.js';
 
@@ -13,6 +24,8 @@ const { abs, hypot, log, max, min, sqrt } = Math;
 export interface LineOptions extends FitOptions {
   /** Of several lines, take the nearest to this frequency. Without it, the strongest must stand out. */
   readonly near?: number;
+  /** Without `near`: other lines under this share of the strongest's height are expected, and do not refuse it. */
+  readonly ignoreBelow?: number;
 }
 
 /** `figures.width` is the fitted linewidth, whether or not it is determined well enough to be a value. */
@@ -23,6 +36,12 @@ export const CLEAR_SIGNIFICANCE = 6.5;
 const LARGEST_MISFIT = 0.1;
 const FEWEST_POINTS_IN_WIDTH = 3;
 const LARGEST_WIDTH_ERROR = 0.12;
+/** In times the noise: no choice of sweep or of shots makes a line of a feature this tall. */
+const STRONG = 15;
+/** A line that fills its scan has little background to be told from, so its own shape must leave no doubt. */
+const CLEAN = { signalToNoise: 20, misfit: 0.015, widthError: 0.05 };
+/** A line stands alone if it is this significant in a scan of so many widths. */
+const LONE = { significance: 12, widths: 20 };
 
 export const showFrequency = (line: Line): string => formatQuantity(line.frequency.value, 'Hz', 7);
 
@@ -30,7 +49,7 @@ export const isClear = ({ points, significance }: Line): boolean => points > 1 &
 
 /** Everything that was found, as plain data, the most significant first. */
 export function candidatesOf({ lines, spikes }: Spectrum): Line[] {
-  return [...lines.map(({ fit, step, noise, ...line }) => line), ...spikes].sort(
+  return [...lines.map(({ fit, step, noise, room, ...line }) => line), ...spikes].sort(
     (a, b) => b.significance - a.significance,
   );
 }
@@ -65,25 +84,57 @@ export function chooseLine(
   );
 }
 
-export function rivalLine(what: string, line: Line, rival: Line | undefined): CheckResult {
-  if (!rival) return undefined;
-  const reason = `more than one ${what} is in view: at ${showFrequency(line)} and at ${showFrequency(rival)}`;
-  return { ...failed('rival'), reason, remedy: 'zoom', near: line.frequency.value };
-}
-
-export function nothingFound(what: string, { lines, spikes }: Spectrum): Refusal {
+/** `background` is the size that the scan's own ripple can have, in the signal's units. */
+export function nothingFound(what: string, { lines, spikes, misshapen, noise }: Spectrum, background = 0): Refusal {
   const lone = leastBy([...lines, ...spikes], ({ significance }) => -significance);
+  const [odd] = misshapen;
+  if (odd && odd.strength > max(STRONG * noise, background, lone?.height ?? 0)) {
+    const reason = `the signal near ${formatQuantity(odd.centre, 'Hz', 6)} is ${brief(odd.strength / noise)} times the noise, but it is not shaped like one ${what}`;
+    return { ...failed('shape'), reason, near: odd.centre };
+  }
   if (!lone)
     return { ...failed('contrast'), reason: `no ${what} stands out of the noise and the background`, remedy: 'widen' };
   const reason = `only one point, at ${showFrequency(lone)}, stands out: a glitch, or a ${what} narrower than the step`;
   return { ...failed('resolution'), reason, remedy: 'zoom', near: lone.frequency.value };
 }
 
+/** A tall feature that is not significant is lost among others like it, which more shots do not remove. */
+function significanceCheck(what: string, line: FittedLine): CheckResult {
+  const faint = contrastCheck(what, line.significance, CLEAR_SIGNIFICANCE);
+  const near = line.frequency.value;
+  if (!faint || line.height < STRONG * line.noise) return faint && { ...faint, near };
+  const reason = `the feature at ${showFrequency(line)} is ${brief(line.height / line.noise)} times the noise, but the background around it is too uneven to call it a ${what}`;
+  return { ...failed('shape'), reason, near };
+}
+
+/** It is no piece of a baseline that wanders or jumps. */
+export function lineBaselineCheck(what: string, line: FittedLine): CheckResult {
+  const {
+    fit: { solution, background },
+    frequency,
+    significance,
+    room,
+  } = line;
+  const form = significance > LONE.significance && room > LONE.widths ? 'lone line' : 'line';
+  const { x } = solution.problem;
+  const parts = x.length / new Set(x).size;
+  const failure = baselineCheck(what, solution, { parts, background, form });
+  return failure && { ...failure, near: frequency.value };
+}
+
+const isClean = ({ height, noise, misfit, linewidth }: FittedLine): boolean =>
+  height > CLEAN.signalToNoise * noise && misfit < CLEAN.misfit && linewidth.error < CLEAN.widthError * linewidth.value;
+
 /** `widest` is a share of the scan. */
-function placeCheck(what: string, line: Line, [low, high]: readonly [number, number], widest: number): CheckResult {
+function placeCheck(
+  what: string,
+  line: FittedLine,
+  [low, high]: readonly [number, number],
+  widest: number,
+): CheckResult {
   const near = line.frequency.value;
   const share = line.linewidth.value / (high - low);
-  if (share > widest) {
+  if (share > widest && !(line.contained && isClean(line))) {
     const reason = `the feature at ${showFrequency(line)} fills ${percent(share)} of the scan, too much to tell a ${what} from the background`;
     return { ...failed('window'), reason, remedy: 'widen', near };
   }
@@ -97,13 +148,13 @@ function heightCheck(line: FittedLine, span: number): CheckResult {
   const ratio = line.height / line.noise;
   const needed = line.linewidth.value > 0.04 * span ? 3 : 2;
   if (ratio >= needed) return undefined;
-  const reason = `the feature at ${showFrequency(line)} is ${brief(ratio)} times the noise, and ${needed} is needed`;
+  const reason = `the feature at ${showFrequency(line)} is ${apart(ratio, needed).join(' times the noise, and ')} is needed`;
   return { ...failed('contrast'), reason, remedy: 'more-shots', near: line.frequency.value };
 }
 
 function misfitCheck(what: string, line: Line): CheckResult {
   if (line.misfit <= LARGEST_MISFIT) return undefined;
-  const reason = `the feature at ${showFrequency(line)} is not shaped like one ${what}: it departs from the model by ${percent(line.misfit)} of its height, and ${percent(LARGEST_MISFIT)} is allowed`;
+  const reason = `the feature at ${showFrequency(line)} is not shaped like one ${what}: it departs from the model by ${overLimit(line.misfit, LARGEST_MISFIT, ' of its height')}`;
   return { ...failed('shape'), reason, remedy: 'zoom', near: line.frequency.value };
 }
 
@@ -129,6 +180,13 @@ function strayCheck(what: string, line: FittedLine, { points, lines }: Spectrum)
   return { ...failed('resolution'), reason, remedy: 'zoom', near: line.frequency.value };
 }
 
+/** The linewidth, if the data determines it. */
+export function knownWidth({ points, linewidth }: Line): { linewidth?: Line['linewidth'] } {
+  return points >= FEWEST_POINTS_IN_WIDTH && linewidth.error <= LARGEST_WIDTH_ERROR * linewidth.value
+    ? { linewidth }
+    : {};
+}
+
 export interface LineKind {
   readonly what: string;
   readonly labels: PlotLabels;
@@ -150,14 +208,14 @@ export function judgeLine(
   const frequency = { ...line.frequency, error: hypot(line.frequency.error, (line.misfit * linewidth.value) / 2) };
   const marks = [{ label: what, x: frequency.value }];
   const plot = curvePlot(labels, fit.view(points), fit.curve, marks, extent(fit.solution.problem.x));
-  const faint = contrastCheck(what, significance, CLEAR_SIGNIFICANCE);
   const failure =
-    (faint && { ...faint, near: frequency.value }) ??
+    significanceCheck(what, line) ??
     placeCheck(what, line, extent(points.x), widest) ??
     heightCheck(line, spread(points.x)) ??
     misfitCheck(what, line) ??
     strayCheck(what, line, spectrum) ??
     ownCheck ??
+    (options.interleaved ? undefined : lineBaselineCheck(what, line)) ??
     errorCheck(
       { label: 'the frequency, in linewidths,', unit: 'Hz' },
       frequency,
@@ -165,8 +223,6 @@ export function judgeLine(
       max(linewidth.value, 4 * step),
     );
   if (failure) return refused(failure, plot);
-  const isWidthKnown =
-    line.points >= FEWEST_POINTS_IN_WIDTH && linewidth.error <= LARGEST_WIDTH_ERROR * linewidth.value;
   const figures = { contrast: line.height, noise: line.noise, width: linewidth.value, significance };
-  return { status: 'accepted', values: { frequency, ...(isWidthKnown && { linewidth }) }, figures, plot };
+  return { status: 'accepted', values: { frequency, ...knownWidth(line) }, figures, plot };
 }

@@ -1,8 +1,9 @@
 // An acquisition projects the qubit on a level, which may then change while the signal is integrated.
+
+import { complex, magnitude } from '../../../common/complex.js';
 import type { Complex } from '../../../common/numbers.js';
 import type { Weights } from '../../../operations/operation.js';
 import type { Waveform } from '../../../operations/waveform.js';
-import { complex, magnitude } from './complex.js';
 import { type Course, coursesOf, type Hold } from './jumps.js';
 import { memoryOf } from './photons.js';
 import { clip, endOf, firstIndex, flatPieces, type Play, phaseGained } from './play.js';

@@ -1,8 +1,9 @@
 // What coupled neighbours do to a qubit that is simulated alone: their drives leak to it, and their states shift it.
+
+import { add, argument, complex, magnitude, multiply, ONE, polar, ZERO } from '../../../common/complex.js';
 import type { Complex } from '../../../common/numbers.js';
 import type { Waveform } from '../../../operations/waveform.js';
 import type { Crosstalk, QubitTruth, Transmon } from '../truth.js';
-import { add, argument, complex, magnitude, multiply, ONE, polar, ZERO } from './complex.js';
 import { diagonalStates, SIZE } from './density.js';
 import { Evolution, type Kick, type Surroundings } from './evolution.js';
 import { Memo3 } from './memo.js';

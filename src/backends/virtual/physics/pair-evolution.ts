@@ -1,8 +1,9 @@
 // Carries a pair's state through its pulses. Cross resonance is solved on all nine levels; other pulses act on each
 // qubit alone, between two halves of the ZZ phase.
+
+import { ONE, polar, ZERO } from '../../../common/complex.js';
 import { InputError } from '../../../common/errors.js';
 import type { Transmon } from '../truth.js';
-import { ONE, polar, ZERO } from './complex.js';
 import { relax, turnFrame } from './density.js';
 import { Evolution, type Surroundings } from './evolution.js';
 import { Memo3 } from './memo.js';

@@ -1,10 +1,10 @@
 // Two coupled transmons in the basis of their undriven eigenstates. There the coupling shows as ZZ, and as a part of
 // each drive that acts on the other qubit and depends on the state of the first: cross resonance.
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
+import { complex, multiply, polar, scale } from '../../../common/complex.js';
 import { type Complex, range } from '../../../common/numbers.js';
 import type { Waveform } from '../../../operations/waveform.js';
 import type { Crosstalk, Transmon } from '../truth.js';
-import { complex, multiply, polar, scale } from './complex.js';
 import { evolutionUnder, ORDER, placeOf, product, unitMatrix, zeroMatrix } from './matrix.js';
 import { staticZz } from './neighbours.js';
 import { levelsOf, SIDES, type Side } from './pair-state.js';

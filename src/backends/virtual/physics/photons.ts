@@ -1,7 +1,20 @@
 // The photons in a readout resonator, and what they do to its qubit.
+
+import {
+  add,
+  complex,
+  divide,
+  grown,
+  integral,
+  magnitude,
+  multiply,
+  polar,
+  scale,
+  subtract,
+  ZERO,
+} from '../../../common/complex.js';
 import type { Complex } from '../../../common/numbers.js';
 import type { Resonator } from '../truth.js';
-import { add, complex, divide, grown, integral, magnitude, multiply, polar, scale, subtract, ZERO } from './complex.js';
 import { ANGULAR, endOf, firstIndex, flatPieces, type Play, phaseGained } from './play.js';
 
 const { abs, exp, max, min } = Math;

@@ -1,7 +1,8 @@
 // What one port carries: a list of plays that do not overlap. Times are nanoseconds from the start of a shot.
+
+import { add, argument, complex, magnitude, polar } from '../../../common/complex.js';
 import { InputError } from '../../../common/errors.js';
 import type { Waveform } from '../../../operations/waveform.js';
-import { add, argument, complex, magnitude, polar } from './complex.js';
 
 const { PI, cos, sin, floor, max, min } = Math;
 

@@ -1,8 +1,21 @@
 // Dispersive readout: what comes back from a feedline with one qubit held in a level.
+
+import {
+  add,
+  complex,
+  divide,
+  grown,
+  integral,
+  multiply,
+  ONE,
+  polar,
+  scale,
+  subtract,
+  ZERO,
+} from '../../../common/complex.js';
 import type { Complex } from '../../../common/numbers.js';
 import type { Waveform } from '../../../operations/waveform.js';
 import type { Feedline, Notch, QubitTruth, Resonator } from '../truth.js';
-import { add, complex, divide, grown, integral, multiply, ONE, polar, scale, subtract, ZERO } from './complex.js';
 import { resonanceUnder } from './photons.js';
 import { ANGULAR, endOf, type Play, phaseGained } from './play.js';
 

@@ -1,4 +1,4 @@
-import type { Complex } from '../../../common/numbers.js';
+import type { Complex } from './numbers.js';
 
 const { cos, sin, exp, hypot, atan2 } = Math;
 

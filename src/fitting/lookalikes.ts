@@ -1,0 +1,167 @@
+// What can pass for a signal, and what can pass for noise. A fit's own χ² tells neither.
+import { mean, range, sum } from '../common/numbers.js';
+import { dot, median, roughness } from '../common/statistics.js';
+import { brief, type CheckResult, contrastOf, failed } from './checks.js';
+import type { FitOptions } from './fit.js';
+import type { Solution } from './solver/least-squares.js';
+
+const { LN2, PI, cos, floor, log, max, min, sin, sqrt } = Math;
+
+/** With fewer points, neither noise nor drift can be told by its looks. */
+const FEWEST_POINTS = 15;
+const MOST_TONES = 48;
+
+/** The white noise under a signal of any shape: what is quiet between neighbours, or at most frequencies. */
+function noiseFloor(values: readonly number[]): number {
+  const count = values.length;
+  const taper = range(count).map((k) => sin((PI * (k + 0.5)) / count) ** 2);
+  const tones = min(MOST_TONES, floor(count / 2));
+  const powers = range(tones).map((tone) => {
+    const turn = (PI * (tone + 0.5)) / tones;
+    let [real, imag] = [0, 0];
+    for (let k = 0; k < count; k++) {
+      real += taper[k] * values[k] * cos(turn * k);
+      imag += taper[k] * values[k] * sin(turn * k);
+    }
+    return real * real + imag * imag;
+  });
+  return min(roughness(values), sqrt(median(powers) / LN2 / dot(taper, taper)));
+}
+
+/** The values at the points that a solution was fitted to. */
+const kept = ({ problem }: Solution<string>, values: readonly number[]): number[] =>
+  values.filter((_, k) => !problem.omitted?.includes(k));
+
+/** How many times the noise the residuals are, if that is more than chance makes of white noise. */
+function excessOf(solution: Solution<string>): number | undefined {
+  const residuals = kept(solution, solution.weightedResiduals);
+  if (residuals.length < FEWEST_POINTS) return undefined;
+  const noise = max(noiseFloor(residuals), solution.problem.noise === undefined ? 0 : 1);
+  // The median is not moved by glitches, nor by noise that grows along the sweep.
+  const excess = max(median(residuals.map(Math.abs)) / 0.67, sqrt(solution.variance) / 2) / noise;
+  return excess > 1.7 + 30 / residuals.length ? min(excess, 1e6) : undefined;
+}
+
+/** A refusal that blames noise stands only if the residuals are noise. More shots would show a misfit more clearly. */
+function shapeIfNotNoise(what: string, solution: Solution<string>, failure: NonNullable<CheckResult>): CheckResult {
+  const excess = (failure.check === 'contrast' || failure.remedy === 'more-shots') && excessOf(solution);
+  if (!excess) return failure;
+  const reason = `the signal is strong, but it is no ${what}: it departs from the best fit by ${brief(excess)} times the scatter of its points`;
+  return { ...failed('shape'), reason };
+}
+
+/** The variance of a random walk's step, over that of the white noise on it. */
+const WALK_SHARES = [0, 0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 1000];
+
+/** −2 log likelihood of values as white noise on a random walk, with both sizes at their best (a Kalman filter). */
+function walkDeviance(values: readonly number[]): number {
+  const deviances = WALK_SHARES.map((share) => {
+    let [level, doubt, squares, logs] = [values[0], 1, 0, 0];
+    for (let k = 1; k < values.length; k++) {
+      const variance = doubt + share + 1;
+      const surprise = values[k] - level;
+      squares += (surprise * surprise) / variance;
+      logs += log(variance);
+      doubt = 1 - 1 / variance;
+      level += doubt * surprise;
+    }
+    return (values.length - 1) * log(squares + Number.MIN_VALUE) + logs;
+  });
+  return min(...deviances);
+}
+
+/** The least sums of squares that curves leave: as two levels, as a straight line, and as a line that jumps. All jump at one place. */
+function stepMisses(
+  x: readonly number[],
+  curves: readonly number[][],
+): { levels: number; line: number; jumping: number } {
+  const count = x.length;
+  const centred = (values: readonly number[]) => {
+    const middle = mean(values);
+    return values.map((value) => value - middle);
+  };
+  const u = centred(x);
+  const uu = dot(u, u);
+  const parts = curves.map(centred).map((v) => ({ v, uv: dot(u, v), before: 0 }));
+  const whole = sum(parts.map(({ v }) => dot(v, v)));
+  const line = whole - sum(parts.map(({ uv }) => (uv * uv) / uu));
+  let [levels, jumping, before] = [whole, line, 0];
+  for (let k = 0; k < count - 1; k++) {
+    before += u[k];
+    for (const part of parts) part.before += part.v[k];
+    const norm = ((k + 1) * (count - k - 1)) / count;
+    levels = min(levels, whole - sum(parts.map((part) => part.before ** 2)) / norm);
+    const gain =
+      sum(parts.map((part) => (part.before - (before * part.uv) / uu) ** 2)) / (norm - (before * before) / uu);
+    if (line - gain < jumping) jumping = line - gain;
+  }
+  return { levels, line, jumping };
+}
+
+/**
+ * The gains in χ² by which a fit must beat a walk and a jump. The more freely a model can place its features, the
+ * better it follows a walk. Each is about what one simulated walk in a thousand reaches.
+ */
+const NEEDED = {
+  curve: { walk: 21, step: 6 },
+  oscillation: { walk: 29, step: 6 },
+  line: { walk: 32, step: 16 },
+  /** The long, quiet baseline around it is no walk. */
+  'lone line': { walk: -Infinity, step: 16 },
+};
+const CLEAR_JUMP = 25;
+/** In times the noise. A signal under this may yet beat its lookalikes with more shots. */
+const WEAK = 12;
+
+export interface Rivalry {
+  /** How many curves the solution holds one after another, as I and Q. */
+  readonly parts?: number;
+  /** The same points fitted with no signal, if that is more than a level. */
+  readonly background?: Solution<string>;
+  readonly form?: keyof typeof NEEDED;
+}
+
+/** The fit explains the data better than a baseline would that wanders, or that jumps once. */
+export function baselineCheck(
+  what: string,
+  solution: Solution<string>,
+  { parts = 1, background, form = 'curve' }: Rivalry = {},
+): CheckResult {
+  const { x, y, omitted = [] } = solution.problem;
+  const count = x.length / parts;
+  const rows = range(count).filter((k) => range(parts).every((part) => !omitted.includes(k + part * count)));
+  if (rows.length < FEWEST_POINTS) return undefined;
+  const split = (values: readonly number[]) => range(parts).map((part) => rows.map((k) => values[k + part * count]));
+  const residuals = split(solution.residuals);
+  const bare = [y, ...(background ? [background.residuals] : [])].map(split);
+  const overWalk = min(...bare.map((curves) => sum(curves.map(walkDeviance)))) - sum(residuals.map(walkDeviance));
+  const [axis] = split(x);
+  const gainOver = (worse: number, better: number) =>
+    parts * rows.length * log(max(worse, 0) / max(better, Number.MIN_VALUE));
+  const ownMiss = sum(residuals.map((own) => dot(own, own)));
+  // Some jump improves any straight line a little, and a signal may be one.
+  const stepMiss = bare
+    .map((curves) => stepMisses(axis, curves))
+    .map(({ levels, line, jumping }) => (gainOver(line, jumping) > CLEAR_JUMP ? jumping : levels));
+  const overStep = gainOver(min(...stepMiss), ownMiss);
+  const isStep = overStep < NEEDED[form].step;
+  if (!isStep && !(overWalk < NEEDED[form].walk)) return undefined;
+  const reason = `a baseline that ${isStep ? 'jumps once' : 'wanders'} explains the data about as well as any ${what}`;
+  const isWeak = contrastOf(solution) < WEAK * solution.noise && !excessOf(solution);
+  return isWeak ? { ...failed('contrast'), reason, remedy: 'more-shots' } : { ...failed('shape'), reason };
+}
+
+/**
+ * The last word on a fit, given the verdict of its own checks. A misfit is not blamed on noise, and a baseline does not
+ * pass for a signal. Interleaved points have none that moves.
+ */
+export function lookalikeCheck(
+  what: string,
+  solution: Solution<string>,
+  failure: CheckResult,
+  { interleaved }: FitOptions = {},
+  form: Rivalry['form'] = 'curve',
+): CheckResult {
+  if (failure) return shapeIfNotNoise(what, solution, failure);
+  return interleaved ? undefined : baselineCheck(what, solution, { form });
+}
