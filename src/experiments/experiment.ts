@@ -10,7 +10,7 @@ import type { TargetValues } from './target-values.js';
 
 /** Of a finding that only a later experiment can confirm. */
 export interface Alternatives<Options> {
-  /** The options with which to look for the next candidate, should this one be withdrawn. */
+  /** The options, laid over the graph's, with which to look for the next candidate, should this one be withdrawn. */
   readonly next?: Partial<Options>;
   /** Why the data alone do not settle it. It becomes a refusal where no node of the graph confirms the finding. */
   readonly doubt?: string;

@@ -233,7 +233,9 @@ describe('what cannot be measured is refused, and nothing is written', () => {
       ...top.truth,
       qubits: [{ ...qubit, driveRate: (qubit.driveRate * truth.x180_pulse_amplitudes) / 1.8 }],
     });
-    expect(await refusal(weak, 'rabi')).toMatch(/lengthen xy_pulse_durations or reduce the attenuation/);
+    expect(await refusal(weak, 'rabi', { lengthen: false })).toMatch(
+      /lengthen xy_pulse_durations or reduce the attenuation/,
+    );
   });
 
   test('a 3π pulse is not refined as if it were π', async () => {

@@ -49,7 +49,8 @@ export function outcomeOf(verdict: Verdict<Options>): Outcome | undefined {
   if (verdict.kind === 'rescan') return undefined;
   if (verdict.kind === 'refuse') return { status: 'refused', reason: verdict.reason };
   const { kind: _, plots: __, ...finding } = verdict;
-  return { status: 'accepted', ...finding };
+  // As it will be stored: an option that is undefined is left to the graph.
+  return { status: 'accepted', ...finding, ...(finding.next && { next: JSON.parse(JSON.stringify(finding.next)) }) };
 }
 
 /** One experiment's analysis of the datasets of one step. */

@@ -19,7 +19,7 @@ const SYSTEMATIC = 0.02;
 const MOST_HALF_TURNS = 4;
 const SWEPT_HALF_TURNS = 2.5;
 /** As shares of the ceiling: a π amplitude above the first leaves no room to tune it, and a longer pulse aims for the second. */
-const [HIGHEST_AMPLITUDE, AIMED_AMPLITUDE] = [0.92, 0.65];
+const [HIGHEST_AMPLITUDE, AIMED_AMPLITUDE] = [0.88, 0.65];
 /** The contrast over the noise of one point, at which the fit is good to about 2%. */
 const POINT_SIGNAL = 7;
 const SHOTS = 50;
@@ -77,9 +77,9 @@ function judgeSurvey(round: Round<Options>, context: Context<Options>): Verdict<
     const shots = Math.max(SHOTS, Math.ceil(round.readings.shots * ((POINT_SIGNAL * noise) / rise.height) ** 2));
     return sweepFor(rise.piDrive, 'the survey needs a sweep', round, context, [plot], { shots });
   }
-  const reason = 'the qubit does not respond to any strength of the drive';
+  const reason = `no response to any strength of the drive stands out of the noise of ${round.readings.shots} shots`;
   if (!context.earlier.some(({ options }) => options.survey)) return moreShots(reason, round, 4, [plot]);
-  return refuse(`${reason}; the line may not be the qubit's, or its state may not last until it is read`, {
+  return refuse(`${reason}; run qubit-spectroscopy, or look for a defect that shortens T1`, {
     plots: [plot],
   });
 }

@@ -13,7 +13,7 @@ import type { TargetValues } from '../target-values.js';
 import { shotsOption } from '../toolkit/adapt.js';
 import { knownSeparation, mayBeUsable, separationError, USABLE_SEPARATION } from '../toolkit/clouds.js';
 import { chanceBelow, onGrid, photonLifetime } from '../toolkit/reset.js';
-import { loudestReadout } from '../toolkit/resonator.js';
+import { readoutCeiling } from '../toolkit/resonator.js';
 import {
   hasTrains,
   measurementsInTrain,
@@ -64,9 +64,6 @@ export const searchOptions = z.object({
 export type SearchOptions = z.output<typeof searchOptions>;
 type Scan = Round<SearchOptions> & Trains;
 
-const loudestOf = (values: TargetValues, context: Context<unknown>): number =>
-  Math.min(values.number('max_readout_amplitudes'), loudestReadout(context));
-
 /**
  * `shots` for a probe and a pulse with these separations. Where louder trains show transitions, the error of each
  * train may be as large as the limit itself.
@@ -89,7 +86,7 @@ export function searchSchedule(
 ): Schedule {
   const ceiling = values.number('max_readout_amplitudes');
   const present = Math.min(Math.abs(values.number('readout_pulse_amplitudes')), ceiling);
-  const loudest = Math.max(present, loudestOf(values, context));
+  const loudest = Math.max(present, readoutCeiling(values, context));
   const centre = Math.min(present, loudest / AMPLITUDES[AMPLITUDES.length - 1]);
   const amplitudes =
     options.amplitudes?.toSorted((a, b) => a - b) ?? AMPLITUDES.map((share) => Math.min(share * centre, loudest));
@@ -265,7 +262,7 @@ export function judgeSearch(
     .filter((own) => hasTrains(own.readings))
     .map((own) => ({ ...own, ...trainsOf(own) }));
   const latest = scans[scans.length - 1];
-  const loudest = Math.min(highest, Math.max(loudestOf(values, context), topOf(latest).amplitude));
+  const loudest = Math.min(highest, Math.max(readoutCeiling(values, context), topOf(latest).amplitude));
   const isWithin = ({ amplitude }: Trial): boolean => amplitude <= highest * (1 + 1e-9);
   const offers = scans.flatMap((scan) => offerOf(scan, (trial) => isSafe(trial) && isWithin(trial)));
   const offer = offers.length ? leastBy(offers, ({ contrast }) => -contrast) : undefined;

@@ -23,14 +23,11 @@ export function resonatorFrequency(values: TargetValues): number {
   return values.number(values.has('resonator_frequencies') ? 'resonator_frequencies' : 'readout_frequencies');
 }
 
-/** The qubit's share of its feedline's full scale, with all the qubits on it read at once. */
-export function loudestReadout({ feedline }: Pick<Context<unknown>, 'feedline'>): number {
-  const tones = feedline.length + 1;
-  return NEARLY_FULL_SCALE / (feedline.every(({ isCertain }) => isCertain) ? tones : Math.min(tones, USUAL_TONES));
-}
-
-export function readoutCeiling(values: TargetValues, context: Pick<Context<unknown>, 'feedline'>): number {
-  return Math.min(values.number('max_readout_amplitudes'), loudestReadout(context));
+/** The lab's ceiling, or else the qubit's share of its feedline's full scale, with all the qubits on it read at once. */
+export function readoutCeiling(values: TargetValues, { feedline }: Pick<Context<unknown>, 'feedline'>): number {
+  const count = feedline.length + 1;
+  const tones = feedline.every(({ isCertain }) => isCertain) ? count : Math.min(count, USUAL_TONES);
+  return Math.min(values.number('max_readout_amplitudes'), NEARLY_FULL_SCALE / tones);
 }
 
 /** Whether two qubits are being tried on one resonator, which only driving them can give to one. */
