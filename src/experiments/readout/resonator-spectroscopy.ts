@@ -135,12 +135,13 @@ function judgeZoom(round: Round<Options>, context: Context<Options>): Verdict<Op
   const choices = moving.length ? moving : whole;
   const [resonance] = choices;
   const listed = choices.map(({ frequency }) => formatQuantity(frequency.value, 'Hz', 6)).join(', ');
-  if (isPackageMode(resonance, context) || (moving.length === 0 && rejected.some(({ moves }) => moves))) {
-    const width = formatQuantity(resonance.linewidth.value, 'Hz', 2);
-    const reason = `the resonance at ${listed} is ${width} wide and does not move with power, unlike the feedline's others: it looks like a package mode, and the resonator is missing`;
-    return refuse(reason, { plots });
-  }
+  const still = `the resonance at ${listed} is ${formatQuantity(resonance.linewidth.value, 'Hz', 2)} wide and does not move with power`;
+  const isPoorer = (other: (typeof rejected)[number]): boolean =>
+    other.moves === true && resonance.linewidth.value > BROADER * other.linewidth;
+  if (moving.length === 0 && rejected.some(isPoorer)) return refuse(`${still}: it is a package mode`, { plots });
   const doubts = [
+    isPackageMode(resonance, context) &&
+      `${still}, unlike the feedline's others: it looks like a package mode, and the resonator may be missing`,
     choices.length > 1 && `the resonances at ${listed} respond alike to power`,
     options.isAmbiguous && `the feedline's resonances have moved, and the one at ${listed} may be another qubit's`,
   ].filter(Boolean);
