@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { readTrace, readTraces } from '../../src/api/fitting.js';
 import { InputError } from '../../src/common/errors.js';
 import { packagePath } from '../../src/common/paths.js';
+import { unlessStuck } from '../../src/datasets/files/hdf5.js';
 import { arraysPython } from '../support/arrays-python.js';
 import { tuneupJson, tuneupRefusal } from '../support/cli.js';
 import { INSTALL_TIMEOUT_MS } from '../support/qblox-python.js';
@@ -89,6 +90,13 @@ test.each(['struct-array-v6.mat', 'qibocal.npz', 'shots-complex.npy', 'growing.n
     await fc.assert(property, { seed: 1, numRuns: 60 });
   },
 );
+
+test('a read that never ends is bad input', () => {
+  const forEver = () => {
+    for (;;);
+  };
+  expect(() => unlessStuck(forEver, 20)).toThrow(InputError);
+});
 
 test('a changed number in an archive is found by its checksum', async () => {
   writeFileSync(at('changed'), readFileSync(at('qibocal.npz')).fill(7, 300, 304));

@@ -1,5 +1,7 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { type Context, createContext, runInContext } from 'node:vm';
 import type { Dataset, Group } from 'h5wasm/node';
+import { InputError } from '../../common/errors.js';
 
 export const HDF5_SIGNATURE = '\x89HDF';
 
@@ -8,6 +10,22 @@ export async function loadHdf5(): Promise<typeof import('h5wasm/node')> {
   const h5wasm = await import('h5wasm/node');
   (await h5wasm.ready).activate_throwing_error_handler();
   return h5wasm;
+}
+
+/** Far more than reading a file's names and texts takes. Its numbers, which may take long, have no time limit. */
+const PATIENCE_MS = 10_000;
+let context: Context | undefined;
+
+/** The HDF5 library loops for ever on some damage to the heap, where texts and the lists of dimensions are kept. */
+export function unlessStuck<Result>(read: () => Result, patience = PATIENCE_MS): Result {
+  context ??= createContext();
+  context.read = read;
+  try {
+    return runInContext('read()', context, { timeout: patience });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException)?.code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    throw new InputError(`this HDF5 file seems to be damaged: reading it did not end within ${patience / 1000} s`);
+  }
 }
 
 /** False for a pipe, of which nothing may be read in advance, and for a file that cannot be opened. */
@@ -38,9 +56,14 @@ export async function isOwnFile(path: string): Promise<boolean> {
   }
 }
 
+/** The path of the dataset that netCDF has attached to an axis as its dimension. */
+export const scaleOf = (array: Dataset, axis: number): string | undefined =>
+  unlessStuck(() => array.get_attached_scales(axis)[0]);
+
 /** Some writers store a text as a list of one. */
 export function textOf(owner: Group | Dataset, attribute: string): string | undefined {
-  const [value] = [owner.attrs[attribute]?.value].flat();
+  const stored = owner.attrs[attribute];
+  const [value] = [stored && unlessStuck(() => stored.value)].flat();
   return typeof value === 'string' ? value : undefined;
 }
 

@@ -4,7 +4,7 @@ import { InputError } from '../../common/errors.js';
 import { pointCount } from '../../compiler/program.js';
 import type { NamedArray } from '../arrays.js';
 import { checkCells } from './column.js';
-import { loadHdf5, numberOf, textOf } from './hdf5.js';
+import { loadHdf5, numberOf, scaleOf, textOf } from './hdf5.js';
 import { unpacker } from './stored-array.js';
 
 export type Attributes = Readonly<Record<string, string | number | undefined>>;
@@ -40,7 +40,7 @@ export class NetcdfGroup {
     const unpacked = unpacker((key) => numberOf(array, key));
     return {
       name,
-      dimensions: array.shape.map((_, axis) => array.get_attached_scales(axis)[0]?.split('/').at(-1) ?? name),
+      dimensions: array.shape.map((_, axis) => scaleOf(array, axis)?.split('/').at(-1) ?? name),
       values: Float64Array.from(
         (array.shape.length > 0 ? array.value : [array.value]) as ArrayLike<unknown>,
         (stored) => unpacked(Number(stored)),

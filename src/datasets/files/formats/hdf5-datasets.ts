@@ -2,7 +2,7 @@
 import type { Dataset, Entity, Group, Metadata } from 'h5wasm/node';
 import { InputError } from '../../../common/errors.js';
 import { checkCells, LIMITS, quoted } from '../column.js';
-import { numberOf, textOf } from '../hdf5.js';
+import { numberOf, scaleOf, textOf, unlessStuck } from '../hdf5.js';
 import { type Cells, type StoredArray, sizeOf, textCells, unpacker } from '../stored-array.js';
 import { tooLarge } from './packed.js';
 
@@ -23,6 +23,9 @@ function typeOf({ type, size, compound_type: compound }: Metadata): StoredArray[
   return isNumber ? 'real' : undefined;
 }
 
+const hasText = ({ vlen, compound_type: compound }: Metadata): boolean =>
+  vlen || Boolean(compound?.members.some(hasText));
+
 function cellsOf(stored: ArrayLike<unknown>, type: StoredArray['type'], unpack: (stored: number) => number): Cells {
   if (type === 'text') return textCells(Array.from(stored, String));
   if (type === 'real') return { values: Float64Array.from(stored, (cell) => unpack(Number(cell))) };
@@ -30,13 +33,13 @@ function cellsOf(stored: ArrayLike<unknown>, type: StoredArray['type'], unpack: 
   return { values: part(0), imaginary: part(1) };
 }
 
-/** netCDF attaches a "dimension scale" to each axis. Plain HDF5 may only label it. */
+/** netCDF attaches a "dimension scale" to each axis. */
 function dimensionsOf(dataset: Dataset, shape: readonly number[]): string[] | undefined {
   const { attrs, path } = dataset;
   if (textOf(dataset, 'CLASS') === 'DIMENSION_SCALE' && shape.length === 1) return [path];
   if (!('DIMENSION_LIST' in attrs)) return undefined;
-  const scales = shape.map((_, axis) => dataset.get_attached_scales(axis)[0]);
-  return scales.every(Boolean) ? scales : undefined;
+  const scales = shape.map((_, axis) => scaleOf(dataset, axis));
+  return scales.every((scale) => scale !== undefined) ? scales : undefined;
 }
 
 /** Reads the datasets of one file, which share the limit on unpacked bytes. */
@@ -56,7 +59,8 @@ export class DatasetReader {
     checkCells(sizeOf(shape ?? []));
     this.bytes += sizeOf(shape ?? []) * size;
     if (Math.max(this.bytes, sizeOf(chunks ?? []) * size) > LIMITS.bytes) throw tooLarge();
-    const value = (shape?.length ? dataset.value : [dataset.value]) as ArrayLike<unknown>;
+    const stored = hasText(dataset.metadata) ? unlessStuck(() => dataset.value) : dataset.value;
+    const value = (shape?.length ? stored : [stored]) as ArrayLike<unknown>;
     this.values.set(dataset.path, value);
     return value;
   }

@@ -1,7 +1,7 @@
 // Any HDF5 file: which program's layout it has, and its arrays at any depth.
 import type { Group } from 'h5wasm/node';
 import { checkCount, type Table } from '../column.js';
-import { loadHdf5, textOf } from '../hdf5.js';
+import { loadHdf5, textOf, unlessStuck } from '../hdf5.js';
 import type { StoredArray } from '../stored-array.js';
 import { DatasetReader, isDataset } from './hdf5-datasets.js';
 import { isLabberLog, labberTables } from './labber.js';
@@ -18,7 +18,7 @@ export interface Hdf5Request {
 }
 
 function arraysIn(file: Group, reader: DatasetReader): StoredArray[] {
-  const paths = file.paths();
+  const paths = unlessStuck(() => file.paths());
   checkCount(paths.length, 'arrays');
   const datasets = paths.map((path) => file.get(path)).filter(isDataset);
   const coordinates = datasets.flatMap((dataset) => textOf(dataset, 'coordinates') ?? []);
