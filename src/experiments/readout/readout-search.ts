@@ -2,7 +2,7 @@
 // predicts the best that there could be. The search ends when the two are near.
 import { z } from 'zod';
 import { InputError } from '../../common/errors.js';
-import { type Estimate, geomspace } from '../../common/numbers.js';
+import type { Estimate } from '../../common/numbers.js';
 import { leastBy } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
 import { percent } from '../../fitting/checks.js';
@@ -11,9 +11,9 @@ import type { Schedule } from '../../schedule/schedule.js';
 import { accept, type Context, type Round, refuse, rescan, type Verdict } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
 import { shotsOption } from '../toolkit/adapt.js';
-import { knownSeparation, mayBeUsable, separationError, USABLE_SEPARATION } from '../toolkit/clouds.js';
-import { chanceBelow, onGrid, photonLifetime } from '../toolkit/reset.js';
+import { knownSeparation, mayBeUsable, USABLE_SEPARATION } from '../toolkit/clouds.js';
 import { readoutCeiling } from '../toolkit/resonator.js';
+import { contrastOf, type Prospect, prospectOf, shareKept } from './readout-prospect.js';
 import {
   hasTrains,
   measurementsInTrain,
@@ -33,15 +33,6 @@ const AIMED_TRANSITIONS = 0.004;
 const SAFE_SIGMAS = 3;
 /** Shares of the centre. The louder ones make transitions plain that would be lost in the noise at the centre. */
 const AMPLITUDES = [-2, -1, 0, 1, 2, 3, 4].map((step) => 1.22 ** step);
-/** How far beyond a scan's ends the next centre may lie. Once there is a clear signal, the scans overlap. */
-const FURTHEST = { down: 1 / 4, up: 1.35, upFromWeak: 2 };
-const CLEAR_SEPARATION = 1.5;
-const [SHORTEST_READOUT, LONGEST_READOUT] = [0.5e-6, 12e-6];
-/** In units of T1. Beyond it, a train can hardly tell transitions from decay. */
-const LONGEST_IN_T1 = 1 / 3;
-const LENGTH_FACTORS = geomspace(0.5, 16, 16);
-/** A longer pulse has more time for transitions, which go as about the sixth power of its amplitude. */
-const AMPLITUDE_AGAINST_LENGTH = -1 / 6;
 /** The share of the predicted contrast at which the search ends. Each scan that offers a pulse lowers it a step. */
 const GOOD_ENOUGH = { rough: 0.7, fine: 0.95, step: 0.1 };
 const SHOTS = { rough: 50, fine: 80, most: 2000 };
@@ -86,6 +77,7 @@ export function searchSchedule(
 ): Schedule {
   const ceiling = values.number('max_readout_amplitudes');
   const present = Math.min(Math.abs(values.number('readout_pulse_amplitudes')), ceiling);
+  if (present === 0) throw new InputError('readout_pulse_amplitudes is 0, and the search needs one to start from');
   const loudest = Math.max(present, readoutCeiling(values, context));
   const centre = Math.min(present, loudest / AMPLITUDES[AMPLITUDES.length - 1]);
   const amplitudes =
@@ -114,75 +106,6 @@ function limitOf(scans: readonly Scan[]): number {
   const [latest, seen] = [scans.length - 1, limits.findLast(Number.isFinite) ?? Infinity];
   // The latest scan may have stayed below them. The next then reaches a little further, and does not leap again.
   return Number.isFinite(limits[latest]) ? seen : Math.max(seen, topOf(scans[latest]).amplitude * AMPLITUDES[0]);
-}
-
-/** Of the mean signal, after decay during a pulse of this length. */
-const shareKept = (length: number, t1: number): number => (-Math.expm1(-length / t1) * t1) / length;
-
-/** 1 − P(1|0) − P(0|1), from the separation that there would be without decay. */
-const contrastOf = (separation: number, kept: number): number => (2 * chanceBelow(separation / 2) - 1) * kept;
-
-/** What a pulse's length does for the separation. The states' signals part once the field has rung up twice over. */
-function gainOf(values: TargetValues, length: number): number {
-  const ringUp = 4 * photonLifetime(values);
-  return (length + ringUp * Math.expm1(-length / ringUp)) / Math.sqrt(length);
-}
-
-interface Prospect {
-  readonly amplitude: number;
-  /** What to add to the pulse and to its acquisition. */
-  readonly extra: number;
-  readonly separation: number;
-  readonly contrast: number;
-  /** The amplitude that reads best, safe or not, and its separation. */
-  readonly probe: { readonly amplitude: number; readonly separation: number };
-}
-
-/** The best safe pulse that a scan gives reason to hope for. */
-function prospectOf({ trials, t1, values, options, readings }: Scan, limit: number, loudest: number): Prospect {
-  const [bottom, top] = [trials[0], trials[trials.length - 1]];
-  const peak = leastBy(trials, ({ separation }) => -separation);
-  const isRising = top.separation >= peak.separation - 2 * separationError(2 * readings.shots);
-  const [lowest, highest] = options.amplitudes
-    ? [bottom.amplitude, top.amplitude]
-    : [
-        FURTHEST.down * bottom.amplitude,
-        Math.min(loudest, FURTHEST[peak.separation < CLEAR_SEPARATION ? 'upFromWeak' : 'up'] * top.amplitude),
-      ];
-  const reach = Math.min(highest, isRising ? Infinity : peak.amplitude);
-  const linear = trials.slice(0, isRising ? undefined : trials.indexOf(peak) + 1);
-  const length = values.number('acquisition_duration');
-  const separationAt = (amplitude: number, extra: number): number => {
-    const near = leastBy(linear, (trial) => Math.abs(Math.log(trial.amplitude / amplitude)));
-    const gain = gainOf(values, length + extra) / gainOf(values, length) / shareKept(length, t1);
-    return (near.separation * gain * amplitude) / near.amplitude;
-  };
-  const withExtra = (extra: number): Prospect => {
-    const most = Math.min(reach, Math.max(lowest, limit * (1 + extra / length) ** AMPLITUDE_AGAINST_LENGTH));
-    const amplitude = most * Math.min(1, AMPLE_SEPARATION / separationAt(most, extra));
-    const kept = shareKept(length + extra, t1);
-    const probe = Math.max(amplitude, Math.min(peak.amplitude, 2 * amplitude));
-    return {
-      amplitude,
-      extra,
-      separation: separationAt(amplitude, extra) * kept,
-      contrast: contrastOf(separationAt(amplitude, extra), kept),
-      probe: { amplitude: probe, separation: separationAt(probe, extra) * kept },
-    };
-  };
-  const same = withExtra(0);
-  // More amplitude costs no time, so it is tried first.
-  if (!options.lengthen || (same.amplitude === highest && highest < loudest && !options.amplitudes)) return same;
-  const longest = Math.max(length, Math.min(LONGEST_READOUT, LONGEST_IN_T1 * t1));
-  const others = LENGTH_FACTORS.map((factor) => onGrid(Math.min(factor * length, longest) - length))
-    .filter(
-      (extra) => extra >= 0 || Math.min(length, values.number('readout_pulse_durations')) + extra >= SHORTEST_READOUT,
-    )
-    .map(withExtra);
-  const best = Math.max(...others.map(({ contrast }) => contrast));
-  return same.contrast >= GOOD_ENOUGH.fine * best
-    ? same
-    : (others.find(({ contrast }) => contrast >= 0.99 * best) ?? same);
 }
 
 /** The weakest of a scan's pulses that is as good as any allowed, if it gives a discriminator. */
@@ -251,26 +174,9 @@ function complaintOf(scan: Scan, loudest: number): [fault: string, remedy: strin
   ];
 }
 
-/** No pulse above `highest` is chosen, though louder trains are played. */
-export function judgeSearch(
-  round: Round<SearchOptions>,
-  context: Context<SearchOptions>,
-  highest = Infinity,
-): Verdict<SearchOptions> {
-  const { values, options, readings } = round;
-  const scans = [...context.earlier, round]
-    .filter((own) => hasTrains(own.readings))
-    .map((own) => ({ ...own, ...trainsOf(own) }));
-  const latest = scans[scans.length - 1];
-  const loudest = Math.min(highest, Math.max(readoutCeiling(values, context), topOf(latest).amplitude));
-  const isWithin = ({ amplitude }: Trial): boolean => amplitude <= highest * (1 + 1e-9);
-  const offers = scans.flatMap((scan) => offerOf(scan, (trial) => isSafe(trial) && isWithin(trial)));
-  const offer = offers.length ? leastBy(offers, ({ contrast }) => -contrast) : undefined;
-  const limit = limitOf(scans);
-  const prospect = prospectOf(latest, limit, loudest);
-  const goodEnough = GOOD_ENOUGH[options.stage] - GOOD_ENOUGH.step * (offers.length - 1);
-  if (offer && offer.contrast >= goodEnough * prospect.contrast) return acceptOffer(offer);
-
+/** The scan that tries a prospect. One like the latest gets more shots, or is not taken if those cannot help. */
+function nextScan(latest: Scan, prospect: Prospect, isSeen: boolean) {
+  const { values, options, readings } = latest;
   const overlay = {
     readout_pulse_amplitudes: prospect.amplitude,
     ...(latest.showsT1 && { t1: latest.t1 }),
@@ -289,16 +195,41 @@ export function judgeSearch(
   const hoped = Math.max(prospect.separation, USABLE_SEPARATION);
   // While the amplitude still climbs, a weak signal asks for no shots: the next scan may have a strong one.
   const isClimbing = prospect.amplitude > 1.3 * topOf(latest).amplitude;
-  const needed = isClimbing ? 0 : shotsFor(next, options.stage, prospect.probe.separation, hoped, limit < Infinity);
+  const needed = isClimbing ? 0 : shotsFor(next, options.stage, prospect.probe.separation, hoped, isSeen);
   const shots = Math.max(
     needed,
     isAlike ? Math.min(3 * readings.shots, mostShots(next, 'most')) : isClimbing ? readings.shots : 0,
   );
   const isFutile = isAlike && (shots < 1.5 * readings.shots || !mayBeUsable(prospect.separation, 2 * readings.shots));
+  return isFutile ? undefined : { overlay, shots };
+}
+
+/** No pulse above `highest` is chosen, though louder trains are played. */
+export function judgeSearch(
+  round: Round<SearchOptions>,
+  context: Context<SearchOptions>,
+  highest = Infinity,
+): Verdict<SearchOptions> {
+  const { values, options } = round;
+  const scans = [...context.earlier, round]
+    .filter((own) => hasTrains(own.readings))
+    .map((own) => ({ ...own, ...trainsOf(own) }));
+  const latest = scans[scans.length - 1];
+  const loudest = Math.min(highest, Math.max(readoutCeiling(values, context), topOf(latest).amplitude));
+  const isWithin = ({ amplitude }: Trial): boolean => amplitude <= highest * (1 + 1e-9);
+  const offers = scans.flatMap((scan) => offerOf(scan, (trial) => isSafe(trial) && isWithin(trial)));
+  const offer = offers.length ? leastBy(offers, ({ contrast }) => -contrast) : undefined;
+  const limit = limitOf(scans);
+  const prospect = prospectOf(latest, limit, loudest);
+  const goodEnough = GOOD_ENOUGH[options.stage] - GOOD_ENOUGH.step * (offers.length - 1);
+  if (offer && offer.contrast >= goodEnough * prospect.contrast) return acceptOffer(offer);
+
+  const next = nextScan(latest, prospect, limit < Infinity);
   const [fault, remedy] = complaintOf(latest, loudest);
   const plots = plotsOf(latest);
-  if (!isFutile && context.earlier.length + 1 < MOST_SCANS) {
-    return rescan<SearchOptions>(fault, { probe: prospect.probe.amplitude, shots }, { overlay, plots });
+  if (next && context.earlier.length + 1 < MOST_SCANS) {
+    const shots = Math.max(next.shots, scans[0].options.shots ?? 0);
+    return rescan<SearchOptions>(fault, { probe: prospect.probe.amplitude, shots }, { overlay: next.overlay, plots });
   }
   // With no scan left that could prove a pulse safe, one that is likely to be will do. Its error says so.
   const [last] = offer
