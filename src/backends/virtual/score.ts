@@ -60,37 +60,48 @@ function transitionProbability(chip: Chip, name: string, set: CalibrationSet): R
   return { readout_transition_probabilities: sum(lifted.map(({ chance }) => chance)) };
 }
 
-function rangesOf(qubit: QubitTruth): QubitScore['ranges'] {
+/** The errors of the set's gates on a qubit, which may be one of the chip's with another T1. */
+function gateErrors(
+  chip: Chip,
+  qubit: QubitTruth,
+  set: CalibrationSet,
+  seconds: number,
+): Pick<QubitScore, 'x180Error' | 'x90Error' | 'cliffordError'> {
+  const errorOf = (gate: Gate, angle: number): number | null => {
+    const playback = played(chip, gate, set);
+    return playback ? rotationError(qubit, playback.lane(qubit.name).drive, playback.shotLength, angle) : null;
+  };
+  const [x180Error, x90Error] = [errorOf(x(qubit.name), Math.PI), errorOf(x90(qubit.name), Math.PI / 2)];
+  const { x90: halves, x180: wholes, idle } = SLOTS_OF_ALL_CLIFFORDS;
+  const cliffordError =
+    x180Error === null || x90Error === null
+      ? null
+      : (halves * x90Error + wholes * x180Error + idle * coherenceLimit([qubit], seconds)) / 24;
+  return { x180Error, x90Error, cliffordError };
+}
+
+function rangesOf(chip: Chip, qubit: QubitTruth, set: CalibrationSet, seconds: number): QubitScore['ranges'] {
   const { frequency, splitting, t1, t2Echo, t2Star, t1Drop } = qubit;
   const low = t1Drop && withT1(qubit, t1 / t1Drop);
+  const [best, worst] = low ? [qubit, low].map((state) => gateErrors(chip, state, set, seconds).cliffordError) : [];
   return {
     ...(splitting && { xy_pulse_frequencies: [frequency - splitting / 2, frequency + splitting / 2] }),
     ...(low && { t1: [low.t1, t1], t2_echo: [low.t2Echo, t2Echo], t2_star: [low.t2Star, t2Star] }),
+    ...(best && worst && { clifford_errors: [best, worst] }),
   };
 }
 
 function scoreQubit(chip: Chip, name: string, set: CalibrationSet): QubitScore {
   const { qubit, feedline } = chip.readoutLine(name);
-  const errorOf = (gate: Gate, angle: number): number | null => {
-    const playback = played(chip, gate, set);
-    return playback ? rotationError(qubit, playback.lane(name).drive, playback.shotLength, angle) : null;
-  };
   const seconds = Number(
     set.has(name, 'xy_pulse_durations') ? set.get(name, 'xy_pulse_durations') : DESIGN.xy_pulse_durations,
   );
   const [full, half] = [Math.PI, Math.PI / 2].map((angle) => bestPulse(qubit, Math.round(seconds * 1e9), angle));
-  const [x180Error, x90Error] = [errorOf(x(name), Math.PI), errorOf(x90(name), Math.PI / 2)];
-  const { x90: halves, x180: wholes, idle } = SLOTS_OF_ALL_CLIFFORDS;
   return {
     healthy: qubit.healthy,
     fault: qubit.fault,
-    x180Error,
+    ...gateErrors(chip, qubit, set, seconds),
     bestX180Error: full.error,
-    x90Error,
-    cliffordError:
-      x180Error === null || x90Error === null
-        ? null
-        : (halves * x90Error + wholes * x180Error + idle * coherenceLimit([qubit], seconds)) / 24,
     truth: {
       xy_pulse_frequencies: qubit.frequency,
       x180_pulse_amplitudes: full.amplitude,
@@ -106,7 +117,7 @@ function scoreQubit(chip: Chip, name: string, set: CalibrationSet): QubitScore {
       acquisition_delays: feedline.timeOfFlight,
       ...(qubit.resonator.photons && transitionProbability(chip, name, set)),
     },
-    ...(qubit.conditions && { conditions: qubit.conditions, ranges: rangesOf(qubit) }),
+    ...(qubit.conditions && { conditions: qubit.conditions, ranges: rangesOf(chip, qubit, set, seconds) }),
   };
 }
 
