@@ -1,5 +1,6 @@
 import { clamp, linspace } from '../../common/numbers.js';
 import { extent } from '../../common/statistics.js';
+import { SUSPECTED_BEAT } from '../../fitting/analyses/beat.js';
 import { BENT, fitRamsey } from '../../fitting/analyses/oscillation.js';
 import { measure, rxy, x90 } from '../../operations/gates.js';
 import { after, over } from '../../schedule/schedule.js';
@@ -54,7 +55,7 @@ function read({ readings, values }: Round<LifetimeOptions>): Reading {
   const { t2Star, secondFrequency, frequency } = fit.values;
   const { exponent, decays, beatEvidence } = figures;
   if (t2Star)
-    return { time: t2Star, exponent, plot, mayBeBeat: !secondFrequency && (exponent > BENT || beatEvidence > 0) };
+    return { time: t2Star, exponent, plot, mayBeBeat: !secondFrequency && (exponent > BENT || beatEvidence > SUSPECTED_BEAT.fast) };
   const beats = secondFrequency ? Math.abs(secondFrequency.value - frequency.value) * span : Infinity;
   const isShort = decays < 1 || beats < 1 || (!secondFrequency && beatEvidence > 0 && decays < MOST_DECAYS / 3);
   const remedy = decays > MOST_DECAYS ? 'zoom' : isShort ? 'widen' : undefined;

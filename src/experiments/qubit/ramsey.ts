@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { clamp, type Estimate } from '../../common/numbers.js';
 import { formatQuantity } from '../../common/units.js';
 import type { Readings, Selection } from '../../datasets/readings.js';
+import { SUSPECTED_BEAT } from '../../fitting/analyses/beat.js';
 import { fitDetunedRamsey } from '../../fitting/analyses/phase-estimation.js';
 import type { Refusal } from '../../fitting/fit.js';
 import { measure, x90 } from '../../operations/gates.js';
@@ -82,6 +83,8 @@ function longestDelayOf(values: TargetValues, { longestDelay }: Options): number
   return longestRamseyDelay(values, values.isMeasured('t2_star') ? values.number('t2_star') : guess);
 }
 
+const mayBeat = ({ figures }: RamseyFit & { status: 'accepted' }): boolean => figures.beatEvidence > SUSPECTED_BEAT.fast;
+
 /** Shorter delays see any number of tones as one, at their mean. */
 function retry(fit: Refusal, round: Round<Options>, context: Context<Options>, plots: Plot[]): Verdict<Options> {
   const longest = longestDelayOf(round.values, round.options);
@@ -146,8 +149,8 @@ export const ramsey = defineExperiment({
     }
     const earlier = context.earlier.map(read).flatMap((other) => (other.status === 'accepted' ? other : []));
     const delayOf = (decays: number): number => clamp(decays * fit.figures.decayStep, 4e-7, LONGEST_DELAY);
-    const hasLookedTwice = earlier.some(({ figures }) => figures.beatEvidence > 0);
-    if (fit.figures.beatEvidence > 0 && !fit.tones && !hasLookedTwice) {
+    const hasLookedTwice = earlier.some(mayBeat);
+    if (mayBeat(fit) && !fit.tones && !hasLookedTwice) {
       const longestDelay = Math.min(delayOf(DECAYS.beat), 2 * longestDelayOf(values, options));
       const look = moreShots('the qubit may have two frequencies', round, SECOND_LOOK, plots, {
         centre: latest.value,
@@ -171,7 +174,7 @@ export const ramsey = defineExperiment({
     const goal = Number.isFinite(allowed) ? allowed / 2 : DEFAULT_ERROR;
     if (all.error <= goal) return accepted;
     const reason = tooUncertain('the frequency', all.error, goal, 'Hz');
-    const longestDelay = delayOf(fit.figures.beatEvidence > 0 ? DECAYS.beat : DECAYS.precision);
+    const longestDelay = delayOf(mayBeat(fit) ? DECAYS.beat : DECAYS.precision);
     const more = moreShots(reason, round, shotFactor(latest, all, goal), plots, { centre: all.value, longestDelay });
     return moreOrEnough(more, all.error <= 2 * goal && accepted, context);
   },

@@ -13,7 +13,7 @@ const { abs, hypot, max, min } = Math;
  * Gains in χ² over one tone. A search through noise finds the first two a few times in 100, there being fewer beats to
  * try that are slower than the sweep, and the last once in 10,000.
  */
-const SUSPECTED_BEAT = { slow: 6, fast: 11 };
+export const SUSPECTED_BEAT = { slow: 6, fast: 11 };
 const CERTAIN_BEAT = 25;
 /** The tones are this many standard errors apart, or they are only an envelope of another shape. */
 const RESOLVED = 4;

@@ -87,6 +87,8 @@ function solve(fringes: Fringes, { interleaved }: FitOptions) {
 
 /** The χ² must have risen by this at so many standard errors from the best frequency. A parabola's rises by 20. */
 const PROFILE = { sigmas: 4.5, rise: 16, growth: 1.25, mostGrowths: 12 };
+/** An envelope that is known to this share leaves noise no room to pass for signal. */
+const KNOWN_DECAY = 0.2;
 
 /**
  * Where the signal has decayed, noise at a long step can pass for what is left of it. The fit then has a slow decay and
@@ -100,6 +102,8 @@ function profiledFrequency(solution: Solution<SinusoidParameter>): Estimate {
     return other.chiSquared - chiSquared < PROFILE.rise * variance;
   };
   let { value, error } = solution.estimate('frequency');
+  const seenFor = min(problem.x[problem.x.length - 1], 1 / values.rate);
+  if (solution.estimate('rate').error * seenFor < KNOWN_DECAY) return { value, error };
   for (let growths = 0; growths < PROFILE.mostGrowths; growths++) {
     if (![-1, 1].some((side) => fitsAt(value + side * PROFILE.sigmas * error))) break;
     error *= PROFILE.growth;
@@ -107,10 +111,14 @@ function profiledFrequency(solution: Solution<SinusoidParameter>): Estimate {
   return { value, error };
 }
 
+/** In Hz. The delays of a scan in two quadratures are too far apart to follow a faster beat. */
+const WIDEST_SPLITTING = 1.5e6;
+
 function beatIn(fringes: Fringes, single: Solution<SinusoidParameter>): Beat | undefined {
+  const { frequency } = single.values;
   return fringes.quadratures === 1
     ? fitBeat(single, { lagOf: noLag, band: [0, nyquistFrequency(fringes.x)] })
-    : fitBeat(single, { lagOf: quadratureLag, band: [-fringes.reach, fringes.reach] });
+    : fitBeat(single, { lagOf: quadratureLag, band: [frequency - WIDEST_SPLITTING, frequency + WIDEST_SPLITTING] });
 }
 
 /** Within half a beat of the Nyquist frequency, the alias just above it is as likely as the one below. */
