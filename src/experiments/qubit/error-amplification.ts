@@ -7,7 +7,7 @@ export const errorAmplification = defineNulling({
   variable: 'x180_pulse_amplitudes',
   block: (qubit) => [x(qubit), x(qubit)],
   axis: 0,
-  premises: { frequency: 0.02, tilt: 0.08 },
+  premises: { frequency: 0.025, tilt: 0.08 },
   ceiling: (values) => values.number('max_drive_amplitudes'),
   reach: (amplitude) => 0.025 * amplitude,
   // Three times this adds 1e-5 to the gate's error.

@@ -78,8 +78,9 @@ export function readPremises(
     }
     const share = Math.hypot(offset.value, offset.error) / harmless;
     // A detuning lengthens the rotation by its square, so the two tones of a beat add where their tilts cancel.
+    // Such a qubit does need the smaller amplitude, so half of that shift is doubt enough.
     const spread = tones ? tones.splitting.value * Math.sqrt(tones.share * (1 - tones.share)) : 0;
-    doubt = Math.hypot(doubt, name === 'frequency' && isAmplitude ? share ** 2 + (spread / harmless) ** 2 : share);
+    doubt = Math.hypot(doubt, name === 'frequency' && isAmplitude ? share ** 2 + (spread / harmless) ** 2 / 2 : share);
   }
   return { problem, doubt, plots };
 }
