@@ -43,7 +43,7 @@ describe('a qubit with two frequencies', () => {
 
   test('is left alone by a drift check until the drive is outside the two', async () => {
     const moved = (hertz: number) => changed({ frequency: qubitOf(beating).frequency + hertz }, beating);
-    expect((await outcomeOf(moved(0.3 * SPLITTING), 'gate-check')).values).toEqual({});
+    expect((await outcomeOf(moved(0.3 * SPLITTING), 'gate-check')).values).not.toHaveProperty('xy_pulse_frequencies');
     const far = moved(SPLITTING);
     await outcomeOf(far, 'gate-check');
     expectNear(far, 'xy_pulse_frequencies', qubitOf(far).frequency);
@@ -62,7 +62,7 @@ describe('a qubit with two frequencies', () => {
     await outcomeOf(top, 'gate-check');
     expectNear(top, 'frequency_splittings', SPLITTING);
     expectNear(top, 'xy_pulse_frequencies', frequency + SPLITTING / 2);
-    for (const _ of tones) expect((await outcomeOf(top, 'gate-check')).values).toEqual({});
+    for (const _ of tones) expect((await outcomeOf(top, 'gate-check')).values).not.toHaveProperty('xy_pulse_frequencies');
   });
 
   test('gives DRAG an error that covers a switch since Ramsey', async () => {

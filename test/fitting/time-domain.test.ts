@@ -120,8 +120,8 @@ describe('benchmarking', () => {
   test.each([1, 12])('covers the truth when a coherent error scatters %i sequences a depth', (sequences) => {
     const random = new Random('scatter', sequences);
     const [incoherent, coherent] = [3e-4, 4e-4];
-    const fits = range(100).map(() => {
-      const lengths = range(sequences).flatMap(() => [1, 1, 7, 350, 600, 700]);
+    const fits = range(60).map(() => {
+      const lengths = range(sequences).flatMap(() => [1, 1, 7, 385, 490, 595, 700]);
       const y = lengths.flatMap((depth) => {
         // The angle of a random walk, squared, has an exponential distribution.
         const lost = (1 - exp(-2 * coherent * depth)) * -log(1 - random.uniform());
@@ -131,8 +131,9 @@ describe('benchmarking', () => {
       return fitPairedBenchmarking([{ x, y, endings, noises: y.map(() => 0.02) }], incoherent);
     });
     const found = fits.flatMap((fit) => fit.values?.errorPerClifford ?? []);
-    const precise = found.filter(({ value, error }) => error < 0.2 * value);
-    expect(precise.filter((own) => missOf(own, incoherent + coherent) > 3).length).toBeLessThanOrEqual(4);
+    // Those that a run would accept.
+    const precise = found.filter(({ value, error }) => error < 0.08 * value);
+    expect(precise.filter((own) => missOf(own, incoherent + coherent) > 3).length).toBeLessThanOrEqual(2);
     if (sequences > 1) expectHonest(found.map((own) => missOf(own, incoherent + coherent)));
     else expect(precise.length).toBeLessThan(15);
   });

@@ -19,8 +19,8 @@ const PULSES_PER_CLIFFORD = 1.875;
 /** Long sequences fill an instrument's memory, so past this depth a decay is followed less far. */
 const COMFORTABLE_DEPTH = 1000;
 const [SHALLOWEST, DEEPEST] = [10, 4000];
-/** In units of the greatest depth. The shallow ones are cheap, and fix the amplitude. */
-const DEPTHS = [0, 0, 0.01, 0.5, 0.85, 1];
+/** In units of the greatest depth. The shallow ones are cheap, and fix the amplitude. Four deep ones are seldom all lucky. */
+const DEPTHS = [0, 0, 0.01, 0.55, 0.7, 0.85, 1];
 /** Sequences that scatter by more than this share of their loss call for more of them, and not for more shots. */
 const WIDE_SCATTER = 0.15;
 /** At each depth in one scan, for the instrument's memory. */
@@ -81,7 +81,7 @@ export const randomizedBenchmarking = defineExperiment({
       DEPTHS.map((share) => sequenceSection(qubit, Math.ceil(share * depth) || 1, random)),
     );
     const decay = Math.min(1, 2 * leastError(values) * depth);
-    const needed = ((1.7 * Math.exp(decay / 2) * shotNoise(values)) / (decay * precision)) ** 2 / sequences;
+    const needed = ((1.6 * Math.exp(decay / 2) * shotNoise(values)) / (decay * precision)) ** 2 / sequences;
     return {
       name: 'randomized-benchmarking',
       shots: options.shots ?? Math.ceil(clamp(needed, FEWEST_SHOTS, 5000)),
@@ -125,8 +125,9 @@ export const randomizedBenchmarking = defineExperiment({
     const taken = (count: (other: Round<Options>) => number): number => sum(rounds.map(count));
     const wanted = scatter > WIDE_SCATTER ? Math.ceil(missing * taken((other) => other.options.sequences)) : 0;
     const sequences = Math.max(options.sequences, Math.min(wanted, MOST_SEQUENCES));
-    // Once the scatter outweighs the shot noise, the shots so far are only spread over more sequences.
-    const total = Math.min(missing, wanted ? 1 : 6) * taken((other) => other.options.sequences * other.readings.shots);
+    // Once the scatter outweighs the shot noise, a scan's shots are only spread over more sequences.
+    const shotsOf = (other: Round<Options>): number => other.options.sequences * other.readings.shots;
+    const total = wanted ? shotsOf(round) : missing * taken(shotsOf);
     const shots = Math.max(FEWEST_SHOTS, total / sequences);
     const more = moreShots(reason, round, shots / readings.shots, plots, {
       sequences,
