@@ -28,6 +28,8 @@ import {
 /** What a trace cannot say of itself. */
 export interface Choices {
   readonly near?: number;
+  /** Of benchmarking: 2 for a qubit, 4 for a pair. */
+  readonly dimension?: number;
 }
 
 export interface TraceKind extends TraceShape {
@@ -39,13 +41,14 @@ export interface TraceKind extends TraceShape {
 
 /** A kind that fits a plain trace, and those of the runs' own scans that measure the same. */
 function withScans(kind: TraceKind, ...scans: readonly Scan[]): TraceKind {
-  const fit: TraceKind['fit'] = (trace, ...rest) => {
+  const fit: TraceKind['fit'] = (trace, variant, choices) => {
     const { swept = {} } = trace;
     const scan = scans.find(({ parameters }) => parameters.every((name) => name in swept));
-    if (!scan) return kind.fit(trace, ...rest);
+    if (!scan) return kind.fit(trace, variant, choices);
     return scan.fit(
       scan.parameters.map((name) => swept[name]),
       principalAxis(trace).y,
+      choices?.dimension,
     );
   };
   return { ...kind, scans, fit };
@@ -93,7 +96,10 @@ const KINDS: Readonly<Record<string, TraceKind>> = {
     DRAG_NULLING,
   ),
   'iq-distribution': { axis: 'state', fit: (trace) => fitIqDistribution(trace) },
-  'randomized-benchmarking': withScans({ axis: 'depth', fit: (trace) => fitBenchmarking(trace) }, PAIRED_BENCHMARKING),
+  'randomized-benchmarking': withScans(
+    { axis: 'depth', fit: (trace, _, choices) => fitBenchmarking(trace, { dimension: choices?.dimension }) },
+    PAIRED_BENCHMARKING,
+  ),
 };
 
 /** The magnitude of a point that moves along a line of the I/Q plane is no linear measure of how far it has moved. */

@@ -9,7 +9,7 @@ import type { Fit } from './fit.js';
 export interface Scan {
   readonly parameters: readonly string[];
   /** `columns` are in the order of `parameters`. */
-  fit(columns: readonly (readonly number[])[], y: readonly number[]): Fit<never, string>;
+  fit(columns: readonly (readonly number[])[], y: readonly number[], dimension?: number): Fit<never, string>;
 }
 
 export const DETUNED_RAMSEY: Scan = {
@@ -46,5 +46,5 @@ export const PAIRED_ECHO: Scan = {
 
 export const PAIRED_BENCHMARKING: Scan = {
   parameters: ['depth', 'ending'],
-  fit: ([x, endings], y) => fitPairedBenchmarking([{ x, y, endings }]),
+  fit: ([x, endings], y, dimension) => fitPairedBenchmarking([{ x, y, endings }], { dimension }),
 };

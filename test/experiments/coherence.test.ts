@@ -11,8 +11,10 @@ beforeAll(async () => {
 });
 
 const qubitOf = (top: BenchTop) => top.truth.qubits[0];
-const changed = (changes, from = calibrated) => from.copy({ ...from.truth, qubits: [{ ...qubitOf(from), ...changes }] });
-const outcomeOf = async (top: BenchTop, experiment: string, options = {}): Promise<any> => (await top.run(experiment, options)).q0;
+const changed = (changes, from = calibrated) =>
+  from.copy({ ...from.truth, qubits: [{ ...qubitOf(from), ...changes }] });
+const outcomeOf = async (top: BenchTop, experiment: string, options = {}): Promise<any> =>
+  (await top.run(experiment, options)).q0;
 
 function expectNear(top: BenchTop, name: string, truth: number) {
   const { value, error } = top.set.entry('q0', name)!;
@@ -32,7 +34,9 @@ describe('a qubit with two frequencies', () => {
   test('has both reported, its drive between them, and the T2* of their envelope', async () => {
     const top = beating.copy();
     const { frequency, t2Star } = qubitOf(top);
-    const tones = [ramsey.metrics.frequency, ramsey.metrics.secondFrequency].map((tone) => (tone - frequency) / SPLITTING);
+    const tones = [ramsey.metrics.frequency, ramsey.metrics.secondFrequency].map(
+      (tone) => (tone - frequency) / SPLITTING,
+    );
     expect(tones.sort((a, b) => a - b)).toEqual([expect.closeTo(-0.5, 1), expect.closeTo(0.5, 1)]);
     expectNear(top, 'xy_pulse_frequencies', frequency);
     expectNear(top, 'frequency_splittings', SPLITTING);
@@ -62,7 +66,8 @@ describe('a qubit with two frequencies', () => {
     await outcomeOf(top, 'gate-check');
     expectNear(top, 'frequency_splittings', SPLITTING);
     expectNear(top, 'xy_pulse_frequencies', frequency + SPLITTING / 2);
-    for (const _ of tones) expect((await outcomeOf(top, 'gate-check')).values).not.toHaveProperty('xy_pulse_frequencies');
+    for (const _ of tones)
+      expect((await outcomeOf(top, 'gate-check')).values).not.toHaveProperty('xy_pulse_frequencies');
   });
 
   test('gives DRAG an error that covers a switch since Ramsey', async () => {
@@ -98,7 +103,9 @@ test('a T2* with no fringe is sought no farther out, refuses no qubit, and leave
   const node = { ...nodes.find(({ experiment }) => experiment === 't2-star'), after: [] };
   const { targets } = await top.request({ graph: { nodes: [node] }, force: true });
   expect(top.analyses.at(-1)?.verdict).toBe('refuse');
-  expect(Math.max(...top.analyses.map(({ options }) => Number(options.expected ?? 0)))).toBeLessThanOrEqual(top.number('q0', 't2_star'));
+  expect(Math.max(...top.analyses.map(({ options }) => Number(options.expected ?? 0)))).toBeLessThanOrEqual(
+    top.number('q0', 't2_star'),
+  );
   expect([targets.q0.status, top.states().q0.status]).toEqual(['calibrated', 'calibrated']);
   expect(new Freshness(top.store).whyStale('q0', 't2_star')).toMatch(/later t2-star/);
 });
@@ -107,5 +114,6 @@ test('the π amplitude is not refined or corrected past the lab’s ceiling', as
   const top = changed({ driveRate: 0.98 * qubitOf(calibrated).driveRate });
   const ceiling = 1.01 * top.number('q0', 'x180_pulse_amplitudes');
   top.edit('q0', 'max_drive_amplitudes', ceiling);
-  for (const experiment of ['gate-check', 'error-amplification']) expect((await outcomeOf(top.copy(), experiment)).reason).toMatch(/ceiling/);
+  for (const experiment of ['gate-check', 'error-amplification'])
+    expect((await outcomeOf(top.copy(), experiment)).reason).toMatch(/ceiling/);
 });

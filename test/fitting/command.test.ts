@@ -71,3 +71,14 @@ test('a plot keeps text as text, and survives points that its axes cannot show',
   expect(svg).toContain('>100</text>');
   expect(plotToSvg({ title: '', x: axis, y: axis, series: [] })).not.toMatch(/NaN|Infinity/);
 });
+
+test('takes the dimension of benchmarking, and of nothing else', async () => {
+  const file = join(folder, 'pair.csv');
+  const rows = [1, 4, 8, 16, 24, 32, 48, 64, 128].map(
+    (m) => `${m},${0.25 + 0.7 * 0.96 ** m + 0.002 * Math.sin(m * m)}`,
+  );
+  writeFileSync(file, ['depth,survival', ...rows].join('\n'));
+  const { values } = await tuneupJson(['fit', 'randomized-benchmarking', file, '--dimension', '4']);
+  expect(values.errorPerClifford.value).toBeCloseTo(0.03, 2.5);
+  expect(await tuneup(['fit', 't1', decay, '--dimension', '4'])).toMatchObject({ exitCode: 2 });
+});

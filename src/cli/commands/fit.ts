@@ -11,6 +11,7 @@ import { note } from '../output.js';
 interface FitCommandOptions {
   readonly variant?: string;
   readonly near?: string;
+  readonly dimension?: string;
   readonly plot?: string;
   readonly sweep?: string;
   readonly signal?: string;
@@ -43,6 +44,13 @@ async function fitFile(kindName: string, file: string, options: FitCommandOption
   await fitTraces(kindName, file, options);
 }
 
+function dimensionOf(text: string | undefined, kindName: string, axis: string): number | undefined {
+  if (text === undefined) return undefined;
+  if (axis !== 'depth') throw new InputError(`--dimension is for randomized-benchmarking, and not for ${kindName}`);
+  if (/^\d{1,6}$/.test(text) && Number(text) >= 2) return Number(text);
+  throw new InputError(`--dimension ${text}: expected the number of states, such as 2 for a qubit or 4 for a pair`);
+}
+
 async function fitTraces(kindName: string, file: string, options: FitCommandOptions): Promise<void> {
   const [{ traceKind }, { readTraceSet }, { nearOf }] = await Promise.all([
     import('../../fitting/kinds.js'),
@@ -50,11 +58,12 @@ async function fitTraces(kindName: string, file: string, options: FitCommandOpti
     import('../datasets/near.js'),
   ]);
   const kind = traceKind(kindName, options.variant);
+  const dimension = dimensionOf(options.dimension, kindName, kind.axis);
   const set = await readTraceSet(file, kind, { ...options, signal: options.signal?.split(',') });
   const near = options.near === undefined ? undefined : nearOf(options.near, kindName, kind, set.traces);
   const isSingle = set.traces.length === 1;
   const reported = ({ trace, columns, notes, name = '', labels = [] }: TraceFile & Partial<NamedTrace>): Reported => {
-    const fit = kind.fit(trace, options.variant, { near });
+    const fit = kind.fit(trace, options.variant, { near, dimension });
     const { plot, ...result } = fit;
     const naming = name !== '' && { fit: name, labels: Object.fromEntries(labels.map((own) => [own.name, own.value])) };
     const warnings = [...(isSingle ? set.notes : []), ...notes, ...(fit.warnings ?? [])];
@@ -75,6 +84,7 @@ export function register(program: Command): void {
     .argument('<file>', 'a table, or a Touchstone, HDF5, netCDF, MATLAB or numpy file (docs/trace-files.md)')
     .option('--variant <name>', 'drag: extremum (default), minimum or zero-crossing; a resonator: notch or reflection')
     .option('--near <value>', 'of several lines or DRAG answers, fit the nearest to this, such as 7.035GHz')
+    .option('--dimension <states>', 'for randomized-benchmarking: 2 for a qubit (default), 4 for a pair')
     .option('--plot <file>', 'draw the data, the fit and its residuals as SVG; several fits go to FILE-NAME.svg')
     .option('--select <name>', 'which of several traces, such as q1 or power=-30 (default: all)')
     .option('--sweep <column>', 'the swept column, by name or place, if the file leaves it open')

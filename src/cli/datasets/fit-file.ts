@@ -14,14 +14,14 @@ export interface FitOptions {
 }
 
 /** These say how to read a bare trace. */
-const TRACE_OPTIONS = ['variant', 'near', 'sweep', 'signal', 'unit'];
+const TRACE_OPTIONS = ['variant', 'near', 'dimension', 'sweep', 'signal', 'unit'];
 
 /** By experiment, the names that a fit of a bare trace gives to the same quantities. */
 const TRACE_NAMES: Readonly<Record<string, Readonly<Record<string, string>>>> = {
   'resonator-spectroscopy': { resonator_frequencies: 'frequency', resonator_linewidths: 'linewidth' },
   'qubit-spectroscopy': { xy_pulse_frequencies: 'frequency' },
   rabi: { x180_pulse_amplitudes: 'piAmplitude' },
-  ramsey: { xy_pulse_frequencies: 'qubitFrequency' },
+  ramsey: { xy_pulse_frequencies: 'qubitFrequency', frequency_splittings: 'splitting' },
   't2-star': { t2_star: 't2Star' },
   'error-amplification': { x180_pulse_amplitudes: 'piAmplitude' },
   'x90-amplification': { x90_amplitude_ratios: 'x90AmplitudeRatio' },

@@ -63,6 +63,9 @@ export interface Lifetime<Options extends LifetimeOptions = LifetimeOptions> {
   readonly read: (round: Round<Options>) => LifetimeReading;
 }
 
+/** Scans that are placed for such times show much the same. */
+const isAlike = (a: number, b: number): boolean => Math.max(a / b, b / a) < 1.5;
+
 function goalOf(variable: string, time: number, options: LifetimeOptions, context: Context<unknown>): number {
   const allowed = context.allowedError(variable, time);
   return options.precision ?? (Number.isFinite(allowed) ? (MARGIN * allowed) / time : DEFAULT_PRECISION);
@@ -125,9 +128,11 @@ export function judgeLifetime<Options extends LifetimeOptions>(
     const { reason, remedy } = reading;
     if (remedy === 'widen' || remedy === 'zoom') {
       const next = remedy === 'widen' ? Math.min(3 * expected, LONGEST_TIME) : Math.max(expected / 4, SHORTEST_TIME);
-      if (remedy === 'widen' ? next > expected : next < expected)
-        return again(reason, { stage: 'rough', expected: next });
-      return refuse(`${reason}; give the option "expected", or "delays" of your own`, { plots });
+      if (remedy === 'widen' ? next <= expected : next >= expected)
+        return refuse(`${reason}; give the option "expected", or "delays" of your own`, { plots });
+      // To be sent back to delays that have failed already shows that the signal is too weak to tell.
+      const isTried = context.earlier.some((other) => isAlike(expectedTime(lifetime, values, other.options), next));
+      if (!isTried) return again(reason, { stage: 'rough', expected: next });
     }
     if (isFine && context.earlier.length === 0) return again(reason, { stage: 'rough', expected, shots: undefined });
     return retryFit(reading, round, context, plots, lifetime.advice);

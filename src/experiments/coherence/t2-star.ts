@@ -30,7 +30,7 @@ const MOST_STRETCH = 3;
 /** In seconds. A sweep this short shows a fringe if the qubit responds at all. */
 const SHORT_SWEEP = 8e-6;
 /** A sweep of more decay times than this spends most of its points on nothing. */
-const MOST_DECAYS = 6;
+const MOST_DECAYS = 5;
 /** A fringe whose envelope so many scans have not determined has none to speak of. */
 const MOST_UNDETERMINED = 4;
 /** A look for a revival takes this many times the shots, by the kind of reset. */
@@ -47,7 +47,7 @@ function read({ readings, values }: Round<LifetimeOptions>): Reading {
   const { y, noises } = signalOf(readings.averaged(), readings.shots, values);
   // The phase runs from the middle of one pulse to the middle of the next.
   const x = readings.swept('delay').map((delay) => delay + values.number('xy_pulse_durations'));
-  const fit = fitRamsey({ x, i: y }, { noise: noises, interleaved: true });
+  const fit = fitRamsey({ x, i: y }, { noise: noises, interleaved: true, largestError: Infinity });
   const span = extent(readings.swept('delay'))[1];
   // The fringe is drawn, so one that is missing has decayed between the points, and a longer sweep cannot help.
   if (fit.status === 'refused') return { ...fit, remedy: span > SHORT_SWEEP ? 'zoom' : undefined };
@@ -55,9 +55,14 @@ function read({ readings, values }: Round<LifetimeOptions>): Reading {
   const { t2Star, secondFrequency, frequency } = fit.values;
   const { exponent, decays, beatEvidence } = figures;
   if (t2Star)
-    return { time: t2Star, exponent, plot, mayBeBeat: !secondFrequency && (exponent > BENT || beatEvidence > SUSPECTED_BEAT.fast) };
+    return {
+      time: t2Star,
+      exponent,
+      plot,
+      mayBeBeat: !secondFrequency && (exponent > BENT || beatEvidence > SUSPECTED_BEAT.fast),
+    };
   const beats = secondFrequency ? Math.abs(secondFrequency.value - frequency.value) * span : Infinity;
-  const isShort = decays < 1 || beats < 1 || (!secondFrequency && beatEvidence > 0 && decays < MOST_DECAYS / 3);
+  const isShort = decays < 1 || beats < 1;
   const remedy = decays > MOST_DECAYS ? 'zoom' : isShort ? 'widen' : undefined;
   return { reason: 'the decay of the fringe is not determined', remedy, plot, isUndetermined: true };
 }

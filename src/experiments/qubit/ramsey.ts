@@ -83,7 +83,8 @@ function longestDelayOf(values: TargetValues, { longestDelay }: Options): number
   return longestRamseyDelay(values, values.isMeasured('t2_star') ? values.number('t2_star') : guess);
 }
 
-const mayBeat = ({ figures }: RamseyFit & { status: 'accepted' }): boolean => figures.beatEvidence > SUSPECTED_BEAT.fast;
+const mayBeat = ({ figures }: RamseyFit & { status: 'accepted' }): boolean =>
+  figures.beatEvidence > SUSPECTED_BEAT.fast;
 
 /** Shorter delays see any number of tones as one, at their mean. */
 function retry(fit: Refusal, round: Round<Options>, context: Context<Options>, plots: Plot[]): Verdict<Options> {

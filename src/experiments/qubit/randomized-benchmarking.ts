@@ -94,7 +94,7 @@ export const randomizedBenchmarking = defineExperiment({
     // Another kind of reset gives another contrast.
     const rounds = [...context.earlier, round].filter((other) => other.options.reset === options.reset);
     const scans = rounds.map((other) => pairedScanOf(other.readings, values, 'depth'));
-    const fit = fitPairedBenchmarking(scans, leastError(values));
+    const fit = fitPairedBenchmarking(scans, { incoherent: leastError(values) });
     const plots = [fit.plot];
     if (fit.status === 'refused') {
       const depth = Math.max(...readings.sections.flatMap((_, section) => readings.axis('depth', { section })));

@@ -6,7 +6,9 @@ const { PI, ceil, log, max, min, round } = Math;
 /** Under 2, so that no other rate fits all the steps exactly. */
 const LARGEST_GROWTH = 1.8;
 
-const onGrid = (steps: readonly number[], grid: number): number[] => [...new Set(steps.map((step) => round(step / grid) * grid))];
+const onGrid = (steps: readonly number[], grid: number): number[] => [
+  ...new Set(steps.map((step) => round(step / grid) * grid)),
+];
 
 /** Ever longer steps, each a whole multiple of `grid`. */
 export function growingSteps(first: number, last: number, grid: number): number[] {
@@ -30,7 +32,10 @@ export function beatFollowingSteps(first: number, last: number, grid: number): n
   if (steps.length < FEWEST_FOR_BEAT) return onGrid(geomspace(first, last, FEWEST_FOR_BEAT), grid);
   // Shrunk a little, so that they end at the last.
   const power = log(last / first) / log(steps[steps.length - 1] / first);
-  return onGrid(steps.map((step) => first * (step / first) ** power), grid);
+  return onGrid(
+    steps.map((step) => first * (step / first) ** power),
+    grid,
+  );
 }
 
 /** The angles of a last pulse that reads a rotation about its own axis in four quadratures. */

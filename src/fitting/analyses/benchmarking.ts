@@ -32,8 +32,8 @@ const SIGMAS = 3;
  */
 function floorCheck(start: number, end: Estimate, dimension: number): CheckResult {
   const [top, floor] = start > end.value ? [start, end.value] : [1 - start, 1 - end.value];
-  const distanceTo = (states: number, level = floor): number => abs(log(level * states));
-  const suited = leastBy(DIMENSIONS, (states) => distanceTo(states));
+  const distanceTo = (states: number): number => abs(log(floor * states));
+  const suited = leastBy([dimension, ...DIMENSIONS], (states) => distanceTo(states));
   const isProbability = top >= SURVIVAL_START[0] && top <= SURVIVAL_START[1] && distanceTo(suited) <= log(FLOOR_FACTOR);
   const isContradicted = suited !== dimension && abs(floor - 1 / dimension) > SIGMAS * end.error;
   if (!(isProbability && isContradicted)) return undefined;
@@ -85,7 +85,7 @@ export function withSequenceScatter(
   if (!noise || x.length < 3 || x[0] === x[x.length - 1]) return { noise: shotNoise, scatter: 0 };
   const fixed = [...exponential.extras, 'baseline' as const];
   const starts = [decayStart({ x, y }, 0)];
-  const { values, residuals, degreesOfFreedom } = leastSquares({
+  const { values, residuals } = leastSquares({
     x,
     y,
     noise,
@@ -96,16 +96,17 @@ export function withSequenceScatter(
   });
   const loss = (depth: number): number =>
     values.amplitude * exp((-values.rate * depth) / 2) * (1 - exp(-values.rate * depth));
+  const deep = range(x.length).filter((k) => values.rate * x[k] > SHALLOW);
+  if (deep.length < 2) return { noise: shotNoise, scatter: 0 };
   const chiSquared = (scatter: number): number =>
-    sum(residuals.map((residual, k) => residual ** 2 / (noise[k] ** 2 + (scatter * loss(x[k])) ** 2)));
+    sum(deep.map((k) => residuals[k] ** 2 / (noise[k] ** 2 + (scatter * loss(x[k])) ** 2)));
   // The least scatter that explains the residuals, by bisection.
   const [seen] = range(12).reduce(
     ([low, high]) =>
-      chiSquared((low + high) / 2) > degreesOfFreedom ? [(low + high) / 2, high] : [low, (low + high) / 2],
+      chiSquared((low + high) / 2) > deep.length - 1 ? [(low + high) / 2, high] : [low, (low + high) / 2],
     [0, WIDEST_SCATTER],
   );
-  const deep = x.filter((depth) => values.rate * depth > SHALLOW).length;
   const coherent = max(0, 1 - incoherent / (0.5 * (1 - exp(-values.rate)))) || 0;
-  const scatter = max(seen, coherent * min(1, ENOUGH_SEQUENCES / deep));
+  const scatter = max(seen, coherent * min(1, ENOUGH_SEQUENCES / deep.length));
   return { noise: trace.x.map((depth, k) => hypot(shotNoise[k], scatter * loss(depth))), scatter };
 }

@@ -54,15 +54,15 @@ export function fitPairedEcho(scan: PairedScan): ReturnType<typeof fitDecay<'t2E
  */
 export function fitPairedBenchmarking(
   scans: readonly PairedScan[],
-  incoherent?: number,
+  { incoherent, dimension }: { readonly incoherent?: number; readonly dimension?: number } = {},
 ): BenchmarkingFit & { readonly scatter?: number } {
   const decays = scans.map(decayOf);
   const trace = { x: decays.flatMap(({ x }) => x), i: decays.flatMap(({ i }) => i) };
-  if (!decays.every(({ noise }) => noise)) return fitBenchmarking(trace, TO_ZERO);
+  if (!decays.every(({ noise }) => noise)) return fitBenchmarking(trace, { ...TO_ZERO, dimension });
   const { noise, scatter } = withSequenceScatter(
     trace,
     decays.flatMap((decay) => decay.noise ?? []),
     incoherent,
   );
-  return { ...fitBenchmarking(trace, { ...TO_ZERO, noise, largestError: Infinity }), scatter };
+  return { ...fitBenchmarking(trace, { ...TO_ZERO, dimension, noise, largestError: Infinity }), scatter };
 }
