@@ -24,7 +24,7 @@ const DEPTHS = [0, 0, 0.01, 0.55, 0.7, 0.85, 1];
 /** Sequences that scatter by more than this share of their loss call for more of them, and not for more shots. */
 const WIDE_SCATTER = 0.15;
 /** At each depth in one scan, for the instrument's memory. */
-const MOST_SEQUENCES = 10;
+const MOST_SEQUENCES = 7;
 const FEWEST_SHOTS = 50;
 /** Coherent errors can need hundreds of sequences, so in the end an error of this many times the goal is accepted. */
 const TOLERABLE = 2.5;
