@@ -166,7 +166,7 @@ describe('benchmarking', () => {
   test.each([1, 12])('covers the truth when a coherent error scatters %i sequences a depth', (sequences) => {
     const random = new Random('scatter', sequences);
     const [incoherent, coherent] = [3e-4, 4e-4];
-    const fits = range(60).map(() => {
+    const fits = range(150).map(() => {
       const lengths = range(sequences).flatMap(() => [1, 1, 7, 385, 490, 595, 700]);
       const y = lengths.flatMap((depth) => {
         // The angle of a random walk, squared, has an exponential distribution.

@@ -69,6 +69,8 @@ const ENOUGH_SEQUENCES = 10;
 /** In decay depths. A shallower sequence has lost too little to scatter. */
 const SHALLOW = 0.1;
 const WIDEST_SCATTER = 4;
+/** The scatter that sequences show may be too small by this factor. */
+const UNDERSTATED = 2;
 
 /**
  * The standard error of each of one qubit's sequences, which decay to zero, with the scatter between them. Decoherence
@@ -107,6 +109,8 @@ export function withSequenceScatter(
     [0, WIDEST_SCATTER],
   );
   const coherent = max(0, 1 - incoherent / (0.5 * (1 - exp(-values.rate)))) || 0;
-  const scatter = max(seen, coherent * min(1, ENOUGH_SEQUENCES / deep.length));
+  // A sample that lacks the rare bad sequence has both a low mean and a small scatter, so it is not taken at its word.
+  const possible = max(UNDERSTATED * seen, (coherent * ENOUGH_SEQUENCES) / deep.length);
+  const scatter = max(seen, min(coherent, possible));
   return { noise: trace.x.map((depth, k) => hypot(shotNoise[k], scatter * loss(depth))), scatter };
 }
