@@ -42,7 +42,7 @@ const ASIDE_WORDS = wordsOf(
   'err error errors std stdev stddev stderr sem sigma uncertainty var variance fit fitted residual residuals timestamp date',
 );
 const COUNTER_WORDS = wordsOf(
-  'index idx row id no shot shots seed run repeat rep repetition sequence seq iteration trial sample point runs reps repeats seeds sequences',
+  'index idx row id no shot shots seed run repeat rep repetition sequence seq iteration trial sample point seeds sequences',
 );
 const REPEAT_WORDS = wordsOf('run runs repeat repeats rep reps repetition iteration trial');
 /** What is held still during one trace, and stepped between traces. */

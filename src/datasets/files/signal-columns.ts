@@ -81,7 +81,7 @@ function isHeld(field: Field): boolean {
   if (side) return side !== 'measured';
   return (
     isStepped(field) ||
-    isQubitName(heading) ||
+    (isQubitName(heading) && values.every(Number.isInteger)) ||
     (isSetting(heading) && countDistinct(field) * FEWEST_POINTS <= values.length)
   );
 }
