@@ -37,6 +37,8 @@ const WIDEST_LINE = 8;
 const SAME_LINE = 20e6;
 /** The two-photon line lies half an anharmonicity below 0→1, and needs several times its drive. */
 const TWO_PHOTON = { gap: 230e6, drive: 2.5 };
+/** An overdriven 0→1 line is excited half the time or less, and level 2 may read twice as far from 0 as level 1. */
+const FAINTEST_RIVAL = 0.12;
 /** The 1→2 line shows only the population that is in 1, so 0→1 is at least this much taller. */
 const TALLER = 1.5;
 /** A drive that excites the qubit over this share of a search merges its lines. */
@@ -185,7 +187,7 @@ function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verd
   const isOverdriven = piDrive !== undefined && drive > MOST_TURN * piDrive;
   if (isOverdriven) return lookAgain('the probe turns the qubit past π', { drive: AIMED_TURN * piDrive }, patience);
 
-  const rivals = above.filter((other) => other.height > line.height / 2);
+  const rivals = above.filter((other) => other.height > FAINTEST_RIVAL * line.height);
   const rival = rivals.find((other) => !options.rejected?.some((tried) => isNear(tried, other)));
   if (rival) {
     const rest = [line, ...others].filter((other) => other.height > 0 && !isNear(other, rival));
@@ -197,12 +199,13 @@ function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verd
   if (parent)
     return passOver(`it is the two-photon or 1→2 line of the one at ${showFrequency(parent.frequency)}`, true);
 
+  // The ladder was then played beside the line, and says nothing of its drive.
+  const isOffCentre = more.length > 0 && Math.abs(line.frequency - candidate.frequency) > 6 * step;
+  if (isOffCentre) return lookAgain('the line is not where the search saw it', {}, patience);
   const expected = more.length ? (height ?? 0) : candidate.height;
   // A line too faint to show as a hump may still be as high as the noise.
   if (Math.max(line.height, 2 * seen.noise) < LEAST_HEIGHT_KEPT * expected)
     return passOver('the line fades under a longer probe', true);
-  const isOffCentre = more.length > 0 && Math.abs(line.frequency - candidate.frequency) > 6 * step;
-  if (isOffCentre) return lookAgain('the line is not where the search saw it', {}, patience);
   if (fit.status === 'accepted' && fit.figures.width < WIDEST_LINE * step) {
     const next = moveOn(round, others, Math.min(1, search.mostEffort));
     return search.found(withSystematic(fit.values.frequency, step / 4), {
