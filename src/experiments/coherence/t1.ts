@@ -22,7 +22,7 @@ const relaxation: Lifetime = {
     rough: [0, 0, ...geomspace(0.04, 6, 16)],
     fine: [0, 0, 0, 0.05, ...linspace(0.5, 1.4, 11), ...linspace(3.4, 3.8, 5)],
   },
-  sensitivity: 1.45,
+  sensitivity: 1.3,
   roughShots: 100,
   advice: 'the readout may be changing the qubit’s state: lower readout_pulse_amplitudes',
   read({ readings, values }) {

@@ -72,7 +72,7 @@ const dephasing: Lifetime = {
   guess: (values) => (values.isMeasured('t2_echo') ? 0.7 * values.number('t2_echo') : 0.3 * values.number('t1')),
   delays: { rough: linspace(0, 2, POINTS), fine: linspace(0, 2, POINTS) },
   sensitivity: 1.5,
-  roughShots: 240,
+  roughShots: 360,
   advice: 'the qubit has more than two frequencies, so T2* is not defined; t2_echo still is',
   read,
 };
