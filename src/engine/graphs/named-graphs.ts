@@ -29,8 +29,9 @@ const bringUp: Graph = {
     { experiment: 'readout-frequency', after: ['rough-t1'], options: { check: false }, optional: true },
     { experiment: 'readout-amplitude', after: ['readout-frequency'], options: { stage: 'fine' } },
     { ...RESET_CHECK, after: ['readout-amplitude'] },
-    { experiment: 'ramsey', after: ['reset-check'] },
+    // T1 suffers most from a poor reset, so it is played before the readout's phase has had time to wander.
     { experiment: 't1', after: ['reset-check'] },
+    { experiment: 'ramsey', after: ['reset-check'] },
     { experiment: 'drag', after: ['ramsey'] },
     { experiment: 'error-amplification', after: ['drag'] },
     { experiment: 'x90-amplification', after: ['error-amplification'] },

@@ -20,6 +20,8 @@ import { MOST_CLOUD_SHOTS, readoutOf, SEARCHED, tuningOf, tuningPlot } from './r
 
 const SECTION = 'frequencies';
 const MOST_SHIFTS = 2;
+/** A separation that rises by a smaller share over the window's last two steps is at its top. */
+const LEAST_RISE = 0.06;
 /** The relative error of each separation that finds the best frequency to a small share of the linewidth. */
 const PRECISION = 0.04;
 const FEWEST_SHOTS = { active: 600, passive: 100 };
@@ -96,7 +98,8 @@ export const readoutFrequency = defineExperiment({
     }
     const isAtEdge = chosen === 0 || chosen === settings.length - 1;
     const rise = smooth[chosen] - smooth[chosen === 0 ? 2 : chosen - 2];
-    if (isAtEdge && rise > separationError(readings.shots) && earlier.length < MOST_SHIFTS) {
+    const isWorthShifting = rise > separationError(readings.shots) + LEAST_RISE * separation;
+    if (isAtEdge && isWorthShifting && earlier.length < MOST_SHIFTS) {
       return rescan<Options>('the best frequency is at the edge of the window', { centre: frequency }, { plots });
     }
     // A scan that an earlier release stored has no name, and no check followed it.
