@@ -144,6 +144,13 @@ describe('active reset', () => {
     expect(Math.abs(later.number('q0', 't2_echo') / top.score().q0.truth.t2_echo - 1)).toBeLessThan(0.1);
   });
 
+  test.each([-2.4, -0.9, 1.4])('biases no lifetime once the readout has turned by %d rad', async (turn) => {
+    const feedlines = fragile.truth.feedlines.map((line) => ({ ...line, phase: line.phase + turn }));
+    const top = fragile.copy({ ...fragile.truth, feedlines });
+    await expectTrueT1(top);
+    expect(top.analyses.map(({ reason }) => reason)).toContainEqual(expect.stringContaining('spoils active reset'));
+  });
+
   test('is not checked on a backend with no feedback, until that has it', async () => {
     const top = found(4);
     top.feedback = false;

@@ -35,10 +35,11 @@ const bringUp: Graph = {
     { experiment: 'drag', after: ['ramsey'] },
     { experiment: 'error-amplification', after: ['drag'] },
     { experiment: 'x90-amplification', after: ['error-amplification'] },
-    { experiment: 'echo', after: ['error-amplification', 't1'] },
+    // It renews the discriminator for the resets of all that follows.
+    { experiment: 'iq-distribution', after: ['x90-amplification', 't1'] },
+    { experiment: 'echo', after: ['iq-distribution'] },
     { experiment: 't2-star', after: ['echo'], optional: true },
-    { experiment: 'iq-distribution', after: ['echo', 'x90-amplification'] },
-    { experiment: 'randomized-benchmarking', after: ['x90-amplification', 't2-star'], optional: true },
+    { experiment: 'randomized-benchmarking', after: ['t2-star'], optional: true },
   ],
 };
 

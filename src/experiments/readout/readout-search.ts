@@ -31,6 +31,7 @@ const MOST_TRANSITIONS = 0.02;
 const AIMED_TRANSITIONS = 0.004;
 /** A pulse is safe if it is this many standard errors under the limit. */
 const SAFE_SIGMAS = 3;
+const COST_OF_TRANSITION = 1.5;
 /** Shares of the centre. The louder ones make transitions plain that would be lost in the noise at the centre. */
 const AMPLITUDES = [-2, -1, 0, 1, 2, 3, 4].map((step) => 1.22 ** step);
 /** The share of the predicted contrast at which the search ends. Each scan that offers a pulse lowers it a step. */
@@ -111,10 +112,13 @@ function limitOf(scans: readonly Scan[]): number {
 /** The weakest of a scan's pulses that is as good as any allowed, if it gives a discriminator. */
 function offerOf(scan: Scan, isAllowed: (trial: Trial) => boolean) {
   const allowed = scan.trials.filter(isAllowed);
-  const trial = allowed[weakestAsGood(allowed.map(({ separation }) => separation))];
+  const kept = shareKept(scan.values.number('acquisition_duration'), scan.t1);
+  // An active reset repeats the measurement, so a transition costs more than a misreading.
+  const merits = allowed.map((own) => contrastOf(own.separation / kept, kept) - COST_OF_TRANSITION * upperBound(own));
+  const worthwhile = allowed.slice(0, merits.indexOf(Math.max(...merits)) + 1);
+  const trial = worthwhile[weakestAsGood(worthwhile.map(({ separation }) => separation))];
   const readout = trial && readoutOf('readout_pulse_amplitudes', trial.amplitude, trial.clouds, scan.values);
   if (!readout?.entries) return [];
-  const kept = shareKept(scan.values.number('acquisition_duration'), scan.t1);
   return [{ ...readout, entries: readout.entries, scan, trial, contrast: contrastOf(trial.separation / kept, kept) }];
 }
 
