@@ -23,6 +23,7 @@ import { readoutFrequency } from './readout/readout-frequency.js';
 import { resetCheck } from './readout/reset-check.js';
 import { resonatorSpectroscopy } from './readout/resonator-spectroscopy.js';
 import { timeOfFlight } from './readout/time-of-flight.js';
+import { followingReadoutPhase } from './toolkit/readout-phase.js';
 
 export const EXPERIMENTS: readonly Experiment[] = [
   timeOfFlight,
@@ -30,22 +31,15 @@ export const EXPERIMENTS: readonly Experiment[] = [
   punchOut,
   qubitSpectroscopy,
   rabi,
-  ramsey,
-  drag,
-  errorAmplification,
-  x90Amplification,
+  ...[ramsey, drag, errorAmplification, x90Amplification].map(followingReadoutPhase),
   iqDistribution,
   readoutFrequency,
   readoutAmplitude,
   resetCheck,
-  t1,
-  t2Star,
-  echo,
-  dynamicalDecoupling,
+  ...[t1, t2Star, echo, dynamicalDecoupling].map(followingReadoutPhase),
   dispersiveShift,
   efSpectroscopy,
-  allXy,
-  randomizedBenchmarking,
+  ...[allXy, randomizedBenchmarking].map(followingReadoutPhase),
   readoutCheck,
   gateCheck,
   ...PAIR_EXPERIMENTS,

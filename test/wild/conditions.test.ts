@@ -21,6 +21,7 @@ const CASES = {
   'transmission, and a qubit 600 MHz off': [13, 1, { transmission: 0.01, 'far-qubit': 600e6 }],
   'a Purcell filter, and a mixer’s spurs': [14, 1, { 'purcell-filter': 2, spurs: 24 }],
   '10% crosstalk at 25 MHz': [15, 2, { crosstalk: 0.1 }],
+  'a readout phase that walks by 12° a job': [16, 1, { 'phase-walk': 12 }],
   'a T1 that switches by a factor of 2.5': [17, 1, { 'switching-t1': 2.5 }],
   'a readout 10 times too weak': [18, 1, { 'quiet-readout': 20 }],
   'no parametric amplifier': [19, 1, { 'no-amplifier': 0.03 }],

@@ -16,7 +16,7 @@ import { over, type Schedule, type Section } from '../../schedule/schedule.js';
 import type { TargetValues } from '../target-values.js';
 import { driveCeiling, pointsOption, shotsOption } from '../toolkit/adapt.js';
 import { onGrid } from '../toolkit/reset.js';
-import { longerReadout } from '../toolkit/resonator.js';
+import { around, longerReadout } from '../toolkit/resonator.js';
 
 const SEARCH_STEP = 6e6;
 /** A finer search than this takes too long, however weak the drive. */
@@ -25,7 +25,9 @@ export const FINAL_STEP = 2e6;
 const ZOOM_POINTS = 33;
 const SHOTS = 40;
 /** A Gaussian of a whole number of turns leaves the qubit in 0 at every detuning, so each scan has two strengths. */
-const STRENGTHS = [1.17, 0.83] as const;
+const STRENGTHS = [1.17, 0.83];
+/** Both may be whole turns, so the scan that must not miss a line plays these at every other point. */
+const OTHER_STRENGTHS = [1.31, 0.64];
 /** Where the 0→1 line of a transmon lies, seen from its two-photon line or its 1→2 line. */
 const ABOVE = [45e6, 420e6] as const;
 /** Points with no probe end each scan. The qubit may still be excited at the first few. */
@@ -109,13 +111,17 @@ export function lineSchedule(values: TargetValues, options: LineSearchOptions, l
   const amplitudeFor = (drive: number, step: number): number =>
     Math.min((drive * unitArea) / durationFor(step), ceiling);
   // Up and then down, so that what a short wait leaves behind does not pull the line to one side.
-  const upAndDown = (from: number, to: number, points: number, drive: number, wait: number): Section[] => {
-    const [frequencies, step] = [linspace(from, to, points), (to - from) / (points - 1)];
-    return [frequencies, frequencies.toReversed()].map((frequency, way) => ({
+  const upAndDown = (
+    frequencies: number[],
+    step: number,
+    drive: number,
+    wait: number,
+    strengths = STRENGTHS,
+  ): Section[] =>
+    [frequencies, frequencies.toReversed()].map((frequency, way) => ({
       sweep: over({ frequency }),
-      ...play(wait, step, 'frequency', amplitudeFor(STRENGTHS[way] * drive, step)),
+      ...play(wait, step, 'frequency', amplitudeFor(strengths[way] * drive, step)),
     }));
-  };
   const [candidate] = options.candidates ?? [];
   const effort = EFFORTS[options.effort];
   const drive = candidate?.drive ?? options.drive * effort.drive;
@@ -134,14 +140,23 @@ export function lineSchedule(values: TargetValues, options: LineSearchOptions, l
   if (!candidate) {
     const [centre, span] = [options.centre ?? line.centre, options.span * effort.span];
     const points = options.points && options.effort === 0 ? options.points : pointsIn(span);
-    const search = upAndDown(centre - span / 2, centre + span / 2, points, drive, waits[0]);
+    const search = upAndDown(around(centre, span, points), span / (points - 1), drive, waits[0]);
     return { name, shots, sections: line.isUnknown ? [...search, dark(waits[0])] : search };
   }
   const { frequency } = candidate;
-  const [reach, wait] = [((step / 3) * (ZOOM_POINTS - 1)) / 2, waits[1] * options.patience];
-  const zoom = upAndDown(frequency - reach, frequency + reach, ZOOM_POINTS, drive, wait);
+  const wait = waits[1] * options.patience;
+  const zoom = upAndDown(around(frequency, (step / 3) * (ZOOM_POINTS - 1), ZOOM_POINTS), step / 3, drive, wait);
   if (!line.isUnknown) return { name, shots, sections: zoom };
-  const above = upAndDown(frequency + ABOVE[0], frequency + ABOVE[1], pointsIn(ABOVE[1] - ABOVE[0]), drive, waits[0]);
+  const higher = linspace(frequency + ABOVE[0], frequency + ABOVE[1], pointsIn(ABOVE[1] - ABOVE[0]));
+  const above = [STRENGTHS, OTHER_STRENGTHS].flatMap((strengths, parity) =>
+    upAndDown(
+      higher.filter((_, point) => point % 2 === parity),
+      step,
+      drive,
+      waits[0],
+      strengths,
+    ),
+  );
   const amplitude = geomspace(
     amplitudeFor(LADDER.from * drive, step),
     amplitudeFor(LADDER.to * drive, step),
@@ -158,9 +173,9 @@ export function lineSchedule(values: TargetValues, options: LineSearchOptions, l
 
 export type Spectrum = IqPoints & { readonly x: number[] };
 
-/** The mean of a sweep up and the next section's sweep down, at each frequency. */
-export function bothWays(readings: Readings, first = 0): Spectrum {
-  const sweeps = [first, first + 1].map((section) => readings.trace('frequency', { section }));
+/** The mean of these sections' sweeps up and down, at each frequency. */
+export function bothWays(readings: Readings, sections = [0, 1]): Spectrum {
+  const sweeps = sections.map((section) => readings.trace('frequency', { section }));
   const [x, i, q] = (['x', 'i', 'q'] as const).map((part) => sweeps.flatMap((sweep) => sweep[part]));
   const groups = rowsByValue(x).sort(([a], [b]) => a - b);
   const means = (parts: number[]): number[] => groups.map(([, rows]) => mean(pick(parts, rows)));

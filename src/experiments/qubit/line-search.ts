@@ -116,7 +116,7 @@ function judgeWide(round: Round<Options>, trace: Spectrum, search: Search): Verd
 function surroundingsOf(readings: Readings, drive: number) {
   const dark = darkOf(readings);
   if (!dark) return undefined;
-  const trace = bothWays(readings, 2);
+  const trace = bothWays(readings, [2, 3, 4, 5]);
   const above = humpsIn(readings, trace);
   const rungs = readings.trace('drive', { section: 'ladder' });
   const [drives, sizes] = [rungs.x, distancesFrom(dark.level, rungs)];
@@ -204,8 +204,11 @@ function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verd
   if (isOffCentre) return lookAgain('the line is not where the search saw it', {}, patience);
   const expected = more.length ? (height ?? 0) : candidate.height;
   // A line too faint to show as a hump may still be as high as the noise.
-  if (Math.max(line.height, 2 * seen.noise) < LEAST_HEIGHT_KEPT * expected)
-    return passOver('the line fades under a longer probe', true);
+  if (Math.max(line.height, 2 * seen.noise) < LEAST_HEIGHT_KEPT * expected) {
+    const why = 'the line fades under a longer probe';
+    // An overdriven line vanishes too, if both probes happen to be whole turns.
+    return search.isUnknown && looks === 1 ? lookAgain(why, { drive: 0.75 * drive }) : passOver(why, true);
+  }
   if (fit.status === 'accepted' && fit.figures.width < WIDEST_LINE * step) {
     const next = moveOn(round, others, Math.min(1, search.mostEffort));
     return search.found(withSystematic(fit.values.frequency, step / 4), {

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Capabilities } from '../../backends/backend.js';
 import { type Complex, clamp } from '../../common/numbers.js';
-import { pointsOf, project } from '../../datasets/signal.js';
+import { angleBetween, pointsOf, project } from '../../datasets/signal.js';
 import { activeReset } from '../../operations/gates.js';
 import { idle } from '../../operations/pulses.js';
 import { loop, type Section } from '../../schedule/schedule.js';
@@ -78,8 +78,11 @@ export interface Feedback {
  */
 export function planFeedback(values: TargetValues, settle = ringDown(values)): Feedback | undefined {
   if (!values.isMeasured('ref_pts') || !values.has('readout_noises')) return undefined;
-  const rotation = values.number('acquisition_rotations');
-  const [ground, excited] = project(pointsOf(values.get('ref_pts') as Complex[]), rotation);
+  const [zero, one] = values.get('ref_pts') as Complex[];
+  // A trial rotation follows clouds that have turned about the origin, which leaves their places along it as they were.
+  const isTurned = Object.hasOwn(values.overlay, 'acquisition_rotations');
+  const rotation = isTurned ? angleBetween(zero, one) : values.number('acquisition_rotations');
+  const [ground, excited] = project(pointsOf([zero, one]), rotation);
   const noise = values.number('readout_noises');
   const separation = (excited - ground) / noise;
   if (!(separation >= LEAST_SEPARATION)) return undefined;
