@@ -7,6 +7,7 @@ import { fitMeasured, MEASURED_FOLDER, measuredTraces, wrongValues } from '../te
 import { outcomeOf, score, syntheticTrace } from './fitting/synthetic.js';
 
 const TRACES = 10_000;
+const BASELINES = 3000;
 
 const percent = (share: number, decimals = 1) => `${(100 * share).toFixed(decimals)}%`;
 
@@ -36,6 +37,20 @@ function synthetic(seed: number): void {
   judge('values within 1σ', percent(coverage), '60–76%', coverage >= 0.6 && coverage <= 0.76);
 }
 
+/** Traces that hold nothing but a restless baseline. */
+function baselines(seed: number): void {
+  for (const baseline of ['walk', 'step'] as const) {
+    const outcomes = range(BASELINES).map((index) => outcomeOf(syntheticTrace(seed, index, baseline)));
+    const shares = Object.keys(TRACE_KINDS).map((kind) => {
+      const { traces, accepted } = score(outcomes.filter((outcome) => outcome.kind === kind));
+      return accepted / traces;
+    });
+    const worst = Math.max(...shares);
+    const figure = `${score(outcomes).accepted} of ${BASELINES}, and ${percent(worst)} in the worst kind`;
+    judge(`${baseline}s that pass for a signal`, figure, 'under 1% of each kind', worst < 0.01);
+  }
+}
+
 function measured(): void {
   const results = measuredTraces().map((entry) => ({ entry, fit: fitMeasured(entry) }));
   const wrong = results.filter(({ entry, fit }) => wrongValues(entry, fit).length > 0).length;
@@ -49,7 +64,9 @@ function measured(): void {
 }
 
 export default async function (): Promise<void> {
-  synthetic(Number(process.env.SEED ?? 100));
+  const seed = Number(process.env.SEED ?? 100);
+  synthetic(seed);
+  baselines(seed);
   if (existsSync(MEASURED_FOLDER)) measured();
   else console.log(`\nmeasured traces: skipped, there is no ${MEASURED_FOLDER}`);
 }

@@ -16,6 +16,8 @@ export interface Resonator {
   readonly coupling: number;
   /** The angle by which mismatched ports turn its circle. */
   readonly mismatch: number;
+  /** If this is a Purcell filter: the lossless resonator behind it, and their coupling in hertz. */
+  readonly behind?: { readonly frequency: number; readonly coupling: number };
 }
 
 export interface Feedline {
@@ -29,9 +31,12 @@ export interface Feedline {
   readonly noise: number;
 }
 
+export const NO_RIPPLE = { size: 0, period: 1 };
+
 function response({ geometry, resonators, delay, ripple }: Feedline, at: number): Complex {
-  const circles = resonators.map(({ frequency, linewidth, coupling, mismatch }) => {
-    const detuning = (2 * (at - frequency)) / linewidth;
+  const circles = resonators.map(({ frequency, linewidth, coupling, mismatch, behind }) => {
+    const pull = behind ? behind.coupling ** 2 / (at - behind.frequency) : 0;
+    const detuning = (2 * (at - frequency - pull)) / linewidth;
     const diameter = { notch: -1, reflection: -2, transmission: 1 }[geometry] * coupling;
     return polar(diameter / cos(mismatch) / Math.hypot(1, detuning), mismatch - Math.atan(detuning));
   });

@@ -1,8 +1,10 @@
 // The analyses by the names that `tuneup fit` knows them by.
 
 import { InputError } from '../common/errors.js';
+import { range } from '../common/numbers.js';
 import { unknownName } from '../common/suggest.js';
-import { principalAxis } from '../datasets/signal.js';
+import { pick } from '../datasets/rows.js';
+import { principalAxis, project } from '../datasets/signal.js';
 import type { ScanTrace, TraceShape } from '../datasets/trace.js';
 import { fitBenchmarking } from './analyses/benchmarking.js';
 import { fitDecay } from './analyses/decay.js';
@@ -14,7 +16,9 @@ import { RESONATOR_VARIANTS, type ResonatorVariant } from './analyses/quality-fa
 import { fitQubitLine } from './analyses/qubit-line.js';
 import { fitRabi, fitRabiLength } from './analyses/rabi.js';
 import { fitResonator } from './analyses/resonator.js';
+import { refused } from './checks.js';
 import { type Fit, warned } from './fit.js';
+import { shotOrderCheck } from './lookalikes.js';
 import {
   DETUNED_RAMSEY,
   DRAG_NULLING,
@@ -52,6 +56,16 @@ function withScans(kind: TraceKind, ...scans: readonly Scan[]): TraceKind {
     );
   };
   return { ...kind, scans, fit };
+}
+
+/** A run alternates its states, and a file may not. */
+function fitShots(trace: ScanTrace): Fit<never, string> {
+  const fit = fitIqDistribution(trace);
+  if (fit.status === 'refused') return fit;
+  const along = project(trace, fit.discriminator.rotation);
+  const rows = range(along.length).filter((k) => trace.x[k] <= 1 && Number.isFinite(along[k]));
+  const failure = shotOrderCheck(pick(trace.x, rows), pick(along, rows));
+  return failure ? refused(failure, fit.plot) : fit;
 }
 
 const KINDS: Readonly<Record<string, TraceKind>> = {
@@ -95,7 +109,7 @@ const KINDS: Readonly<Record<string, TraceKind>> = {
     },
     DRAG_NULLING,
   ),
-  'iq-distribution': { axis: 'state', fit: (trace) => fitIqDistribution(trace) },
+  'iq-distribution': { axis: 'state', fit: fitShots },
   'randomized-benchmarking': withScans(
     { axis: 'depth', fit: (trace, _, choices) => fitBenchmarking(trace, { dimension: choices?.dimension }) },
     PAIRED_BENCHMARKING,

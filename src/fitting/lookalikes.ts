@@ -1,18 +1,21 @@
 // What can pass for a signal, and what can pass for noise. A fit's own χ² tells neither.
 import { mean, range, sum } from '../common/numbers.js';
-import { dot, median, roughness } from '../common/statistics.js';
+import { dot, median, roughness, spread } from '../common/statistics.js';
 import { brief, type CheckResult, contrastOf, failed } from './checks.js';
-import type { FitOptions } from './fit.js';
+import type { FitOptions, Refusal } from './fit.js';
 import type { Solution } from './solver/least-squares.js';
 
 const { LN2, PI, cos, floor, log, max, min, sin, sqrt } = Math;
 
 /** With fewer points, neither noise nor drift can be told by its looks. */
 const FEWEST_POINTS = 15;
+const FEWEST_CORE_POINTS = 10;
 const MOST_TONES = 48;
+/** In times the noise: more shots make nothing new of a signal this large. */
+export const STRONG = 15;
 
 /** The white noise under a signal of any shape: what is quiet between neighbours, or at most frequencies. */
-function noiseFloor(values: readonly number[]): number {
+export function noiseFloor(values: readonly number[]): number {
   const count = values.length;
   const taper = range(count).map((k) => sin((PI * (k + 0.5)) / count) ** 2);
   const tones = min(MOST_TONES, floor(count / 2));
@@ -43,7 +46,7 @@ function excessOf(solution: Solution<string>): number | undefined {
 }
 
 /** A refusal that blames noise stands only if the residuals are noise. More shots would show a misfit more clearly. */
-function shapeIfNotNoise(what: string, solution: Solution<string>, failure: NonNullable<CheckResult>): CheckResult {
+export function shapeIfNotNoise(what: string, solution: Solution<string>, failure: Refusal): Refusal {
   const excess = (failure.check === 'contrast' || failure.remedy === 'more-shots') && excessOf(solution);
   if (!excess) return failure;
   const reason = `the signal is strong, but it is no ${what}: it departs from the best fit by ${brief(excess)} times the scatter of its points`;
@@ -103,21 +106,19 @@ function stepMisses(
  * better it follows a walk. Each is about what one simulated walk in a thousand reaches.
  */
 const NEEDED = {
-  curve: { walk: 21, step: 6 },
+  curve: { walk: 24, step: 6 },
   oscillation: { walk: 29, step: 6 },
   line: { walk: 32, step: 16 },
   /** The long, quiet baseline around it is no walk. */
   'lone line': { walk: -Infinity, step: 16 },
 };
 const CLEAR_JUMP = 25;
-/** In times the noise. A signal under this may yet beat its lookalikes with more shots. */
-const WEAK = 12;
 
 export interface Rivalry {
   /** How many curves the solution holds one after another, as I and Q. */
   readonly parts?: number;
-  /** The same points fitted with no signal, if that is more than a level. */
-  readonly background?: Solution<string>;
+  /** Other forms of the data in which a baseline may show, such as that without a smooth background. */
+  readonly versions?: readonly (readonly number[])[];
   readonly form?: keyof typeof NEEDED;
 }
 
@@ -125,15 +126,16 @@ export interface Rivalry {
 export function baselineCheck(
   what: string,
   solution: Solution<string>,
-  { parts = 1, background, form = 'curve' }: Rivalry = {},
+  { parts = 1, versions = [], form = 'curve' }: Rivalry = {},
 ): CheckResult {
   const { x, y, omitted = [] } = solution.problem;
   const count = x.length / parts;
   const rows = range(count).filter((k) => range(parts).every((part) => !omitted.includes(k + part * count)));
-  if (rows.length < FEWEST_POINTS) return undefined;
+  // A line's core alone may be all that was fitted.
+  if (rows.length < (form.endsWith('line') ? FEWEST_CORE_POINTS : FEWEST_POINTS)) return undefined;
   const split = (values: readonly number[]) => range(parts).map((part) => rows.map((k) => values[k + part * count]));
   const residuals = split(solution.residuals);
-  const bare = [y, ...(background ? [background.residuals] : [])].map(split);
+  const bare = [y, ...versions].map(split);
   const overWalk = min(...bare.map((curves) => sum(curves.map(walkDeviance)))) - sum(residuals.map(walkDeviance));
   const [axis] = split(x);
   const gainOver = (worse: number, better: number) =>
@@ -145,9 +147,9 @@ export function baselineCheck(
     .map(({ levels, line, jumping }) => (gainOver(line, jumping) > CLEAR_JUMP ? jumping : levels));
   const overStep = gainOver(min(...stepMiss), ownMiss);
   const isStep = overStep < NEEDED[form].step;
-  if (!isStep && !(overWalk < NEEDED[form].walk)) return undefined;
+  if (!isStep && !(rows.length >= FEWEST_POINTS && overWalk < NEEDED[form].walk)) return undefined;
   const reason = `a baseline that ${isStep ? 'jumps once' : 'wanders'} explains the data about as well as any ${what}`;
-  const isWeak = contrastOf(solution) < WEAK * solution.noise && !excessOf(solution);
+  const isWeak = contrastOf(solution) < STRONG * solution.noise && !excessOf(solution);
   return isWeak ? { ...failed('contrast'), reason, remedy: 'more-shots' } : { ...failed('shape'), reason };
 }
 
@@ -162,6 +164,31 @@ export function lookalikeCheck(
   { interleaved }: FitOptions = {},
   form: Rivalry['form'] = 'curve',
 ): CheckResult {
-  if (failure) return shapeIfNotNoise(what, solution, failure);
-  return interleaved ? undefined : baselineCheck(what, solution, { form });
+  if (!failure) return interleaved ? undefined : baselineCheck(what, solution, { form });
+  const swing = contrastOf(solution) / solution.noise;
+  if (interleaved || failure.check !== 'contrast' || !(swing > STRONG)) return shapeIfNotNoise(what, solution, failure);
+  const reason = `the signal moves by ${brief(swing)} times the scatter of its points, but too little of that is a ${what}`;
+  return { ...failed('shape'), reason, remedy: 'widen' };
+}
+
+/** Successive shots of one state are independent. Beyond chance, they may be correlated by this much. */
+const LARGEST_CORRELATION = 0.3;
+
+/**
+ * Where all shots of one state come before those of the other, a baseline that moves parts them too. `values` are
+ * the shots along the line between the states, in the order in which they were taken.
+ */
+export function shotOrderCheck(states: readonly number[], values: readonly number[]): CheckResult {
+  const changes = states.filter((state, k) => k > 0 && state !== states[k - 1]).length;
+  if (changes !== 1) return undefined;
+  const centres = new Map([...new Set(states)].map((own) => [own, mean(values.filter((_, k) => states[k] === own))]));
+  const residuals = values.map((value, k) => value - (centres.get(states[k]) ?? 0));
+  const correlation = dot(residuals.slice(1), residuals) / dot(residuals, residuals);
+  const isApart = spread([...centres.values()]) > STRONG * sqrt(dot(residuals, residuals) / values.length);
+  const isCorrelated = correlation > LARGEST_CORRELATION + 1 / sqrt(values.length);
+  if (isApart || !(isCorrelated || walkDeviance(values) - walkDeviance(residuals) < NEEDED.curve.walk / 2))
+    return undefined;
+  const reason =
+    'a baseline that moves from shot to shot could part the states as well: alternate them, or take out the drift';
+  return { ...failed('shape'), reason };
 }

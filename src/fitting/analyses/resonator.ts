@@ -66,9 +66,13 @@ const explain: Explain = (other, line) =>
     ? 'background'
     : undefined;
 
-function fitSpectrum(trace: TidyTrace, options: ResonatorOptions): ResonatorFit {
+function fitSpectrum(
+  trace: TidyTrace,
+  options: ResonatorOptions,
+  known?: { centre: number; width: number },
+): ResonatorFit {
   const { what, labels } = RESONANCE;
-  const spectrum = resonancesIn(trace);
+  const spectrum = resonancesIn(trace, known);
   const all = foreground(spectrum);
   const line = chooseLine(all, ({ height }) => height, options.near);
   const lines = all.filter((other) => !rippleCheck(other, spectrum));
@@ -105,7 +109,15 @@ export function fitResonator(trace: Trace, options: ResonatorOptions = {}): Reso
   const unusable = tooFew ?? magnitudeCheck(clean);
   if (unusable) return refused(unusable, curvePlot(RESONANCE.labels, size));
   const fit = fitSpectrum(clean, options);
-  if (fit.status === 'accepted' || !clean.q || !(fit.check === 'shape' || fit.check === 'contrast')) return fit;
+  if (fit.status === 'accepted' || !clean.q || !['shape', 'contrast', 'window'].includes(fit.gate)) return fit;
   const withoutPhase = fitSpectrum({ x: clean.x, i: size.y, noise: clean.noise }, options);
-  return withoutPhase.status === 'accepted' ? withoutPhase : fit;
+  if (withoutPhase.status === 'refused') return fit;
+  const again = fitSpectrum(clean, options, {
+    centre: withoutPhase.values.frequency.value,
+    width: withoutPhase.figures.width,
+  });
+  if (again.status === 'accepted') return again;
+  return fit.check === 'window'
+    ? fit
+    : warned(withoutPhase, 'the phase follows no circle, so the magnitude alone was fitted');
 }

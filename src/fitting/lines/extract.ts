@@ -9,7 +9,7 @@ import { amid, BACKGROUND_WIDTHS, type FittedLine, type Line } from './line.js';
 import { CLOSE_WIDTHS, type Fitter, fitLocally, movedTo, REACH_WIDTHS, sharpened } from './local-fit.js';
 import { around, type Points, placeOf } from './points.js';
 import { type Bump, clutterAt, findBumps, type Peak, strengthOf } from './scan.js';
-import type { LineShape } from './shapes.js';
+import { type LineShape, resonanceCircle } from './shapes.js';
 import { removeSpikes } from './spikes.js';
 
 const { abs, max, min, sqrt } = Math;
@@ -63,6 +63,12 @@ function isLeftover(centre: number, width: number, height: number, line: FittedL
 const isLine = ({ significance, misfit }: Line, largestMisfit = LARGEST_MISFIT.wide): boolean =>
   significance >= WORTH_KEEPING && misfit < largestMisfit;
 
+/**
+ * A resonance on another's flank could be what a subtraction left. It counts only if the two circles together leave
+ * next to nothing, which takes some rounds of fitting each without the other.
+ */
+const SHOULDER = { height: 0.05, significance: 15, misfit: 0.03, rounds: 5 };
+
 interface Find {
   line: FittedLine;
   readonly bump: Bump;
@@ -89,10 +95,46 @@ class Search {
     for (let pass = 0; pass < MOST_PASSES && this.lookOnce(least); pass++);
   }
 
+  /** Looks for a second circle beside each resonance that one does not explain. */
+  private splitShoulders(): void {
+    for (const main of this.found.filter(
+      (find) => find.line.misfit > 0 && find.line.points > 2 && !this.isDisturbed(find),
+    )) {
+      const before = main.line;
+      if (before.height < SHOULDER.significance * this.noise) continue;
+      const width = before.linewidth.value;
+      const near = around(this.rest, before.frequency.value, REACH_WIDTHS * width, 20);
+      const bump = findBumps(near, 'dispersive').find(
+        (own) => abs(own.centre - before.frequency.value) > width / 2 && abs(own.width) < 3 * width,
+      );
+      if (!bump || bump.strength < max((SHOULDER.height / 2) * before.height, WORTH_FITTING * this.noise)) continue;
+      const first = fitLocally(this.rest, bump, this.fitter, CLOSE_WIDTHS);
+      const shoulder = { line: first, bump, isCrowded: true };
+      this.add(first, -1);
+      for (let round = 0; round < SHOULDER.rounds && shoulder.line.misfit < 0.3; round++)
+        for (const find of [main, shoulder]) this.refit(find);
+      const { frequency, linewidth, height, significance, misfit } = shoulder.line;
+      const isApart = this.found.every(
+        ({ line }) => abs(frequency.value - line.frequency.value) > max(linewidth.value, line.linewidth.value) / 2,
+      );
+      const isReal =
+        height > SHOULDER.height * before.height && significance > SHOULDER.significance && misfit < SHOULDER.misfit;
+      if (isApart && isReal) this.found.push(shoulder);
+      else {
+        this.add(shoulder.line, 1);
+        this.redo(main, () => before);
+      }
+    }
+  }
+
+  private refit(find: Find): void {
+    this.redo(find, () => fitLocally(this.rest, movedTo(find.bump, find.line), this.fitter, REACH_WIDTHS));
+  }
+
   /** Each line as it is once the others are out of the way. */
   lines(): FittedLine[] {
-    for (const find of this.found.filter((each) => this.isDisturbed(each)))
-      this.redo(find, () => fitLocally(this.rest, movedTo(find.bump, find.line), this.fitter, REACH_WIDTHS));
+    for (const find of this.found.filter((each) => this.isDisturbed(each))) this.refit(find);
+    if (this.fitter.shape === resonanceCircle) this.splitShoulders();
     const judged = ({ line }: Find) => {
       const width = line.linewidth.value;
       const surroundings = around(this.rest, line.frequency.value, CLUTTER_WIDTHS * width, 4 * CLUTTER_WIDTHS);

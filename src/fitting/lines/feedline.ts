@@ -1,8 +1,13 @@
 // The resonances of a feedline, whose background turns with the cable's delay and ripples with its reflections.
 import { median } from '../../common/statistics.js';
 import { magnitude, type TidyTrace } from '../../datasets/signal.js';
+import { complexLorentzian, complexLorentzianStarts, stacked } from '../models/resonator.js';
+import { leastSquares } from '../solver/least-squares.js';
 import { removeCableDelay, withoutDelay } from './cable-delay.js';
 import { type Background, extractLines, type Spectrum } from './extract.js';
+import { REACH_WIDTHS } from './local-fit.js';
+import { around, type Points, thinned } from './points.js';
+import type { Bump } from './scan.js';
 import { resonanceCircle, resonanceMagnitude } from './shapes.js';
 import { removeStandingWave } from './standing-wave.js';
 
@@ -25,9 +30,21 @@ const FEEDLINE: Background = {
   },
 };
 
+/** The cable delay that is left in points with one known resonance, whose own turn of phase can pass for delay. */
+function delayBeside(points: Points, resonance: Pick<Bump, 'centre' | 'width'>): number {
+  const near = thinned(around(points, resonance.centre, REACH_WIDTHS * resonance.width, 20), 300).points;
+  const starts = complexLorentzianStarts(near, resonance);
+  return leastSquares({ ...stacked(near), model: complexLorentzian(near.x.length), starts }).values.delay;
+}
+
 /** From I and Q, or from a magnitude. The trace comes from `tidySpectrum`. */
-export function resonancesIn(trace: TidyTrace): Spectrum {
+export function resonancesIn(trace: TidyTrace, known?: Pick<Bump, 'centre' | 'width'>): Spectrum {
   const { x, i, q, noise } = trace;
   if (!q) return extractLines(trace, resonanceMagnitude, FEEDLINE);
-  return extractLines({ ...removeCableDelay({ x, i, q }), noise }, resonanceCircle, FEEDLINE);
+  const still = removeCableDelay({ x, i, q });
+  return extractLines(
+    { ...(known ? withoutDelay(still, delayBeside(still, known)) : still), noise },
+    resonanceCircle,
+    FEEDLINE,
+  );
 }

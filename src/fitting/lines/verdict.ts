@@ -2,6 +2,7 @@
 
 import { extent, leastBy, roughness, spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
+import { pickRows } from '../../datasets/rows.js';
 import {
   apart,
   brief,
@@ -15,9 +16,11 @@ import {
 } from '../checks.js';
 import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions, Refusal } from '../fit.js';
-import { baselineCheck } from '../lookalikes.js';
+import { baselineCheck, noiseFloor, STRONG, shapeIfNotNoise } from '../lookalikes.js';
+import { stacked } from '../models/resonator.js';
 import type { Spectrum } from './extract.js';
 import { BACKGROUND_WIDTHS, type FittedLine, type Line } from './line.js';
+import { type Points, placeOf } from './points.js';
 
 const { abs, hypot, log, max, min, sqrt } = Math;
 
@@ -36,8 +39,6 @@ export const CLEAR_SIGNIFICANCE = 6.5;
 const LARGEST_MISFIT = 0.1;
 const FEWEST_POINTS_IN_WIDTH = 3;
 const LARGEST_WIDTH_ERROR = 0.12;
-/** In times the noise: no choice of sweep or of shots makes a line of a feature this tall. */
-const STRONG = 15;
 /** A line that fills its scan has little background to be told from, so its own shape must leave no doubt. */
 const CLEAN = { signalToNoise: 20, misfit: 0.015, widthError: 0.05 };
 /** A line stands alone if it is this significant in a scan of so many widths. */
@@ -85,30 +86,40 @@ export function chooseLine(
 }
 
 /** `background` is the size that the scan's own ripple can have, in the signal's units. */
-export function nothingFound(what: string, { lines, spikes, misshapen, noise }: Spectrum, background = 0): Refusal {
+export function nothingFound(
+  what: string,
+  { points, lines, spikes, misshapen, noise }: Spectrum,
+  background = 0,
+): Refusal {
   const lone = leastBy([...lines, ...spikes], ({ significance }) => -significance);
   const [odd] = misshapen;
   if (odd && odd.strength > max(STRONG * noise, background, lone?.height ?? 0)) {
     const reason = `the signal near ${formatQuantity(odd.centre, 'Hz', 6)} is ${brief(odd.strength / noise)} times the noise, but it is not shaped like one ${what}`;
     return { ...failed('shape'), reason, near: odd.centre };
   }
-  if (!lone)
-    return { ...failed('contrast'), reason: `no ${what} stands out of the noise and the background`, remedy: 'widen' };
+  if (!lone) {
+    const swing = max(spread(points.i), spread(points.q)) / min(noise, noiseFloor(points.i));
+    const reason =
+      swing > STRONG && swing < Infinity
+        ? `the signal moves by ${brief(swing)} times the scatter of its points, but nowhere as at a ${what}`
+        : `no ${what} stands out of the noise and the background`;
+    return { ...failed('contrast'), reason, remedy: 'widen' };
+  }
   const reason = `only one point, at ${showFrequency(lone)}, stands out: a glitch, or a ${what} narrower than the step`;
   return { ...failed('resolution'), reason, remedy: 'zoom', near: lone.frequency.value };
 }
 
 /** A tall feature that is not significant is lost among others like it, which more shots do not remove. */
-function significanceCheck(what: string, line: FittedLine): CheckResult {
+function significanceCheck(what: string, line: FittedLine, { noise }: Spectrum): CheckResult {
   const faint = contrastCheck(what, line.significance, CLEAR_SIGNIFICANCE);
   const near = line.frequency.value;
-  if (!faint || line.height < STRONG * line.noise) return faint && { ...faint, near };
-  const reason = `the feature at ${showFrequency(line)} is ${brief(line.height / line.noise)} times the noise, but the background around it is too uneven to call it a ${what}`;
+  if (!faint || line.height < STRONG * noise) return faint && { ...faint, near };
+  const reason = `the feature at ${showFrequency(line)} is ${brief(line.height / noise)} times the noise, but the background around it is too uneven to call it a ${what}`;
   return { ...failed('shape'), reason, near };
 }
 
-/** It is no piece of a baseline that wanders or jumps. */
-export function lineBaselineCheck(what: string, line: FittedLine): CheckResult {
+/** It is no piece of a baseline that wanders or jumps, nor what another line left of one in the scan's own `points`. */
+export function lineBaselineCheck(what: string, line: FittedLine, points?: Points): CheckResult {
   const {
     fit: { solution, background },
     frequency,
@@ -118,7 +129,10 @@ export function lineBaselineCheck(what: string, line: FittedLine): CheckResult {
   const form = significance > LONE.significance && room > LONE.widths ? 'lone line' : 'line';
   const { x } = solution.problem;
   const parts = x.length / new Set(x).size;
-  const failure = baselineCheck(what, solution, { parts, background, form });
+  const rows = points && x.slice(0, x.length / parts).map((at) => placeOf(points.x, at));
+  const own = rows && pickRows(points, rows);
+  const versions = [background.residuals, ...(own ? [parts === 2 ? stacked(own).y : line.fit.view(own).y] : [])];
+  const failure = baselineCheck(what, solution, { parts, versions, form });
   return failure && { ...failure, near: frequency.value };
 }
 
@@ -209,20 +223,26 @@ export function judgeLine(
   const marks = [{ label: what, x: frequency.value }];
   const plot = curvePlot(labels, fit.view(points), fit.curve, marks, extent(fit.solution.problem.x));
   const failure =
-    significanceCheck(what, line) ??
+    significanceCheck(what, line, spectrum) ??
     placeCheck(what, line, extent(points.x), widest) ??
     heightCheck(line, spread(points.x)) ??
     misfitCheck(what, line) ??
     strayCheck(what, line, spectrum) ??
     ownCheck ??
-    (options.interleaved ? undefined : lineBaselineCheck(what, line)) ??
+    (options.interleaved ? undefined : lineBaselineCheck(what, line, points)) ??
     errorCheck(
       { label: 'the frequency, in linewidths,', unit: 'Hz' },
       frequency,
       options.largestError ?? 0.15,
       max(linewidth.value, 4 * step),
     );
-  if (failure) return refused(failure, plot);
+  // A faint line on an uneven background does gain from more shots.
+  const isStrong = line.height > STRONG * spectrum.noise;
+  if (failure)
+    return refused(
+      isStrong && failure.remedy === 'more-shots' ? shapeIfNotNoise(what, fit.solution, failure) : failure,
+      plot,
+    );
   const figures = { contrast: line.height, noise: line.noise, width: linewidth.value, significance };
   return { status: 'accepted', values: { frequency, ...knownWidth(line) }, figures, plot };
 }

@@ -90,8 +90,10 @@ export function complexLorentzianStarts(
   { centre, width }: Pick<Bump, 'centre' | 'width'> = strongestBump(points, 'dispersive'),
 ): Parameters<ResonatorParameter>[] {
   const delays = linspace(-6, 6, 13).map((turn) => turn / spread(points.x));
-  const bests = [width, -width].map((signed) => {
-    const trials = delays.map((delay) => circleAt(points, centre, signed, delay));
+  // The filter sees no line wider than a fifth of the scan, so its widest bumps may be wider still.
+  const widths = spread(points.x) < 9 * abs(width) ? [width, 2 * width, 4 * width] : [width];
+  const bests = [1, -1].map((sense) => {
+    const trials = widths.flatMap((own) => delays.map((delay) => circleAt(points, centre, sense * own, delay)));
     return leastBy(trials, ({ explained }) => -explained);
   });
   // The wrong sense takes long to get nowhere, so it is tried only if it is in doubt.
