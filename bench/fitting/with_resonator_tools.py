@@ -11,11 +11,12 @@ KEYS = {"notch": ("Ql", "Qi_dia_corr", "Qc_dia_corr"), "reflection": ("Ql", "Qi"
 PORTS = {"notch": circuit.notch_port, "reflection": circuit.reflection_port}
 
 
-def quality_factors(variant: str, trace: dict[str, list[float]]) -> list[float]:
+def quality_factors(variant: str, trace: dict[str, list[float]], delay: float) -> list[float]:
     port = PORTS[variant](np.array(trace["x"]), np.array(trace["i"]) + 1j * np.array(trace["q"]))
     with contextlib.redirect_stdout(sys.stderr):
-        port.autofit()
+        port.autofit(electric_delay=delay)
     return [float(np.nan_to_num(np.real(port.fitresults[key]))) for key in KEYS[variant]]
 
 
-json.dump([quality_factors(case["variant"], case["trace"]) for case in json.load(sys.stdin)], sys.stdout)
+cases = json.load(sys.stdin)
+json.dump([quality_factors(case["variant"], case["trace"], case["delay"]) for case in cases], sys.stdout)
