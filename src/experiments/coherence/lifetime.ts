@@ -18,7 +18,6 @@ import {
 } from '../toolkit/adapt.js';
 import { moreOrEnough } from '../toolkit/precision.js';
 import { resetOption } from '../toolkit/reset.js';
-import { faultOfReset } from '../toolkit/reset-watch.js';
 import { shotNoise } from '../toolkit/signal.js';
 
 const DEFAULT_PRECISION = 0.05;
@@ -125,10 +124,6 @@ export function judgeLifetime<Options extends LifetimeOptions>(
   const expected = expectedTime(lifetime, values, options);
   const isFine = stageOf(lifetime, values, options) === 'fine';
 
-  const resetFault = (own: Round<Options>) => faultOfReset({ ...own, capabilities: context.capabilities });
-  const fault = resetFault(round);
-  if (fault) return rescan(fault, { reset: 'passive', shots: undefined } as Partial<Options>, { plots });
-
   if ('reason' in reading) {
     const { reason, remedy } = reading;
     if (remedy === 'widen' || remedy === 'zoom') {
@@ -147,7 +142,6 @@ export function judgeLifetime<Options extends LifetimeOptions>(
   const isBlind = !values.isMeasured('t1');
   const latest = isBlind && !isFine ? withSystematic(reading.time, 0.1 * reading.time.value) : reading.time;
   const earlier = pool.map((other) => {
-    if (resetFault(other)) return undefined;
     const before = lifetime.read(other);
     return 'time' in before && !(isBlind && stageOf(lifetime, values, other.options) === 'rough')
       ? before.time

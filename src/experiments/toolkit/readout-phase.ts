@@ -4,11 +4,11 @@ import { type Complex, clamp, distance, linspace, mean, wrapAngle } from '../../
 import { leastBy } from '../../common/statistics.js';
 import { angleBetween, pointsOf, project } from '../../datasets/signal.js';
 import { type Context, type Experiment, type Round, refuse, rescan } from '../experiment.js';
-import { resetsActively } from './reset.js';
+import { chanceBelow, feedbackFor } from './reset.js';
 import { cloudCentres } from './signal.js';
 
-/** In distances from 0 to 1: a threshold this far from its place misreads some percent of states. */
-const MOST_DISPLACEMENT = 0.22;
+/** What a reset may leave: of the earlier state, which biases a decay, and in state 1, which only weakens it. */
+const [MOST_MEMORY, MOST_LEFT] = [0.025, 0.35];
 /** A turn must explain the data better by this much, squared, and by several times their noise. */
 const LEAST_GAIN = 0.1 ** 2;
 /** These scans are about half excited, which settles the turn where the clouds have slid along their own axis. */
@@ -23,8 +23,8 @@ type Options = Record<string, unknown>;
 /** The axis that a round's reset should have used, if the one that it did use has failed it. */
 function findBetterRotation(round: Round<Options>, { capabilities }: Context<Options>): number | undefined {
   const { readings, values } = round;
-  const centres = resetsActively({ ...round, capabilities }) && cloudCentres(values);
-  if (!centres) return undefined;
+  const [feedback, centres] = [feedbackFor({ ...round, capabilities }), cloudCentres(values)];
+  if (!feedback || !centres) return undefined;
   const [zero, one] = centres;
   const [axis, length] = [angleBetween(zero, one), distance(zero, one)];
   const all = readings.sections.flatMap((_, section): Complex[] => {
@@ -43,8 +43,11 @@ function findBetterRotation(round: Round<Options>, { capabilities }: Context<Opt
   const [used, found] = [wrapAngle(values.number('acquisition_rotations') - axis), leastBy(TURNS, misfit)];
   const noise = values.number('readout_noises') / length / Math.sqrt(readings.shots);
   if (misfit(used) - misfit(found) < LEAST_GAIN + (3 * noise) ** 2 / points.i.length) return undefined;
-  const [meant, met] = [axis, axis + used - found].map((angle) => project(pointsOf(centres), angle));
-  const hasFailed = met.some((place, state) => Math.abs(place - meant[state]) > MOST_DISPLACEMENT * length);
+  const [falseOne, trueOne] = project(pointsOf(centres), axis + used - found).map((place) =>
+    chanceBelow((place - feedback.threshold) / values.number('readout_noises')),
+  );
+  const memory = Math.abs(1 - trueOne - falseOne) ** feedback.rounds;
+  const hasFailed = memory > MOST_MEMORY || falseOne > MOST_LEFT * (falseOne + trueOne);
   return hasFailed ? wrapAngle(axis + found) : undefined;
 }
 
@@ -73,7 +76,7 @@ export function followingReadoutPhase(experiment: Experiment): Experiment {
         const isLast = verdict.kind === 'rescan' && sound.earlier.length + 1 >= experiment.mostRounds;
         return isLast ? refuse(`${verdict.reason} (after ${experiment.mostRounds} scans)`, verdict) : verdict;
       }
-      const reason = "the readout's phase has turned, and the active reset has failed";
+      const reason = "the readout's phase has turned, which spoils active reset";
       return context.earlier.length - sound.earlier.length < MOST_CORRECTIONS
         ? rescan(reason, {}, { overlay: { acquisition_rotations: rotation } })
         : rescan(reason, { reset: 'passive', shots: undefined });
