@@ -20,7 +20,7 @@ const LEVEL_2 = { along: { value: 0.8, error: 0.5 }, across: { value: 0, error: 
 /** A χ² of three degrees of freedom that noise exceeds about once in 100,000. */
 const PLAIN_CHANGE = 26;
 /** For the power law itself, a rough T1, and what one point leaves to the next. */
-const SYSTEMATIC = 0.3;
+const SYSTEMATIC = 0.6;
 /** A weaker process with another law would go unseen. */
 const LEAST_ERROR = 0.001;
 /** A remote chance that every measurement ejects the qubit would otherwise make up all of a small estimate's error. */
