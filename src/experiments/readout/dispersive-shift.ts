@@ -47,7 +47,7 @@ export const dispersiveShift = defineExperiment({
     const states = readings.swept('prepared_state');
     // A share of the shots is in the other state, and shows its resonance.
     const [ground, excited] = [0, 1].map((state) =>
-      fitResonator(pickRows(trace, rowsWith(states, state)), { ignoreBelow: 0.5 }),
+      fitResonator(pickRows(trace, rowsWith(states, state)), { ignoreBelow: 0.5, interleaved: true }),
     );
     const plots = [ground, excited].map(({ plot }, state) => ({
       ...plot,

@@ -57,7 +57,7 @@ export const punchOut = defineExperiment({
       return { x, i: i.slice(from, to), q: q.slice(from, to) };
     });
     const rows = traces.flatMap((trace, row) => {
-      const fit = fitResonator(trace, { near: resonatorFrequency(values) });
+      const fit = fitResonator(trace, { near: resonatorFrequency(values), interleaved: true });
       return fit.status === 'accepted' ? [{ amplitude: amplitudes[row], ...fit.values.frequency }] : [];
     });
     const z = { label: 'Relative magnitude', unit: 'none', values: traces.flatMap(relativeMagnitude) };

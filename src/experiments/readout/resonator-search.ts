@@ -52,7 +52,7 @@ function surveyOf(readings: Readings): Survey {
   if (known) return known;
   const trace = readings.trace('readout_frequencies');
   const [low, high] = extent(trace.x);
-  const lines = findResonances(trace).filter(
+  const lines = findResonances(trace, { interleaved: true }).filter(
     ({ significance, frequency, linewidth }) =>
       significance >= LEAST_SIGNIFICANCE &&
       linewidth.value < Math.min(WIDEST_RESONATOR, high - low) &&

@@ -130,7 +130,7 @@ function fitZoom(readings: Readings): Zoom {
   const hasLadder = readings.sectionNames.includes('power 0');
   const fits = range(Math.floor(readings.sections.length / 2)).map((candidate) => {
     const trace = readings.trace('readout_frequencies', { section: hasLadder ? candidate : 2 * candidate });
-    return fitResonator(trace, { near: trace.x[trace.x.length >> 1] });
+    return fitResonator(trace, { near: trace.x[trace.x.length >> 1], interleaved: true });
   });
   const found = fits.flatMap((fit, candidate): Resonance[] => {
     if (fit.status === 'refused') return [];

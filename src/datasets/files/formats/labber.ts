@@ -92,8 +92,10 @@ class Log {
   /** A table for each set of vectors that share an axis, with the steps at which they were taken. */
   private vectorTables(steps: readonly Column[]): Table[] {
     const traces = this.group.get('Traces');
+    if (!isGroup(traces)) return [];
     const tables: Column[][] = [];
-    for (const [name, dataset] of isGroup(traces) ? traces.items() : []) {
+    for (const name of traces.keys()) {
+      const dataset = traces.get(name);
       if (!isDataset(dataset) || dataset.shape?.length !== 3) continue;
       const { x, channel, stepOfRow } = this.vector(name, dataset);
       const shared = tables.find(
