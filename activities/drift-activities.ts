@@ -44,7 +44,11 @@ export function driftActivities({ lab, instrument }: Services, control: LabContr
       settings = readLabConfig(lab.folder).drift ?? {};
       await noticeTimeout(workflowId);
       const backend = await instrument.describe();
-      return enqueueDriftRun({ lab, control, backend, settings, targets: schedule.targets, workflowId });
+      const run = await enqueueDriftRun({ lab, control, backend, settings, targets: schedule.targets, workflowId });
+      if (log.schedule()) return run;
+      // Tracking was stopped while the run was being planned, too early for that to end it.
+      store.runs.end(run, { status: 'cancelled', reason: 'drift tracking was stopped' });
+      return null;
     },
 
     async sendAlerts(failure) {
