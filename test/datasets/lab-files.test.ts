@@ -6,7 +6,7 @@ import fc from 'fast-check';
 import { readTrace, readTraces } from '../../src/api/fitting.js';
 import { InputError } from '../../src/common/errors.js';
 import { packagePath } from '../../src/common/paths.js';
-import { unlessStuck } from '../../src/datasets/files/hdf5.js';
+import { loadHdf5, unlessStuck } from '../../src/datasets/files/hdf5.js';
 import { arraysPython } from '../support/arrays-python.js';
 import { tuneupJson, tuneupRefusal } from '../support/cli.js';
 import { INSTALL_TIMEOUT_MS } from '../support/qblox-python.js';
@@ -56,6 +56,7 @@ test.each([
   ['lzf.h5', /compressed with "lzf"/],
   ['square.h5', /--sweep delay:1 or --sweep delay:2/],
   ['qick.h5', /"x_pts" has no unit.*add --unit us or --unit ns/],
+  ['clock.h5', /any of "times", "xpts": choose with --sweep/],
   ['uneven.h5', /"x_pts" has 19 points, and "avgi" has 1 × 1 × 21/],
   ['xarray-netcdf4.h5', /2 traces.*select one of q0; q1/],
 ])('%s is refused with its cause', (file, cause) => expect(readTrace(at(file), 't1')).rejects.toThrow(cause));
@@ -64,18 +65,23 @@ test('says what it assumed of two axes of length 2', async () => {
   expect((await readTrace(at('shots-two-states.npz'), 'iq-distribution')).notes[0]).toMatch(/last was read as I and Q/);
 });
 
-test.each(['struct-v6.mat', 'struct-v7.mat', 'struct-v73.mat', 'qibocal.npz', 'xarray-scipy.h5', 'labber.hdf5'])(
-  '%s is bad input wherever it is cut',
-  async (file) => {
-    const { kind } = cases.find((entry) => entry.file === file);
-    const bytes = readFileSync(at(file));
-    const property = fc.asyncProperty(fc.integer({ min: 140, max: bytes.length - 30 }), async (length) => {
-      writeFileSync(at('cut'), bytes.subarray(0, length));
-      await expect(readTraces(at('cut'), kind)).rejects.toThrow(/damaged or cut short/);
-    });
-    await fc.assert(property, { seed: 1, numRuns: 10 });
-  },
-);
+test.each([
+  'sweep-v4.mat',
+  'struct-v6.mat',
+  'struct-v7.mat',
+  'struct-v73.mat',
+  'qibocal.npz',
+  'xarray-scipy.h5',
+  'labber.hdf5',
+])('%s is bad input wherever it is cut', async (file) => {
+  const { kind } = cases.find((entry) => entry.file === file);
+  const bytes = readFileSync(at(file));
+  const property = fc.asyncProperty(fc.integer({ min: 140, max: bytes.length - 30 }), async (length) => {
+    writeFileSync(at('cut'), bytes.subarray(0, length));
+    await expect(readTraces(at('cut'), kind)).rejects.toThrow(/damaged or cut short/);
+  });
+  await fc.assert(property, { seed: 1, numRuns: 10 });
+});
 
 test.each(['struct-array-v6.mat', 'qibocal.npz', 'shots-complex.npy', 'growing.nc'])(
   '%s with any byte changed is read, or is bad input',
@@ -90,6 +96,19 @@ test.each(['struct-array-v6.mat', 'qibocal.npz', 'shots-complex.npy', 'growing.n
     await fc.assert(property, { seed: 1, numRuns: 60 });
   },
 );
+
+test('a damaged HDF5 file does not spoil the next read', async () => {
+  const bytes = readFileSync(at('xarray-h5netcdf.h5'));
+  // The list of an array's dimensions is kept in the global heap, and the library gives up on a bad signature.
+  const heap = bytes.indexOf('GCOL');
+  writeFileSync(at('mended.h5'), Buffer.from(bytes).fill(255, heap, heap + 4));
+  await expect(readTraces(at('mended.h5'), 't1')).rejects.toThrow(/damaged/);
+  const before = await loadHdf5();
+  await expect(readTraces(at('mended.h5'), 't1')).rejects.toThrow(/damaged/);
+  expect((await loadHdf5()).File).not.toBe(before.File);
+  writeFileSync(at('mended.h5'), bytes);
+  expect((await readTraces(at('mended.h5'), 't1')).traces).toHaveLength(2);
+});
 
 test('a read that never ends is bad input', () => {
   const forEver = () => {

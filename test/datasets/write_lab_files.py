@@ -93,7 +93,20 @@ hdf5(
 marked = {part + state: pairs(shots[k], 0)[at][None] for k, state in enumerate("gef") for at, part in enumerate("IQ")}
 hdf5(case("qick-shots.h5", SHOTS, states(3)), marked)
 
+hdf5(case("qick-native.h5", T1, (t, z)), {"x_pts": t, "avg_di": z.real, "avg_dq": z.imag})
+hdf5(case("qick-channel.h5", T1, (t, z)), {"x_pts": t, "avgi0": z.real, "avgq0": z.imag})
+hdf5(
+    case("qick-map.h5", RESONATOR, {f"ypts={k + 1}": (f, row) for k, row in enumerate(sweep)}),
+    {"xpts": f, "ypts": [1, 2, 3], "avgi": sweep.real, "avgq": sweep.imag},
+)
+hdf5("clock.h5", {"xpts": t, "times": np.cumsum(1 + 0.1 * np.cos(gains)), "avgi": z.real, "avgq": z.imag})
+hdf5(case("qick-cycles.h5", T1, (t, z)), {"xpts": t * 430e6, "times": t, "avgi": z.real, "avgq": z.imag})
+
 # Plain HDF5.
+hdf5(
+    case("polar-axis.h5", RESONATOR, (f, s)),
+    {"freq": f, "S21": np.stack([20 * np.log10(abs(s)), np.angle(s, deg=True)])},
+)
 hdf5(
     case("deep.h5", T1, (t, z)), {"a/b/c/delay": t.astype(">f8"), "a/b/c/iq": z, "a/fit/signal": t}, userblock_size=512
 )
@@ -189,6 +202,11 @@ xr.Dataset(survival, {"nb_of_sequences": np.arange(6), "depths": 2 ** np.arange(
 )
 
 # MATLAB, in each of its formats.
+scipy.io.savemat(case("sweep-v4.mat", RESONATOR, by_power), {"f": f, "power": powers, "S21": sweep}, format="4")
+scipy.io.savemat(
+    case("joined-names.mat", RESONATOR, {f"P_dBm={power:g}": (f, row) for power, row in zip(powers, sweep)}),
+    {"fGHz": f / 1e9, "P_dBm": powers, "S21mag": abs(sweep), "S21phase": np.angle(sweep)},
+)
 structs = np.array(
     [(power, f, row) for power, row in zip(powers, sweep)], [("power", "O"), ("freq", "O"), ("S21", "O")]
 )

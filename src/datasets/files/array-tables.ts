@@ -19,11 +19,14 @@ interface Part {
 interface Spread {
   readonly axis: number;
   readonly names?: readonly string[];
+  /** Whether only its length says that it is I and Q. */
+  readonly isAssumed?: boolean;
 }
 
 /** Any list of settings can be this short by chance, so it takes a name to be an axis. */
 const SHORT_AXIS = 4;
 const IQ_DIMENSION = /^(re_?im|real_?imag|i_?q|quadratures?|complex)$/i;
+const OUTER_SWEEP = /^y_?(pts|points)$/i;
 const POPULATION = /pop|prob/i;
 
 const lastName = (path = ''): string => path.split('/').at(-1) ?? '';
@@ -35,7 +38,13 @@ function partsOf({ lead, items }: Body, { sweep = '', shape }: Request): Part[] 
     const ways = placements(item, lead);
     if (item.axes.length >= lead.axes.length) return [{ item, places: ways[0] ?? [0] }];
     const { heading, isSweep, type } = item;
-    const isNamedAxis = isSweep || isSetting(heading) || isQubitName(heading) || namedAxis(heading) !== undefined;
+    const isNamedAxis =
+      isSweep ||
+      isSetting(heading) ||
+      isQubitName(heading) ||
+      namedAxis(heading) !== undefined ||
+      heading.unit?.base === 'dB' ||
+      OUTER_SWEEP.test(item.name);
     const isLikely = isLabelled(item) ? item.side === 'swept' : type === 'text' || sizeOf(item.shape) > SHORT_AXIS;
     if (isAside(heading) || type === 'complex' || !(isNamedAxis || isLikely)) return [];
     if (ways.length === 1 || !isSweep) {
@@ -98,7 +107,7 @@ class Layout {
     // With no axis beside it, an array is itself a table, whose shorter side counts the columns.
     if (isLone && shape.axis !== 'state') return { axis: narrowest };
     if (isLone && this.lengths.length === 2 && isPlain) return { axis: narrowest };
-    return isPlain && pair !== undefined ? { axis: pair, names: ['I', 'Q'] } : undefined;
+    return isPlain && pair !== undefined ? { axis: pair, names: ['I', 'Q'], isAssumed: true } : undefined;
   }
 }
 
@@ -167,6 +176,7 @@ function tableOfBody(body: Body, request: Request, spend: (cells: number) => voi
         imaginary: cells.imaginary && gather(cells.imaginary),
         texts: cells.texts && gather(cells.texts),
         side,
+        isAssumed: spreadAt >= 0 && spread?.isAssumed,
         place: isFlat && body.items.every(({ place }) => place) ? item.place : undefined,
       };
     });
@@ -184,7 +194,13 @@ function tableOfBody(body: Body, request: Request, spend: (cells: number) => voi
   const isPairOpen = spread?.names && !isLabelled(lead) && counted.some((axis) => lengths[axis] === 2);
   const isStateOpen =
     [...names.values()].includes('prepared_state') && counted.filter((axis) => lengths[axis] <= 3).length > 1;
+  const unplaced = body.items.find(
+    (item) => spread?.isAssumed && sizeOf(item.shape) === 2 && !layout.parts.some((part) => part.item === item),
+  );
   const warnings = [
+    ...(unplaced
+      ? [`the axis of length 2 of ${quoted(lead.name)} was read as I and Q, and not as ${quoted(unplaced.name)}`]
+      : []),
     ...(isPairOpen
       ? [`${quoted(lead.name)} has more than one axis of length 2, and the last was read as I and Q`]
       : []),

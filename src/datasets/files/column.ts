@@ -24,6 +24,8 @@ export interface Column {
   readonly fault?: string;
   /** Whether it was set or measured, if the file says. An index counts along an axis that has no values of its own. */
   readonly side?: 'swept' | 'measured' | 'index';
+  /** Whether it is called I or Q only because it is one of a pair, which could also be a magnitude and a phase. */
+  readonly isAssumed?: boolean;
   /** In the file, counted from 1, if that is not its place in the table. */
   readonly place?: number;
 }

@@ -1,15 +1,36 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { type Context, createContext, runInContext } from 'node:vm';
-import type { Dataset, Group } from 'h5wasm/node';
+import type { Dataset, File, Group } from 'h5wasm/node';
 import { InputError } from '../../common/errors.js';
 
 export const HDF5_SIGNATURE = '\x89HDF';
 
+/** A failure leaves the library holding the file as it was, or aborts it for good, so the next read takes a new copy. */
+let failures = 0;
+
 /** Loaded only when needed, since it is slow to start. Its errors are thrown, not printed. */
 export async function loadHdf5(): Promise<typeof import('h5wasm/node')> {
-  const h5wasm = await import('h5wasm/node');
+  // Node has `resolve` from 20.6.
+  const url = failures > 0 && import.meta.resolve?.('h5wasm/node');
+  const h5wasm: typeof import('h5wasm/node') = await import(url ? `${url}?${failures}` : 'h5wasm/node');
   (await h5wasm.ready).activate_throwing_error_handler();
   return h5wasm;
+}
+
+/** Opens a file for reading, and closes it after `read`. */
+export async function withHdf5<Result>(path: string, read: (file: File) => Result): Promise<Result> {
+  const { File } = await loadHdf5();
+  try {
+    const file = new File(path, 'r');
+    try {
+      return read(file);
+    } finally {
+      file.close();
+    }
+  } catch (error) {
+    if (!(error instanceof InputError)) failures++;
+    throw error;
+  }
 }
 
 /** Far more than reading a file's names and texts takes. Its numbers, which may take long, have no time limit. */
@@ -24,6 +45,7 @@ export function unlessStuck<Result>(read: () => Result, patience = PATIENCE_MS):
     return runInContext('read()', context, { timeout: patience });
   } catch (error) {
     if ((error as NodeJS.ErrnoException)?.code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error;
+    failures++;
     throw new InputError(`this HDF5 file seems to be damaged: reading it did not end within ${patience / 1000} s`);
   }
 }
@@ -44,16 +66,9 @@ function isHdf5File(path: string): boolean {
 /** Whether it is one of Tuneup's own exports, which is known without loading the experiments that read them. */
 export async function isOwnFile(path: string): Promise<boolean> {
   if (!isHdf5File(path)) return false;
-  const { File } = await loadHdf5();
-  let file: InstanceType<typeof File> | undefined;
-  try {
-    file = new File(path, 'r');
-    return Object.keys(file.attrs).some((name) => name.startsWith('tuneup_'));
-  } catch {
-    return false;
-  } finally {
-    file?.close();
-  }
+  return withHdf5(path, ({ attrs }) => Object.keys(attrs).some((name) => name.startsWith('tuneup_'))).catch(
+    () => false,
+  );
 }
 
 /** The path of the dataset that netCDF has attached to an axis as its dimension. */

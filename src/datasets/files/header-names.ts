@@ -1,12 +1,23 @@
 // Which column each name of a header belongs to, when there are more or fewer names than columns.
+import { roughness } from '../../common/statistics.js';
 import { type Column, type Table, tableOf } from './column.js';
-import { countDistinct, fieldsOf, looksSwept } from './field.js';
+import { countDistinct, fieldsOf, isEvenlySpaced, isStepped, looksSwept, varies } from './field.js';
 import { isBareSweep, isCounter, namedAxis, readHeading, roleOf } from './headings.js';
 import { isRowNumbering } from './sweep-column.js';
+import { QUADRATURE_IMBALANCE } from './unnamed-pair.js';
 
 function namesSweep(name: string): boolean {
   const heading = readHeading(name);
   return namedAxis(heading) !== undefined || isBareSweep(heading) || ['Hz', 's'].includes(heading.unit?.base ?? '');
+}
+
+/** People also write "amplitude" above I and Q, which are known by being about as noisy as each other. */
+function namesPair(name: string, first: Column, second: Column): boolean {
+  const heading = readHeading(name);
+  const role = roleOf(heading) ?? 'signal';
+  if (role !== 'magnitude' || heading.unit?.base === 'dB') return role === 'signal';
+  const [own, other] = [first, second].map(({ values }) => roughness(values.filter(Number.isFinite)));
+  return Math.abs(Math.log(own / other)) < Math.log(QUADRATURE_IMBALANCE);
 }
 
 /** A name for each column, and what was assumed. */
@@ -26,9 +37,9 @@ function placeNames(columns: readonly Column[], names: readonly string[]): [read
     return [['', ...names], 'the first column was taken to number the rows'];
   if (isShortByOne && !names.some(namesSweep)) return [['', ...names], 'the first column was taken to be the sweep'];
   if (!startsWithSweep) return [[], 'they were not used'];
-  const isOneNameForPair =
-    isShortByOne && names.length === 2 && (roleOf(readHeading(names[1])) ?? 'signal') === 'signal';
-  return isOneNameForPair
+  if (isShortByOne && (!varies(first) || isStepped(first)) && varies(second) && isEvenlySpaced(second))
+    return [['', ...names], 'the first column was taken to be a setting'];
+  return isShortByOne && names.length === 2 && namesPair(names[1], columns[1], columns[2])
     ? [[names[0]], 'its second name was taken to cover two']
     : [names, 'they were matched from the left'];
 }

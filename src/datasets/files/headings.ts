@@ -53,7 +53,7 @@ const BARE_SWEEP = /^(x ?(pts|points|vals|values|data|axis|list)?|sweep ?(pts|po
 
 /** Programs run words together, as in `avgi`, `fpts`, `idata` and `freq1`. */
 const AFFIXES =
-  /^(?:avg|mean)(?=[iq]$)|(?<=.)(?:pts|points|vals|values|list|data|array|arr|vec|avg)$|(?<=[a-z]{3})q?\d+$/g;
+  /^(?:avg|mean)(?=[iq]\d*$)|(?<=.)(?:pts|points|vals|values|list|data|array|arr|vec|avg)$|(?<=[a-z]{3})(?<!^avg|^mean)q?\d+$/g;
 
 function stemsOf(words: readonly string[]): string[] {
   const isPlural = words.length === 1 && /^[iq]s$/.test(words[0]);
@@ -71,12 +71,14 @@ function wordsAndUnit(name: string, unitText: string): Omit<Heading, 'stems'> {
     .normalize('NFKC')
     .slice(0, 200)
     .replace(/unnamed:.*/i, '')
+    // QICK's own name for a mean quadrature. A bare `dI` is an error bar.
+    .replace(/avg_?d(?=[iq](?![a-z]))/i, 'avg')
     .replace(/in[- _]phase/i, 'inphase');
   const bracket = /[([{]\s*(?:in )?([^([{]*?)\s*[)\]}]\s*$/.exec(text);
   const stated = isUnitless(unitText) ? (bracket?.[1] ?? '') : unitText;
   const unit = findUnit(stated);
   const words = (unit && bracket ? text.slice(0, bracket.index) : text)
-    .replace(/(?<=[a-z]{2})(?=[A-Z])/g, ' ')
+    .replace(/(?<=[a-z]{2})(?=[A-Z])|(?<=^f)(?=[kMG]?Hz$)|(?<=^[sS][1-9]{2})(?=[a-zA-Z])/g, ' ')
     .toLowerCase()
     .split(/[^\p{L}\p{N}%°]+/u)
     .filter((word) => word !== '');

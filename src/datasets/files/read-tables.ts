@@ -4,6 +4,7 @@ import { InputError } from '../../common/errors.js';
 import { decodeText, readBytes } from '../../common/text-file.js';
 import { arrayTables } from './array-tables.js';
 import { LIMITS, type Table, tableOf } from './column.js';
+import { isMatlabLevel4, readMatlabLevel4 } from './formats/matlab-level4.js';
 import { inflater } from './formats/packed.js';
 import { isTouchstone, readTouchstone, touchstoneLines } from './formats/touchstone.js';
 import { HDF5_SIGNATURE } from './hdf5.js';
@@ -44,6 +45,7 @@ async function tablesIn(path: string, bytes: Buffer, request: Request, isUnpacke
     [has('MATLAB 7.3'), 'MATLAB', () => hdf5(true)],
     [has(HDF5_SIGNATURE) || has(HDF5_SIGNATURE, 512), 'HDF5', () => hdf5(false)],
     [has('MATLAB 5.0'), 'MATLAB', async () => tablesOf((await import('./formats/matlab.js')).readMatlab(bytes))],
+    [isMatlabLevel4(bytes), 'MATLAB', async () => tablesOf(readMatlabLevel4(bytes))],
     [has('\x93NUMPY'), 'numpy', async () => tablesOf((await import('./formats/numpy.js')).readNpy(bytes))],
     [has('PK\x03\x04'), 'zip', async () => tablesOf((await import('./formats/numpy.js')).readNpz(bytes))],
     [

@@ -120,7 +120,9 @@ function findChoice(others: readonly Field[], shape: TraceShape): SignalChoice {
     ({ heading, side }) => side || roleOf(heading) || !(namedAxis(heading) || isCounter(heading)),
   );
   if (named.length === 2 && named.every(isUntelling)) return unnamedPair(named, shape);
-  return { signal: findSignal(open, fields), warnings };
+  const signal = findSignal(open, fields);
+  const isOpenPair = shape.isTransmission && signal.length === 2 && signal.every(({ isAssumed }) => isAssumed);
+  return isOpenPair ? unnamedPair(signal, shape) : { signal, warnings };
 }
 
 /** A name, a place, either with a unit after a colon, or a word such as `S12` that the signal's columns share. */

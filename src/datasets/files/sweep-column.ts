@@ -6,6 +6,7 @@ import type { Axis } from '../trace.js';
 import { quoted } from './column.js';
 import {
   countDistinct,
+  FEWEST_POINTS,
   type Field,
   hasNumbers,
   isEvenlySpaced,
@@ -16,6 +17,7 @@ import {
   narrow,
   valuesOf,
   varies,
+  withUnit,
 } from './field.js';
 import { axisRank, isAside, isBareSweep, isCounter, isQubitName, isSetting, namedAxis, roleOf } from './headings.js';
 import { stateOf } from './state-columns.js';
@@ -44,6 +46,11 @@ function dimensionOf(axis: Axis) {
 
 export const unitOfAxis = (axis: Axis): Unit['base'] | undefined => dimensionOf(axis)?.base;
 
+function suits({ base }: Unit, axis: Axis): boolean {
+  const own = unitOfAxis(axis);
+  return own ? base === own : base === 'V' || base === 'ratio' || (axis === 'drag' && base === 's');
+}
+
 /** Whole numbers that name the rows, as pandas and R write before the real columns. */
 export function isRowNumbering(field: Field): boolean {
   const { values, heading } = field;
@@ -57,6 +64,15 @@ function isSameSweep(a: Field, b: Field): boolean {
   const [first, second] = [valuesOf(a), valuesOf(b)];
   const size = Math.max(...extent(first).map(Math.abs));
   return first.every((value, row) => !(Math.abs(value - second[row]) > 1e-6 * size));
+}
+
+/** Whether two columns are one sweep on two scales, as clock cycles and microseconds are. */
+function isRescaled(a: Field, b: Field): boolean {
+  const shares = (field: Field): Field => {
+    const [low, high] = extent(field.values);
+    return { ...withUnit(field, ''), values: field.values.map((value) => (value - low) / (high - low)) };
+  };
+  return isSameSweep(shares(a), shares(b));
 }
 
 /** With no name to go by: the first column, unless it only numbers the rows or another is the regular one. */
@@ -113,13 +129,22 @@ export function findSweep(all: readonly Field[], axis: Axis): Field {
     varies,
     // QICK's `amps` is the signal's magnitude, whatever was swept.
     (field) => !roleOf(field.heading) || looksSwept(field),
+    // A second step dimension may have the better name, as "Drive frequency" has beside an amplitude.
+    ({ heading }) => !heading.unit || suits(heading.unit, axis),
+    ({ heading }) => axis !== 'amplitude' || axisRank(heading, 'frequency') === 0,
+    (field) => axis === 'state' || countDistinct(field) >= FEWEST_POINTS,
     (field, among) => rank(field) === Math.max(...among.map(rank)),
     hasUnit,
     ({ heading }) => !isSetting(heading) && !isCounter(heading),
     isEvenlySpaced,
   );
-  if (candidates.slice(1).some((other) => !isSameSweep(candidates[0], other))) {
-    throw new InputError(`the ${axis} could be any of ${listOf(candidates)}: choose with --sweep`);
+  // Beside `xpts`, a bare `time` may be the clock's.
+  const isClock = candidates.length === 1 && /^times?$/i.test(candidates[0].name) && !hasUnit(candidates[0]);
+  const isPoints = (field: Field) =>
+    isBareSweep(field.heading) && field.name.length > 1 && looksSwept(field) && !isRescaled(field, candidates[0]);
+  const rivals = isClock ? [...candidates, ...fields.filter(isPoints)] : candidates;
+  if (rivals.slice(1).some((other) => !isSameSweep(rivals[0], other))) {
+    throw new InputError(`the ${axis} could be any of ${listOf(rivals)}: choose with --sweep`);
   }
   const sweep = candidates[0] ?? unnamedSweep(fields, axis);
   if (!sweep)
@@ -160,7 +185,7 @@ export function sweepValues(found: Field, axis: Axis, unitText?: string): number
   const { unit, strangeUnit } = field.heading;
   const dimension = dimensionOf(axis);
   const values = valuesOf(field);
-  if (unit && !(dimension ? [dimension.base] : ['V', 'ratio', ...(axis === 'drag' ? ['s'] : [])]).includes(unit.base)) {
+  if (unit && !suits(unit, axis)) {
     throw new InputError(`${labelOf(field)} is in ${unit.base}, which is no unit of the ${axis}: check the kind`);
   }
   if (!dimension || unit) return values;

@@ -192,11 +192,27 @@ function tableIn(lines: readonly Line[]): Table {
   );
 }
 
+/** A FieldFox has its names in the comment `! DATA Freq,S21`, and their units in two more. */
+function withFieldFoxHeader(lines: readonly Line[]): readonly Line[] {
+  const begin = lines.slice(0, HEADER_SEARCH_ROWS).findIndex(({ text }) => text.trim() === 'BEGIN');
+  const comments = lines.slice(0, Math.max(begin, 0));
+  const [names, sweepUnit, unit] = [/^DATA (Freq,.*)/, /^FREQ UNIT (.*)/, /^DATA UNIT (.*)/].map((pattern) =>
+    comments.map(({ text }) => pattern.exec(text.trim())?.[1]).find(Boolean),
+  );
+  if (!names) return lines;
+  const units = [sweepUnit ?? '', ...(unit ?? '').split(',')];
+  const text = names
+    .split(',')
+    .map((name, at) => `${name} (${units[at] ?? units.at(-1)})`)
+    .join(',');
+  return [{ ...lines[begin], text }, ...lines.slice(begin + 1)];
+}
+
 /** Keysight's analysers put each channel between `BEGIN CH1_DATA` and `END`. Any other file is one table. */
 export function readTextTables(text: string): Table[] {
   const lines = linesOf(text);
   const starts = range(lines.length).filter((at) => /^BEGIN CH\d+_DATA\b/.test(lines[at].text));
-  if (starts.length < 2) return [tableIn(lines)];
+  if (starts.length < 2) return [tableIn(withFieldFoxHeader(lines))];
   checkCount(starts.length, 'traces');
   return starts.map((start, at) => ({
     ...tableIn(lines.slice(start, starts[at + 1])),

@@ -1,5 +1,6 @@
 // Two signal columns whose names do not say what they are: I and Q, or a magnitude and a phase.
 import { InputError } from '../../common/errors.js';
+import { mean } from '../../common/numbers.js';
 import { extent, median, roughness } from '../../common/statistics.js';
 import type { TraceShape } from '../trace.js';
 import { type Field, listOf, withUnit } from './field.js';
@@ -17,9 +18,12 @@ const LARGEST_LEVEL = 200;
 /** The parts of a passive device's S-parameter stay below this. */
 const LARGEST_RATIO = 1.5;
 /** How much noisier one of I and Q may be than the other. */
-const QUADRATURE_IMBALANCE = 3;
+export const QUADRATURE_IMBALANCE = 3;
 /** How a phase's noise may compare with what its magnitude's predicts. An oscillator's jitter adds to it. */
 const PHASE_NOISE = { least: 0.4, most: 4 };
+/** How near to a circle a reading must be, and how many times nearer than the other, to be taken for it. */
+const ROUND = { within: 0.1, lead: 2, leastPhaseNoise: 0.6 };
+const FEWEST_FOR_CIRCLE = 20;
 
 /** Whether a column behaves as a phase beside a magnitude would: it wraps, or has another scale. */
 function couldBePolar(size: readonly number[], phase: readonly number[]): boolean {
@@ -54,11 +58,39 @@ function formsByNoise(size: readonly number[], phase: readonly number[]): [strin
   );
 }
 
+/** How far points lie from the circle that fits them best, as a share of their own spread. */
+function distanceFromCircle(xs: readonly number[], ys: readonly number[]): number {
+  const centred = (values: readonly number[]) => {
+    const centre = mean(values);
+    return values.map((value) => value - centre);
+  };
+  const dot = (a: readonly number[], b: readonly number[]) => mean(a.map((value, at) => value * b[at]));
+  const [x, y] = [centred(xs), centred(ys)];
+  const squares = x.map((value, at) => value ** 2 + y[at] ** 2);
+  const [xx, xy, yy, xs2, ys2] = [dot(x, x), dot(x, y), dot(y, y), dot(x, squares), dot(y, squares)];
+  const [a, b] = [xs2 * yy - ys2 * xy, ys2 * xx - xs2 * xy].map((value) => value / (2 * (xx * yy - xy ** 2)));
+  const gaps = centred(x.map((value, at) => Math.hypot(value - a, y[at] - b)));
+  return Math.sqrt(dot(gaps, gaps) / (xx + yy));
+}
+
+/** A magnitude near 1 is as noisy as its phase in radians, but a resonance is a circle in only one of the readings. */
+function isRounderAsPolar(size: readonly number[], phase: readonly number[]): boolean {
+  if (size.length !== phase.length || size.length < FEWEST_FOR_CIRCLE || extent(size)[0] <= 0) return false;
+  // A small I beside a larger Q would be flattened into an arc, which is round as well.
+  const excess = (roughness(phase) / roughness(size)) * median(size);
+  if (largestOf(phase) > 2 * Math.PI || !(excess > ROUND.leastPhaseNoise)) return false;
+  const [i, q] = [Math.cos, Math.sin].map((part) => size.map((value, row) => value * part(phase[row])));
+  const polar = distanceFromCircle(i, q);
+  return polar < ROUND.within && polar * ROUND.lead < distanceFromCircle(size, phase);
+}
+
 export function unnamedPair([first, second]: readonly Field[], { isTransmission }: TraceShape): SignalChoice {
   const asQuadratures = { signal: [first, second], warnings: [] };
-  if (first.side) return asQuadratures;
+  if (first.side && !first.isAssumed) return asQuadratures;
   const [size, phase] = [first, second].map(({ values }) => values.filter(Number.isFinite));
-  const forms = isTransmission ? formsByNoise(size, phase) : undefined;
+  const byNoise = isTransmission ? formsByNoise(size, phase) : undefined;
+  const isRound = isTransmission && byNoise?.length !== 1 && isRounderAsPolar(size, phase);
+  const forms = isRound ? [['', 'rad']] : byNoise;
   const [pair, option] = [listOf([first, second]), `--signal ${first.place},${second.place}`];
   if (!forms && !couldBePolar(size, phase)) {
     // A magnitude near 1 is as noisy as its phase in radians.
@@ -70,7 +102,7 @@ export function unnamedPair([first, second]: readonly Field[], { isTransmission 
   if (forms?.length === 1) {
     const [[sizeUnit, angleUnit]] = forms;
     const reading = `a magnitude${sizeUnit && ` in ${sizeUnit}`} and a phase in ${angleUnit}`;
-    const warning = `${pair} were read as ${reading}, as their noise suggests; if they are I and Q, add ${option}`;
+    const warning = `${pair} were read as ${reading}, as their ${isRound ? 'shape' : 'noise'} suggests; if they are I and Q, add ${option}`;
     return { signal: [withUnit(first, sizeUnit), withUnit(second, angleUnit)], warnings: [warning] };
   }
   const polar = `${option}:deg, ${option}:rad or --signal ${first.place}:dB,${second.place}:deg`;

@@ -1,7 +1,7 @@
 // Any HDF5 file: which program's layout it has, and its arrays at any depth.
 import type { Group } from 'h5wasm/node';
 import { checkCount, type Table } from '../column.js';
-import { loadHdf5, textOf, unlessStuck } from '../hdf5.js';
+import { textOf, unlessStuck, withHdf5 } from '../hdf5.js';
 import type { StoredArray } from '../stored-array.js';
 import { DatasetReader, isDataset } from './hdf5-datasets.js';
 import { isLabberLog, labberTables } from './labber.js';
@@ -28,15 +28,11 @@ function arraysIn(file: Group, reader: DatasetReader): StoredArray[] {
   );
 }
 
-export async function readHdf5(path: string, { isMatlab, isSweep, tablesOf }: Hdf5Request): Promise<Table[]> {
-  const { File } = await loadHdf5();
-  const file = new File(path, 'r');
+export function readHdf5(path: string, { isMatlab, isSweep, tablesOf }: Hdf5Request): Promise<Table[]> {
   const reader = new DatasetReader();
-  try {
+  return withHdf5(path, (file) => {
     if (isMatlab) return tablesOf(readMatlabHdf5(file, reader));
     if (isLabberLog(file)) return labberTables(file, reader, isSweep);
     return tablesOf(quantifyArrays(file, reader) ?? arraysIn(file, reader));
-  } finally {
-    file.close();
-  }
+  });
 }
