@@ -1,4 +1,5 @@
 // From a file of any kind to its tables. The content decides the format, and a format's reader is loaded only for it.
+import { statSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { InputError } from '../../common/errors.js';
 import { decodeText, readBytes } from '../../common/text-file.js';
@@ -37,6 +38,7 @@ async function tablesIn(path: string, bytes: Buffer, request: Request, isUnpacke
   const tablesOf = (arrays: Parameters<typeof arrayTables>[0]) => arrayTables(arrays, request);
   const hdf5 = async (isMatlab: boolean) => {
     if (isUnpacked) throw new InputError('a gzipped HDF5 file cannot be read: unpack it first');
+    if (!statSync(path).isFile()) throw new InputError('HDF5 cannot be read from a pipe: save it as a file');
     const { readHdf5 } = await import('./formats/hdf5-file.js');
     return readHdf5(path, { isMatlab, tablesOf, isSweep: (column) => isSweepName(column, request) });
   };

@@ -73,15 +73,19 @@ function distanceFromCircle(xs: readonly number[], ys: readonly number[]): numbe
   return Math.sqrt(dot(gaps, gaps) / (xx + yy));
 }
 
-/** A magnitude near 1 is as noisy as its phase in radians, but a resonance is a circle in only one of the readings. */
-function isRounderAsPolar(size: readonly number[], phase: readonly number[]): boolean {
-  if (size.length !== phase.length || size.length < FEWEST_FOR_CIRCLE || extent(size)[0] <= 0) return false;
+/**
+ * A magnitude near 1 is as noisy as its phase in radians, but a resonance is a circle in only one of the readings. This is
+ * whether the polar reading is the rounder one, and whether clearly so.
+ */
+function roundnessAsPolar(size: readonly number[], phase: readonly number[]): 'clear' | 'slight' | undefined {
+  if (size.length !== phase.length || size.length < FEWEST_FOR_CIRCLE || extent(size)[0] <= 0) return undefined;
   // A small I beside a larger Q would be flattened into an arc, which is round as well.
   const excess = (roughness(phase) / roughness(size)) * median(size);
-  if (largestOf(phase) > 2 * Math.PI || !(excess > ROUND.leastPhaseNoise)) return false;
+  if (largestOf(phase) > 2 * Math.PI || !(excess > ROUND.leastPhaseNoise)) return undefined;
   const [i, q] = [Math.cos, Math.sin].map((part) => size.map((value, row) => value * part(phase[row])));
-  const polar = distanceFromCircle(i, q);
-  return polar < ROUND.within && polar * ROUND.lead < distanceFromCircle(size, phase);
+  const [polar, given] = [distanceFromCircle(i, q), distanceFromCircle(size, phase)];
+  if (polar < ROUND.within && polar * ROUND.lead < given) return 'clear';
+  return polar < given && excess < PHASE_NOISE.most ? 'slight' : undefined;
 }
 
 export function unnamedPair([first, second]: readonly Field[], { isTransmission }: TraceShape): SignalChoice {
@@ -89,7 +93,8 @@ export function unnamedPair([first, second]: readonly Field[], { isTransmission 
   if (first.side && !first.isAssumed) return asQuadratures;
   const [size, phase] = [first, second].map(({ values }) => values.filter(Number.isFinite));
   const byNoise = isTransmission ? formsByNoise(size, phase) : undefined;
-  const isRound = isTransmission && byNoise?.length !== 1 && isRounderAsPolar(size, phase);
+  const roundness = isTransmission && byNoise?.length !== 1 && roundnessAsPolar(size, phase);
+  const isRound = roundness === 'clear';
   const forms = isRound ? [['', 'rad']] : byNoise;
   const [pair, option] = [listOf([first, second]), `--signal ${first.place},${second.place}`];
   if (!forms && !couldBePolar(size, phase)) {
@@ -97,7 +102,7 @@ export function unnamedPair([first, second]: readonly Field[], { isTransmission 
     const isOpen =
       isTransmission && extent(size)[0] > 0 && largestOf(phase) > LARGEST_RATIO && largestOf(phase) < 2 * Math.PI;
     const warning = `${pair} were read as I and Q; if they are magnitude and phase, add ${option}:rad`;
-    return isOpen ? { ...asQuadratures, warnings: [warning] } : asQuadratures;
+    return isOpen || roundness ? { ...asQuadratures, warnings: [warning] } : asQuadratures;
   }
   if (forms?.length === 1) {
     const [[sizeUnit, angleUnit]] = forms;
