@@ -38,7 +38,7 @@ export class BackendLab {
     const { store, catalog, backend } = this;
     const { capabilities, layout: wiring, resources = [] } = await backend.describe();
     const qubits = Object.keys(this.values);
-    const layout = { qubits, couplings: [], feedlines: qubits.map((qubit) => [qubit]), ...wiring };
+    const layout = { qubits, couplings: [], feedlines: [], ...wiring };
     const lab = { set: this.set, layout, capabilities, resources, batching: {} };
     const walk = walkRun(store, catalog, buildPlan({ graph }, catalog, lab, doubtsIn(store)), 0);
     let turn = walk.next();

@@ -14,6 +14,8 @@ export interface Alternatives<Options> {
   readonly next?: Partial<Options>;
   /** Why the data alone do not settle it. It becomes a refusal where no node of the graph confirms the finding. */
   readonly doubt?: string;
+  /** Whether it could be a neighbour's. The node that confirms it then has the target's feedline to itself. */
+  readonly isContested?: boolean;
 }
 
 export type Verdict<Options = Record<never, never>> = { readonly plots: readonly Plot[] } & (
@@ -42,11 +44,16 @@ export function accept<Options = Record<never, never>>(
   {
     plots = [],
     metrics = {},
-    next,
-    doubt,
+    ...alternatives
   }: Evidence & Alternatives<Options> & { readonly metrics?: Readonly<Record<string, number>> } = {},
 ): Verdict<Options> {
-  return { kind: 'accept', values, metrics, plots, ...(next && { next }), ...(doubt && { doubt }) };
+  return {
+    kind: 'accept',
+    values,
+    metrics,
+    plots,
+    ...Object.fromEntries(Object.entries(alternatives).filter(([, given]) => given)),
+  };
 }
 
 export function rescan<Options>(
@@ -82,6 +89,8 @@ export interface Context<Options> {
   readonly earlier: readonly Round<Options>[];
   /** The other qubits on the target's feedline. Where the lab names none for it, any qubit without one may be. */
   readonly feedline: readonly FeedlineMate<Options>[];
+  /** Whether the target rests on a provisional finding that could be a neighbour's. */
+  readonly isContested?: boolean;
   /** The largest standard error with which the graph counts this value as known; Infinity if it asks nothing. */
   allowedError(variable: string, value: number): number;
 }

@@ -12,6 +12,7 @@ export type Outcome =
       /** The options that lead to the next candidate, and why this one needs confirming. */
       readonly next?: Readonly<Record<string, unknown>>;
       readonly doubt?: string;
+      readonly isContested?: boolean;
     }
   | { readonly status: 'refused'; readonly reason: string };
 

@@ -181,11 +181,17 @@ export class Revisions {
     return this.last(target, variable, 'revision <= ?', upTo);
   }
 
-  /** One that was withdrawn does not count. */
-  lastMeasurement(target: string, variable: string, upTo: number): RecordedChange | undefined {
+  /** One that was withdrawn counts only with `evenWithdrawn`. */
+  lastMeasurement(target: string, variable: string, upTo: number, evenWithdrawn = false): RecordedChange | undefined {
     const withdrawn = `SELECT 1 FROM outcomes WHERE outcomes.run = revisions.run AND outcomes.step = revisions.step
       AND outcomes.target = slots.target AND detail ->> 'withdrawn' IS NOT NULL`;
-    return this.last(target, variable, `revision <= ? AND kind = 'measurement' AND NOT EXISTS (${withdrawn})`, upTo);
+    return this.last(
+      target,
+      variable,
+      `revision <= ? AND kind = 'measurement' AND (? OR NOT EXISTS (${withdrawn}))`,
+      upTo,
+      Number(evenWithdrawn),
+    );
   }
 
   /** The value as a run left it: that at `revision`, or the run's own later change. */

@@ -1,5 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { Freshness } from '../../src/engine/status/freshness.js';
 import { applyRun } from '../../src/engine/steps/commit.js';
 import { AMPLITUDE, FREQUENCY, PaperLab } from './paper-lab.js';
 
@@ -82,10 +83,36 @@ describe('a provisional finding', () => {
     expect(entriesOf(confirmed, 'q0')).toEqual(before);
   });
 
+  test('is not withdrawn once another graph has built on it', () => {
+    const lab = new PaperLab();
+    lab.run({ graph: { nodes: [...graphOf().nodes.slice(0, 2), { experiment: 'fine', after: ['power'] }] } });
+    const before = entriesOf(lab, 'q0');
+    const graph = graphOf({}, { experiment: 'fine', after: ['decay'] });
+    lab.run({ graph }, (node) => (node === 'decay' ? 'no' : undefined));
+    expect(entriesOf(lab, 'q0')).toEqual(before);
+  });
+
+  test('leaves as stale the earlier value that it contradicts', () => {
+    const lab = new PaperLab();
+    lab.run({ graph: graphOf() }, chipWith({}));
+    const moved = (node) => ({ coarse: { [FREQUENCY]: { value: 9, error: 0.01 } }, decay: 'no' })[node];
+    lab.run({ graph: graphOf(), force: true }, moved);
+    expect(lab.entry('q0', FREQUENCY).value).toBe(1);
+    expect(new Freshness(lab.store).whyStale('q0', FREQUENCY)).toMatch(/found another/);
+  });
+
+  test('keeps its candidate through the repeats of its node', () => {
+    const repeat = { until: { value: FREQUENCY, changeBelow: 0.5 }, atMost: 2 };
+    const { targets } = new PaperLab().run({ graph: graphOf({ repeat }) }, chipWith({ q1: [2, 1] }));
+    expect(targets.q1.status).toBe('calibrated');
+  });
+
   test('that its experiment doubts is a refusal where no node confirms it', () => {
     const script = (node) => (node === 'coarse' ? { [FREQUENCY]: { value: 1 }, doubt: 'two lines' } : undefined);
     expect(new PaperLab().run({ graph: 'coarse' }, script).targets.q0.reason).toBe('coarse: two lines');
-    expect(new PaperLab().run({ graph: graphOf() }, script).targets.q0.status).toBe('calibrated');
+    const nodes = graphOf().nodes.map((node) => (node.confirms ? { ...node, targets: ['q0'] } : node));
+    const { targets } = new PaperLab().run({ graph: { nodes } }, script);
+    expect([targets.q0.status, targets.q1.status]).toEqual(['calibrated', 'refused']);
   });
 
   test('in a dry run or a real one, a target ends with the truth or with nothing', () => {

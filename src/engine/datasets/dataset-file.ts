@@ -22,6 +22,7 @@ const stepSchema = z.object({
   isBuiltIn: z.boolean(),
   input: z.looseObject({
     targets: z.array(z.object({ name: z.string(), options: z.record(z.string(), z.unknown()) })),
+    contested: names.optional(),
     set: z.object({ structure: structureSchema, values: z.record(z.string(), z.record(z.string(), entrySchema)) }),
     layout: z.looseObject({
       qubits: names,

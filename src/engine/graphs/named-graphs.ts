@@ -12,15 +12,15 @@ const COHERENCE_ACCURACY: Accuracy = {
   t2_star: { relative: 0.3 },
 };
 
-/** It holds for as long as the readout does, however old it is. Without it, every experiment waits. */
-const RESET_CHECK = { experiment: 'reset-check', optional: true, maxAge: '1000w' };
+/** Without it, every experiment waits. */
+const RESET_CHECK = { experiment: 'reset-check', optional: true };
 
 const bringUp: Graph = {
   name: 'bring-up',
   summary: 'From design values to calibrated, benchmarked single-qubit gates',
   accuracy: { ...GATE_ACCURACY, ...COHERENCE_ACCURACY },
   nodes: [
-    { experiment: 'resonator-spectroscopy' },
+    { experiment: 'resonator-spectroscopy', mostCandidates: 4 },
     { experiment: 'qubit-spectroscopy', after: ['resonator-spectroscopy'] },
     { experiment: 'rabi', after: ['qubit-spectroscopy'], confirms: ['resonator-spectroscopy', 'qubit-spectroscopy'] },
     // The readout comes early because it makes every later shot cheaper. T1 sets its waits and bounds its length.

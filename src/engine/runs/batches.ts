@@ -10,7 +10,8 @@ const DEFAULT_COLLISION_HZ = 5e6;
 const DEFAULT_MOST_TARGETS = 256;
 
 type Wiring = Pick<RunPlan, 'layout' | 'resources' | 'batching' | 'pairs'>;
-type Kind = Pick<Experiment, 'neighbours'> & Pick<PlanNode, 'drives'> & { readonly mostTargets?: number };
+type Kind = Pick<Experiment, 'neighbours'> &
+  Pick<PlanNode, 'drives'> & { readonly mostTargets?: number; readonly alone?: readonly string[] };
 
 /** A limit on which of some qubits may be in one batch. */
 interface Limit {
@@ -38,18 +39,26 @@ function collide(set: CalibrationSet, a: string, b: string, within: number): boo
   return [detuning, detuning - anharmonicity(b), detuning + anharmonicity(a)].some((gap) => Math.abs(gap) < within);
 }
 
-/** Two qubits that are read at one resonator would each take the other's response for its own. */
-function sharingResonator({ qubits, feedlines }: Wiring['layout'], set: CalibrationSet): (qubit: string) => string[] {
+/**
+ * A qubit that is read at another's resonator would take the other's response for its own. That is so for two that
+ * have one resonator, and may be so for any that is to be `alone` on its feedline.
+ */
+function confusable(
+  { qubits, feedlines }: Wiring['layout'],
+  set: CalibrationSet,
+  alone: readonly string[] = [],
+): (qubit: string) => string[] {
   const wired = new Set(feedlines.flat());
   const lines = [...feedlines, qubits.filter((qubit) => !wired.has(qubit))];
   const lineOf = grouped(lines.flatMap((line) => line.map((qubit) => [qubit, line] as const)));
   const numberIn = (qubit: string, variable: string): number => Number(set.entry(qubit, variable)?.value);
   const resonances = new Map(qubits.map((qubit) => [qubit, numberIn(qubit, 'resonator_frequencies')]));
+  const lone = new Set(alone);
   return (qubit) => {
     const [own, within] = [Number(resonances.get(qubit)), numberIn(qubit, 'resonator_linewidths') / 2];
-    return lineOf(qubit).flatMap((line) =>
-      line.filter((other) => Math.abs(Number(resonances.get(other)) - own) < within),
-    );
+    const isConfusable = (other: string): boolean =>
+      lone.has(qubit) || lone.has(other) || Math.abs(Number(resonances.get(other)) - own) < within;
+    return lineOf(qubit).flatMap((line) => line.filter(isConfusable));
   };
 }
 
@@ -59,7 +68,7 @@ function exclusions({ layout, batching }: Wiring, kind: Kind, set: CalibrationSe
   const { drives = true } = kind;
   const within = batching.collisionHz ?? DEFAULT_COLLISION_HZ;
   const beyond = batching.collisionReach === 2 ? neighbours : () => [];
-  const sharing = drives ? sharingResonator(layout, set) : () => [];
+  const sharing = drives ? confusable(layout, set, kind.alone) : () => [];
   return (qubit) => {
     const near = drives ? neighbours(qubit).flatMap((next) => [next, ...beyond(next)]) : [];
     const colliding = near.filter((other) => collide(set, qubit, other, within));

@@ -8,7 +8,7 @@ import { errorAllowedOn, isAccurate } from '../status/node-freshness.js';
 import { proposalsOf } from '../steps/proposals.js';
 import { nodeNamed, planOf, type RunPlan } from './plan.js';
 import { ProvisionalFindings } from './provisional.js';
-import { ancestorsOf, candidatesOf } from './walk.js';
+import { ancestorsOf, candidatesOf, isProvisionalOn } from './walk.js';
 
 /** Where every candidate failed, the likeliest one's refusal says most. */
 function reasonOf(store: Store, plan: RunPlan, last: OutcomeRecord, all: readonly OutcomeRecord[]): string {
@@ -57,7 +57,11 @@ export function concludeRun(store: Store, run: number): Record<string, TargetSta
   // A refusal on another branch may have kept a target from its confirming node.
   const findings = new ProvisionalFindings(store, plan, run, store.steps.waves(run).length);
   for (const node of plan.nodes.filter(({ confirmedBy }) => confirmedBy))
-    findings.doubt(node, [...refusals.keys()], false);
+    findings.doubt(
+      node,
+      [...refusals.keys()].filter((target) => isProvisionalOn(plan, node, target)),
+      false,
+    );
   const measured = [...store.revisions.slots().values()].filter(({ source }) => source);
   const values = entriesOf([...measured, ...(plan.dryRun ? proposalsOf(store, run) : [])]);
   const set = CalibrationSet.fromData({ structure: store.revisions.structure(), values });

@@ -9,7 +9,7 @@ import { proposalsOf } from '../steps/proposals.js';
 import { snapshotOf } from '../steps/step-input.js';
 import { planBatches } from './batches.js';
 import { nodeNamed, planOf, type ReadyNode } from './plan.js';
-import { ProvisionalFindings } from './provisional.js';
+import { contestedAmong, ProvisionalFindings } from './provisional.js';
 
 /**
  * Withdraws what is doubted, leaves out what is fresh and batches the rest. A wave is planned once; asking again
@@ -48,7 +48,9 @@ export function planWave(
       if (!plan.dryRun) store.outcomes.markFresh(standing, run, snapshot);
       const spared = new Set([...standing.map(({ target }) => target), ...exhausted[index]]);
       const due = targets.filter((target) => !spared.has(target));
-      const steps = planBatches(due, { ...experiment, drives: planNode.drives }, plan, set).map((batch) => ({
+      const confirms = plan.nodes.some(({ confirmedBy }) => confirmedBy === node);
+      const alone = confirms ? contestedAmong(store, plan, planNode, { run, wave }, due) : [];
+      const steps = planBatches(due, { ...experiment, drives: planNode.drives, alone }, plan, set).map((batch) => ({
         step: ++count,
         targets: batch,
       }));

@@ -7,17 +7,47 @@ import type { Store } from '../../store/store.js';
 import type { Options } from '../graphs/graph.js';
 import { recipeOf } from '../status/node-freshness.js';
 import { nodeNamed, type PlanNode, type RunPlan } from './plan.js';
-import { withDescendants, withPairs } from './walk.js';
+import { ancestorsOf, leadsToConfirmer, withDescendants, withPairs } from './walk.js';
 
-/** The options that lead to a target's next candidate, if this step is to try one. */
+/** How a refusal starts when the fault is in the schedule, which no other candidate would mend. */
+export const UNPLAYABLE = 'its schedule cannot be played';
+
+type Moment = Pick<PlannedStep, 'run' | 'wave'>;
+
+const wasWithdrawnBy = ({ withdrawn }: OutcomeRecord, { run, wave }: Moment): boolean =>
+  withdrawn !== undefined && (withdrawn.run - run || withdrawn.wave - wave) <= 0;
+
+/** The options that lead to the candidate that a target is on, unless that is its first. */
 export function nextCandidate(store: Store, step: PlannedStep, target: string): Options | undefined {
-  const last = store.outcomes
+  if (step.iteration === 0) return undefined;
+  const gone = store.outcomes
     .ofTarget(target, { experiment: step.experiment })
-    .find(
-      ({ node, withdrawn }) =>
-        node === step.node && withdrawn?.retried && withdrawn.run === step.run && withdrawn.wave === step.wave,
+    .filter(
+      (outcome) => outcome.node === step.node && outcome.withdrawn?.run === step.run && wasWithdrawnBy(outcome, step),
     );
+  const last = gone.find(({ withdrawn }) => withdrawn?.retried && withdrawn.wave === gone[0].withdrawn?.wave);
   return last?.status === 'accepted' ? last.next : undefined;
+}
+
+/** The targets whose contested finding this node helps to confirm, as they stood at a wave. */
+export function contestedAmong(
+  store: Store,
+  plan: RunPlan,
+  node: PlanNode,
+  at: Moment,
+  targets: readonly string[],
+): string[] {
+  const finders = ancestorsOf(plan.nodes, node).filter((finder) => leadsToConfirmer(plan, finder, node));
+  const isEarlier = (outcome: OutcomeRecord): boolean =>
+    outcome.run === at.run ? store.steps.get(outcome).wave < at.wave : outcome.run < at.run;
+  return targets.filter((target) =>
+    finders.some(({ name, experiment }) => {
+      const finding = store.outcomes
+        .ofTarget(target, { experiment })
+        .find((outcome) => outcome.node === name && isEarlier(outcome) && !wasWithdrawnBy(outcome, at));
+      return finding?.status === 'accepted' && finding.isContested;
+    }),
+  );
 }
 
 /** The provisional findings of one run, as they stand before one of its waves. The caller holds a transaction. */
@@ -38,9 +68,11 @@ export class ProvisionalFindings {
       if (finding?.status !== 'accepted') return false;
       const tries =
         1 + this.outcomesOf(node, target).filter(({ withdrawn }) => withdrawn?.retried && withdrawn.run === run).length;
-      const isRetried = mayRetry && finding.next !== undefined && tries < (node.mostCandidates ?? 1);
+      const built = this.builtOn(node, finding);
+      const isUnplayable = built.some((own) => own.status === 'refused' && own.reason.startsWith(UNPLAYABLE));
+      const isRetried = mayRetry && !isUnplayable && finding.next !== undefined && tries < (node.mostCandidates ?? 1);
       // The last refusal stays as the target's verdict.
-      const undone = this.builtOn(node, finding).filter(({ status }) => isRetried || status === 'accepted');
+      const undone = built.filter(({ status }) => isRetried || status === 'accepted');
       changes.push(...this.valuesBefore(undone));
       store.outcomes.withdraw(undone, { run, wave });
       if (isRetried) store.outcomes.withdraw([finding], { run, wave, retried: true });
@@ -68,9 +100,19 @@ export class ProvisionalFindings {
     const confirmer = nodeNamed(plan, node.confirmedBy as string);
     const finding = lastOf(node) ?? (plan.dryRun ? undefined : store.outcomes.latest(target, recipeOf(node, target)));
     const proof = lastOf(confirmer) ?? store.outcomes.lastAccepted(target, confirmer.experiment);
+    if (finding && finding.run !== run && this.hasBeenReliedOn(finding, confirmer)) return undefined;
     if (!finding || !proof) return finding;
     const isLater = proof.run === finding.run ? proof.step > finding.step : proof.freshRun >= finding.run;
     return isLater ? undefined : finding;
+  }
+
+  /** Another graph may have confirmed it in a way of its own. */
+  private hasBeenReliedOn(finding: OutcomeRecord, confirmer: PlanNode): boolean {
+    const before = new Set(ancestorsOf(this.plan.nodes, confirmer).map(({ experiment }) => experiment));
+    return this.store.outcomes
+      .ofTarget(finding.target)
+      .filter(({ run, step }) => run !== this.run && (run - finding.run || step - finding.step) > 0)
+      .some(({ status, withdrawn, experiment }) => status === 'accepted' && !withdrawn && !before.has(experiment));
   }
 
   /** The finding, and what the later nodes made of its target and that target's pairs. */

@@ -89,19 +89,34 @@ function firstTargets(route: Route, walk: Walk, node: NodeOrder): string[] {
   return targets.map(([name]) => name);
 }
 
+const confirmerOf = ({ nodes }: Route, { confirmedBy }: NodeOrder): NodeOrder | undefined =>
+  nodes.find(({ name }) => name === confirmedBy);
+
+/** Whether `node` is the one that confirms the finder, or one that this waits for. */
+export function leadsToConfirmer(route: Route, finder: NodeOrder, node: NodeOrder): boolean {
+  const confirmer = confirmerOf(route, finder);
+  return confirmer !== undefined && (confirmer === node || ancestorsOf(route.nodes, confirmer).includes(node));
+}
+
+/** Whether the node and one that confirms it both run on the target. */
+export function isProvisionalOn(route: Route, node: NodeOrder, target: string): boolean {
+  const runsOn = (own?: NodeOrder): boolean =>
+    own !== undefined && (!own.only || candidatesOf(route, own).some(([name]) => name === target));
+  return runsOn(confirmerOf(route, node)) && runsOn(node);
+}
+
 /** A refusal on the way to a confirming node casts doubt on the last provisional finding before it. */
 function noteRefusals(route: Route, walk: Walk, name: string, refused: readonly string[]): void {
   stateOf(route, walk, name).refused.push(...refused);
-  const named = (wanted?: string): NodeOrder[] => route.nodes.filter((node) => node.name === wanted);
-  const [refuser] = named(name);
+  const refuser = route.nodes.find((node) => node.name === name) as NodeOrder;
   const suspects = ancestorsOf(route.nodes, refuser).filter(
     (node) =>
       node.target === refuser.target &&
       node.name.startsWith(refuser.blocksWithin) &&
-      named(node.confirmedBy).some((last) => last === refuser || ancestorsOf(route.nodes, last).includes(refuser)),
+      leadsToConfirmer(route, node, refuser),
   );
   for (const target of refused) {
-    const suspect = suspects.find(({ only }) => only?.includes(target) ?? true);
+    const suspect = suspects.find((node) => isProvisionalOn(route, node, target));
     const state = suspect && stateOf(route, walk, suspect.name);
     if (state) state.doubted = [...(state.doubted ?? []), target];
   }

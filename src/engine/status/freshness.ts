@@ -146,7 +146,7 @@ export class Freshness {
 
   /** A rollback restores the set and not the chip, so a later measurement under the same inputs still speaks. */
   private disproof({ target, variable, entry }: RecordedChange): string | undefined {
-    const last = this.store.revisions.lastMeasurement(target, variable, this.revision);
+    const last = this.store.revisions.lastMeasurement(target, variable, this.revision, true);
     const outcome = contradict(entry, last?.entry) ? this.outcomeBehind(last) : undefined;
     return outcome && !this.judge(outcome, variable).cause
       ? `the later fit ${last?.source?.analysis} found another ${target}.${variable}`

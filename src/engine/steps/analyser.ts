@@ -30,6 +30,7 @@ const verdictSchema = z.discriminatedUnion(
       metrics: anything.default({}),
       next: anything.optional(),
       doubt: z.string().optional(),
+      isContested: z.boolean().optional(),
       plots,
     }),
     z.object({
@@ -108,6 +109,7 @@ export class Analyser {
     let feedline: Context<Options>['feedline'] | undefined;
     return {
       capabilities,
+      isContested: this.step.contested?.includes(values.target),
       earlier: roundsOf(values.target, round),
       get feedline() {
         feedline ??= mates();

@@ -10,6 +10,9 @@ const CEILINGS = [
   [drivePort, 'max_drive_amplitudes'],
 ] as const;
 
+/** The last point of a sweep to the ceiling may be a digit above it. */
+const ROUNDING = 1e-9;
+
 /** The built-in experiments plan within the lab's ceilings. This holds every experiment to them, and every option. */
 export function checkCeilings({ segments }: Program, set: CalibrationSet): void {
   const loudest = new Map<string, number>();
@@ -23,7 +26,7 @@ export function checkCeilings({ segments }: Program, set: CalibrationSet): void 
     const [qubit] = port.split(':');
     const variable = CEILINGS.find(([portOf]) => portOf(qubit) === port)?.[1];
     const ceiling = variable ? Number(set.get(qubit, variable)) : 1;
-    if (ceiling < 1 && size > ceiling) {
+    if (ceiling < 1 && size > ceiling * (1 + ROUNDING)) {
       throw new InputError(`it would play ${formatQuantity(size)} on ${port}, and ${qubit}.${variable} is ${ceiling}`);
     }
   }

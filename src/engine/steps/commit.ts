@@ -11,6 +11,8 @@ import type { PlannedStep, StepRecord } from '../../store/steps.js';
 import type { Store } from '../../store/store.js';
 import { type Catalog, experimentNamed } from '../lab/catalog.js';
 import { nodeNamed, planOf, type StepVerdicts } from '../runs/plan.js';
+import { nextCandidate } from '../runs/provisional.js';
+import { isProvisionalOn } from '../runs/walk.js';
 import { confirmedBy } from '../status/agreement.js';
 import { MAY_LAPSE } from '../status/dependencies.js';
 import { Freshness } from '../status/freshness.js';
@@ -68,9 +70,11 @@ function settle(
   store.outcomes.markFresh(reaffirmed, step.run, store.revisions.head());
   const targets = (status: Outcome['status']): string[] =>
     outcomes.flatMap((outcome) => (outcome.status === status ? outcome.target : []));
+  // That no other candidate was found says less than why the first was refused.
+  const isFirstTry = (target: string): boolean => !node.confirmedBy || !nextCandidate(store, step, target);
   store.outcomes.liftRefusals(step.experiment, targets('accepted'));
   if ((node.blocksWithin === '' || [...MAY_LAPSE.values()].includes(step.experiment)) && !plan.dryRun)
-    store.outcomes.letRefusalsStand(step, step.experiment, targets('refused'));
+    store.outcomes.letRefusalsStand(step, step.experiment, targets('refused').filter(isFirstTry));
   // A dry run's step measured under the proposals of those before it, which have only now been written.
   if (plan.dryRun) store.outcomes.rebase(store.outcomes.ofStep(step), store.revisions.head());
   const changes = outcomes.flatMap((outcome) => changesOf(store, step, outcome));
@@ -98,7 +102,7 @@ export function commitStep(
   const node = nodeNamed(plan, step.node);
   const outcomes = step.targets.map((target): TargetOutcome => {
     const found = findings.outcomes[target];
-    const doubt = found.status === 'accepted' && !node.confirmedBy ? found.doubt : undefined;
+    const doubt = found.status === 'accepted' && !isProvisionalOn(plan, node, target) ? found.doubt : undefined;
     const outcome: Outcome = doubt ? { status: 'refused', reason: doubt } : found;
     const before = node.repeat && input.set.values[target]?.[node.repeat.until.value];
     const judged = node.repeat ? applyRepeat(outcome, node.repeat, repeatsSoFar(store, step, target), before) : outcome;

@@ -12,6 +12,7 @@ import { isBuiltIn } from '../../experiments/index.js';
 import type { Value } from '../../operations/value.js';
 import type { Analysis } from '../../store/analyses.js';
 import type { Outcome } from '../../store/outcomes.js';
+import { UNPLAYABLE } from '../runs/provisional.js';
 import { Analyser, type Options, outcomeOf } from './analyser.js';
 import { checkCeilings } from './ceilings.js';
 import { inputsOf } from './inputs.js';
@@ -104,7 +105,7 @@ class StepRunner {
       return [{ lane, program, labels, ports: lane.usage.ports }];
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      lane.outcome = { status: 'refused', reason: `its schedule cannot be played: ${error.message}` };
+      lane.outcome = { status: 'refused', reason: `${UNPLAYABLE}: ${error.message}` };
       return [];
     }
   }

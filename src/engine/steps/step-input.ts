@@ -3,7 +3,7 @@ import { type Change, entriesOf } from '../../store/revisions.js';
 import type { PlannedStep } from '../../store/steps.js';
 import type { Store } from '../../store/store.js';
 import { nodeNamed, optionsFor, type PlanNode, planOf, type RunPlan } from '../runs/plan.js';
-import { nextCandidate } from '../runs/provisional.js';
+import { contestedAmong, nextCandidate } from '../runs/provisional.js';
 import { Freshness } from '../status/freshness.js';
 import { NodeFreshness } from '../status/node-freshness.js';
 import { proposalsOf } from './proposals.js';
@@ -70,10 +70,10 @@ export function stepInput(store: Store, step: PlannedStep): StepInput {
   });
   const proposed = plan.dryRun ? proposalsOf(store, step.run, step.wave) : [];
   const input = stepOf(plan, node, step.targets, snapshotOf(store, step.snapshot, doubted, proposed));
-  if (!node.confirmedBy || step.iteration === 0) return input;
+  const contested = contestedAmong(store, plan, node, step, step.targets);
   const targets = input.targets.map(({ name, options }) => ({
     name,
-    options: { ...options, ...nextCandidate(store, step, name) },
+    options: { ...options, ...(node.confirmedBy && nextCandidate(store, step, name)) },
   }));
-  return { ...input, targets };
+  return { ...input, targets, ...(contested.length && { contested }) };
 }

@@ -13,6 +13,8 @@ import type { Inputs, Outcome } from '../../store/outcomes.js';
 export interface StepInput {
   /** Qubits or pairs, each with the options that the graph gives it. */
   readonly targets: readonly { readonly name: string; readonly options: Readonly<Record<string, unknown>> }[];
+  /** Those of them that rest on a provisional finding that could be a neighbour's. */
+  readonly contested?: readonly string[];
   /** The snapshot. A value that is stale comes without its error. */
   readonly set: SetData;
   readonly layout: ChipLayout;

@@ -61,7 +61,7 @@ export const lineSearchOptions = z.object({
     .default(0),
   /** By how much the waits are lengthened, for a qubit that is still excited at the next point. */
   patience: z.number().min(1).max(100).default(1),
-  /** Lines that a wider scan saw, the one being zoomed on first. `shots` is a factor, and `looks` counts its zooms. */
+  /** Lines that a wider scan saw, the one being zoomed on first. `shots` is a factor, `looks` counts its zooms, and `hops` the lines that led to it. */
   candidates: z
     .array(
       z.object({
@@ -70,6 +70,7 @@ export const lineSearchOptions = z.object({
         drive: z.number(),
         shots: z.number().optional(),
         looks: z.int().optional(),
+        hops: z.int().optional(),
       }),
     )
     .min(1)

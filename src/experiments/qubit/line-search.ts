@@ -27,6 +27,8 @@ import {
 
 const MOST_CANDIDATES = 3;
 const MOST_LOOKS = 4;
+/** From the 1→2 line to the two-photon line, and from that to 0→1. */
+const MOST_HOPS = 2;
 /** At three times the length and the same area, a qubit's line keeps its height and a two-photon line keeps a ninth. */
 const LEAST_HEIGHT_KEPT = 0.35;
 /** In π pulses: a zoom aims for the first, and is repeated beyond the second, where the line starts to split. */
@@ -151,7 +153,7 @@ function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verd
   const [hump] = seen.humps;
   const [candidate = { frequency: mean(trace.x), height: 0, drive: options.drive }, ...others] =
     options.candidates ?? [];
-  const { drive, shots = 1, looks = 1 } = candidate;
+  const { drive, shots = 1, looks = 1, hops = 0 } = candidate;
   const { piDrive, height, above = [], plots: more = [] } = surroundingsOf(readings, drive) ?? {};
   const fit = fitQubitLine(trace, { near: hump?.frequency, interleaved: true });
   const plots = [fit.plot, ...more];
@@ -189,12 +191,13 @@ function judgeZoom(round: Round<Options>, trace: Spectrum, search: Search): Verd
 
   const rivals = above.filter((other) => other.height > FAINTEST_RIVAL * line.height);
   const rival = rivals.find((other) => !options.rejected?.some((tried) => isNear(tried, other)));
-  if (rival) {
+  if (rival && (hump || piDrive !== undefined) && hops < MOST_HOPS) {
     const rest = [line, ...others].filter((other) => other.height > 0 && !isNear(other, rival));
     const reason = `the line at ${showFrequency(rival.frequency)} could be 0→1, and this one its two-photon or 1→2 line`;
-    const first = { frequency: rival.frequency, height: rival.height, drive, shots };
+    const first = { frequency: rival.frequency, height: rival.height, drive, shots, hops: hops + 1 };
     return rescan<Options>(reason, { candidates: [first, ...rest], patience }, { plots });
   }
+  if (rival && hump) return passOver('lines go on above it, as those of one qubit do not', false);
   const parent = rivals.find((other) => explains(other, options, line));
   if (parent)
     return passOver(`it is the two-photon or 1→2 line of the one at ${showFrequency(parent.frequency)}`, true);

@@ -2,7 +2,7 @@ import type { Entry } from '../../calibration/calibration-set.js';
 import { measure } from '../../operations/gates.js';
 import { accept, type Context, defineExperiment } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
-import { driveCeiling } from '../toolkit/adapt.js';
+import { driveCeiling, USUAL_DRIVE } from '../toolkit/adapt.js';
 import { passiveWait } from '../toolkit/reset.js';
 import { shareResonator } from '../toolkit/resonator.js';
 import { EFFORTS, lineSchedule, lineSearchOptions } from './line-scans.js';
@@ -13,21 +13,13 @@ const SHORTEST_WAIT = 40e-6;
 const FAR_TOO_STRONG = 0.3;
 const LADDER_ERROR = 0.4;
 
-/** While a feedline's resonators are on trial, a strong drive could reach their true owners by crosstalk. */
-function isOnTrial(values: TargetValues, { feedline }: Context<unknown>): boolean {
-  const line = [values, ...feedline.filter(({ isCertain }) => isCertain).map((mate) => mate.values)];
-  return line.some((own) =>
-    [values, ...feedline.map((mate) => mate.values)].some((other) => other !== own && shareResonator(own, other)),
-  );
-}
-
 /**
  * Rabi needs it in two cases. A sweep to a π amplitude that is far too high would be undersampled. And of two qubits
  * that show one line through one resonator, the owner is the one that needs less drive.
  */
 function roughAmplitude(values: TargetValues, { feedline }: Context<unknown>, piDrive?: number): Record<string, Entry> {
   const isShared = feedline.some((mate) => shareResonator(values, mate.values));
-  if (piDrive === undefined || !(piDrive < FAR_TOO_STRONG || isShared)) return {};
+  if (piDrive === undefined || !(piDrive < (isShared ? USUAL_DRIVE : FAR_TOO_STRONG))) return {};
   const value = piDrive * Math.abs(values.number('x180_pulse_amplitudes'));
   return { x180_pulse_amplitudes: { value: Math.min(value, driveCeiling(values)), error: LADDER_ERROR * value } };
 }
@@ -54,10 +46,14 @@ export const qubitSpectroscopy = defineExperiment({
       { readings, values, options },
       {
         advice: ADVICE,
-        mostEffort: isOnTrial(values, context) ? 1 : EFFORTS.length - 1,
+        // Through a neighbour's resonator, a strong drive would find that neighbour by crosstalk.
+        mostEffort: context.isContested ? 1 : EFFORTS.length - 1,
         isUnknown: true,
-        found: (frequency, { piDrive, ...more }) =>
-          accept({ xy_pulse_frequencies: frequency, ...roughAmplitude(values, context, piDrive) }, more),
+        found: (frequency, { piDrive, plots, next }) =>
+          accept(
+            { xy_pulse_frequencies: frequency, ...roughAmplitude(values, context, piDrive) },
+            { plots, next: context.isContested ? undefined : next },
+          ),
       },
     ),
 });

@@ -8,7 +8,7 @@ import type { Plot } from '../../plots/plot.js';
 import { over } from '../../schedule/schedule.js';
 import { accept, type Context, defineExperiment, type Round, refuse, rescan, type Verdict } from '../experiment.js';
 import type { TargetValues } from '../target-values.js';
-import { driveCeiling, moreShots, pointsOption, shotsOption, withSystematic } from '../toolkit/adapt.js';
+import { driveCeiling, moreShots, pointsOption, shotsOption, USUAL_DRIVE, withSystematic } from '../toolkit/adapt.js';
 import { onGrid, passiveWait } from '../toolkit/reset.js';
 import { longerReadout, shareResonator } from '../toolkit/resonator.js';
 import { LONGEST_PULSE, readSurvey, surveySweeps } from './rabi-survey.js';
@@ -57,7 +57,12 @@ function sweepFor(
 ): Verdict<Options> {
   const { values, options } = round;
   const ceiling = driveCeiling(values);
-  const own = (context.earlier[0] ?? round).values.number('xy_pulse_durations');
+  const first = (context.earlier[0] ?? round).values;
+  const own = first.number('xy_pulse_durations');
+  if (context.isContested && area > USUAL_DRIVE * own * Math.abs(first.number('x180_pulse_amplitudes'))) {
+    const reason = "it needs so strong a drive that this may be crosstalk, seen through a neighbour's resonator";
+    return refuse(`${reason}; give the qubit's own as readout_frequencies`, { plots });
+  }
   const isReached = area / own < 0.8 * ceiling || !options.lengthen;
   const duration = isReached ? own : Math.max(own, onGrid(Math.min(area / (AIMED_AMPLITUDE * ceiling), LONGEST_PULSE)));
   const largest = Math.min((SWEPT_HALF_TURNS * area) / duration, ceiling);

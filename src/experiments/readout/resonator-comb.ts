@@ -27,6 +27,8 @@ export interface Tooth {
 export interface Match {
   /** The offset at which the comb gives the qubit a resonance, if one is plausible. */
   readonly offset?: number;
+  /** Whether another offset fits nearly as well, and whether the design values give no reason to prefer this one. */
+  readonly hasRival: boolean;
   readonly isAmbiguous: boolean;
 }
 
@@ -65,12 +67,12 @@ export function matchComb(own: Tooth, comb: readonly Tooth[]): Match {
   });
   const best = leastBy(matches, ({ cost }) => cost);
   const plausible = matches.filter(({ cost, resonance }) => resonance !== undefined && cost < best.cost + WORTH_TRYING);
-  if (plausible.length === 0) return { isAmbiguous: false };
+  if (plausible.length === 0) return { hasRival: false, isAmbiguous: false };
   const chosen = leastBy(plausible, ({ cost }) => cost);
   const hasRival = matches.some(
     ({ cost, resonance }) => resonance !== chosen.resonance && cost < chosen.cost + CLEAR_LEAD,
   );
   // Design values that match best as they stand are believed.
   const isAsDesigned = chosen === best && Math.abs(best.offset) <= USUAL_DEVIATION;
-  return { offset: chosen.offset, isAmbiguous: hasRival && !isAsDesigned };
+  return { offset: chosen.offset, hasRival, isAmbiguous: hasRival && !isAsDesigned };
 }

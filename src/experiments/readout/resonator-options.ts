@@ -27,10 +27,22 @@ export const resonatorOptions = z.object({
     .optional(),
   /** How long the zoom's probe is acquired. */
   duration: z.number().positive().max(1e-3).optional(),
-  /** Whether the comb also fits in another way, which would give the qubit another resonance. */
+  /** Whether the comb also fits in a way that gives the qubit another resonance, and whether that is as likely. */
+  hasRival: z.boolean().optional(),
   isAmbiguous: z.boolean().optional(),
-  /** The resonances through which no qubit was seen. */
-  rejected: z.array(z.object({ frequency, linewidth: frequency, moves: z.boolean().optional() })).optional(),
+  /** The resonances through which no qubit was seen. One that was contested was not tried with a strong drive. */
+  rejected: z
+    .array(
+      z.object({
+        frequency,
+        linewidth: frequency,
+        moves: z.boolean().optional(),
+        wasContested: z.boolean().optional(),
+      }),
+    )
+    .optional(),
+  /** Whether no way of fitting the comb showed the qubit at the expected drive, so that the drive must be weak. */
+  isLastResort: z.boolean().optional(),
 });
 
 export type ResonatorOptions = z.output<typeof resonatorOptions>;

@@ -140,7 +140,8 @@ export function judgeSearch(round: Round<Options>, context: Context<Options>): V
   const comb = [own, ...otherTeeth(round, feedline)];
   const isWide = options.span >= COMB_SPAN;
   // A centre that the lab gives is taken at its word.
-  const match = isWide && options.centre === undefined ? matchComb(own, comb) : { offset: 0, isAmbiguous: false };
+  const match =
+    isWide && options.centre === undefined ? matchComb(own, comb) : { offset: 0, hasRival: false, isAmbiguous: false };
   const reach = isWide && options.centre === undefined ? LARGEST_DEVIATION : Infinity;
   const near = match.offset === undefined ? [] : resonancesOf(own, comb, match.offset, reach);
   const lines = near
@@ -155,10 +156,13 @@ export function judgeSearch(round: Round<Options>, context: Context<Options>): V
     const search = mate.rounds.findLast(isSearch);
     return search !== undefined && search.options.centre === undefined && surveyOf(search.readings).lines.length === 0;
   };
+  const isUnknown = ({ values, rounds, isCertain }: FeedlineMate<Options>): boolean =>
+    isCertain && !rounds.length && values.has('readout_frequencies') && !values.isMeasured('resonator_frequencies');
   const hasGap = comb.some(
     (tooth) => tooth.window !== own.window && resonancesOf(tooth, comb, 0, Infinity).length === 0,
   );
-  const needsComb = !isWide && options.centre === undefined && (hasGap || feedline.some(isEmpty));
+  const needsComb =
+    !isWide && options.centre === undefined && (hasGap || feedline.some(isEmpty) || feedline.some(isUnknown));
   if (lines.length && !needsComb) {
     const amplitude = probeAmplitude(values, options, context);
     const candidates = lines.map(({ frequency, linewidth, height }) => ({
@@ -170,10 +174,20 @@ export function judgeSearch(round: Round<Options>, context: Context<Options>): V
     const settings = zoomSettings(candidates, scan, values);
     return rescan<Options>(
       'a resonance needs a closer look',
-      { ...settings, isAmbiguous: match.isAmbiguous },
+      {
+        ...settings,
+        rejected: options.rejected,
+        isLastResort: options.isLastResort,
+        hasRival: match.hasRival,
+        isAmbiguous: match.isAmbiguous,
+      },
       { plots },
     );
   }
+
+  const firm = options.rejected?.filter(({ wasContested }) => !wasContested);
+  if (firm?.length !== options.rejected?.length)
+    return judgeSearch({ ...round, options: { ...options, rejected: firm, isLastResort: true } }, context);
 
   const searches = [...earlier, round].filter(isSearch).length;
   const widened = options.centre === undefined ? COMB_SPAN : searches === 2 ? 2.5 * options.span : 0;
@@ -185,7 +199,7 @@ export function judgeSearch(round: Round<Options>, context: Context<Options>): V
     gain < 1 / 3 ||
     gain * Math.sqrt(Number(next.shots) / readings.shots) > 1.7;
   const reason = lines.length
-    ? 'another qubit of the feedline has no resonance where it should'
+    ? 'the rest of the feedline must show whether its resonators have moved together'
     : whyNone(round, expected);
   return canHelp && searches < MOST_SEARCHES ? rescan(reason, next, { plots }) : refuse(reason, { plots });
 }

@@ -40,7 +40,7 @@ function readoutFor(values: TargetValues, resonance: Estimate, linewidth: number
 }
 
 /** A readout that leaves the resonator where it is, and is strong and long enough to look for the qubit with. */
-function safeReadout(resonance: Resonance, round: Round<Options>, loudest: number): Record<string, Entry> {
+function safeReadout(resonance: Resonance, round: Round<Options>): Record<string, Entry> {
   const { values, options } = round;
   const { power, linewidth, diameter, noise } = resonance;
   if (!power || !options.amplitude || !options.duration) return {};
@@ -51,7 +51,7 @@ function safeReadout(resonance: Resonance, round: Round<Options>, loudest: numbe
   const acquisition = values.number('acquisition_duration');
   const duration = Math.max(acquisition, SHORTEST_READOUT / (2 * Math.PI * linewidth.value));
   const ample = options.amplitude * ((AMPLE_SIGNAL * noise) / diameter) * Math.sqrt(options.duration / duration);
-  const safe = power.hasOnset ? power.steadyUpTo / BACK_OFF : Math.max(loudest, Math.min(present, ceiling));
+  const safe = power.steadyUpTo / (power.hasOnset ? BACK_OFF : 1);
   const amplitude = Math.min(Math.max(present, ample), safe);
   // The lab's own amplitude is kept where it is nearly right.
   const isKept = present <= Math.min(1.1 * amplitude, ceiling) && present > amplitude / 1.5;
@@ -162,16 +162,26 @@ function judgeZoom(round: Round<Options>, context: Context<Options>): Verdict<Op
     resonator_frequencies: frequency,
     resonator_linewidths: withSystematic(linewidth, 0.1 * linewidth.value),
     readout_frequencies: { value: readoutFor(values, frequency, linewidth.value), error: frequency.error },
-    ...safeReadout(resonance, round, readoutCeiling(values, context)),
+    ...safeReadout(resonance, round),
   };
   const search = context.earlier.findLast((earlier) => !earlier.options.candidates);
   const span = options.centre === undefined ? Math.max(options.span, COMB_SPAN) : options.span;
+  const isContested = options.hasRival && !options.isLastResort;
   const next = search && {
+    isLastResort: options.isLastResort,
     ...searchAgain(search, context, span),
-    rejected: [...rejected, { frequency: frequency.value, linewidth: linewidth.value, moves: power?.moves }],
+    rejected: [
+      ...rejected,
+      { frequency: frequency.value, linewidth: linewidth.value, moves: power?.moves, wasContested: isContested },
+    ],
   };
   const remedy = "run bring-up, which tells by driving the qubit, or give the qubit's as centre";
-  return accept<Options>(written, { plots, next, doubt: doubts.length ? `${doubts[0]}; ${remedy}` : undefined });
+  return accept<Options>(written, {
+    plots,
+    next,
+    isContested,
+    doubt: doubts.length ? `${doubts[0]}; ${remedy}` : undefined,
+  });
 }
 
 export const resonatorSpectroscopy = defineExperiment({

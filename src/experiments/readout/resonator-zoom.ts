@@ -1,6 +1,8 @@
 // A zoom at a power too low to move any resonator, and then a ladder of powers that shows where it starts to move.
+
 import { clamp, type Estimate, geomspace, range } from '../../common/numbers.js';
 import type { Readings } from '../../datasets/readings.js';
+import { centreOf } from '../../datasets/signal.js';
 import { type PowerDependence, powerDependence } from '../../fitting/analyses/power-dependence.js';
 import { fitResonator } from '../../fitting/analyses/resonator.js';
 import type { Refusal } from '../../fitting/fit.js';
@@ -36,6 +38,8 @@ const SHOTS = [80, 3000] as const;
 /** The ladder may leave the qubit excited. With T1 unknown, this is five of the longest that bring-up allows for. */
 const BLIND_WAIT = 2.5e-3;
 const RING_DOWN = 3e-6;
+/** Points with next to no probe follow the wait, and give the offset of the readings. */
+const DARK = { points: 8, share: 0.02 };
 
 type Candidates = NonNullable<Options['candidates']>;
 
@@ -78,7 +82,8 @@ export function zoomSettings(
 export function zoomSections(values: TargetValues, options: Options, quiet: number, loudest: number): Section[] {
   const { candidates = [], duration = values.number('acquisition_duration') } = options;
   const overlay = readoutLasting(values, duration);
-  const top = max(min(loudest, LADDER_REACH * quiet), quiet);
+  const present = min(Math.abs(values.number('readout_pulse_amplitudes')), values.number('max_readout_amplitudes'));
+  const top = max(min(loudest, max(LADDER_REACH * quiet, 2 * present)), present, quiet);
   const amplitudes = geomspace(quiet, top, max(2, 1 + ceil(2 * log2(top / quiet))));
   const sweep = ({ frequency, linewidth }: Candidates[number], { linewidths, points }: typeof ZOOM) => ({
     readout_frequencies: around(frequency, linewidths * linewidth, points),
@@ -98,10 +103,10 @@ export function zoomSections(values: TargetValues, options: Options, quiet: numb
       body: probeAt(values.target, 'amplitude'),
     })),
     {
-      name: 'relaxation',
-      sweep: over({ wait: [wait] }),
+      name: 'dark',
+      sweep: over({ point: range(DARK.points), wait: range(DARK.points).map((point) => (point ? RING_DOWN : wait)) }),
       overlay,
-      body: [idle('wait'), ...probeAt(values.target, quiet)],
+      body: [idle('wait'), ...measureWith(values.target, { amplitude: DARK.share * quiet })],
     },
   ];
 }
@@ -139,7 +144,12 @@ function fitZoom(readings: Readings): Zoom {
     const resonance = { frequency, linewidth, diameter, noise: noise * sqrt(readings.shots), candidate };
     if (!hasLadder) return [resonance];
     const section = `power ${candidate}`;
-    const ladder = { amplitudes: readings.axis('amplitude', { section }), ...readings.averaged({ section }) };
+    const [{ i, q }, offset] = [readings.averaged({ section }), centreOf(readings.averaged({ section: 'dark' }))];
+    const ladder = {
+      amplitudes: readings.axis('amplitude', { section }),
+      i: i.map((part) => part - offset.real),
+      q: q.map((part) => part - offset.imag),
+    };
     return [{ ...resonance, power: powerDependence(ladder, diameter, noise) }];
   });
   // The window of a broad mode may hold a sharp one, which then shows twice.

@@ -17,6 +17,9 @@ export const MARGIN = 0.72;
 /** A rescan aims for this share of the error that is needed, so that one is mostly enough. */
 const AIM = 0.88;
 
+/** A qubit's π pulse is within this factor of its design value, where crosstalk from a neighbour's line needs over 5. */
+export const USUAL_DRIVE = 3.2;
+
 export const driveCeiling = (values: TargetValues): number =>
   Math.min(values.number('max_drive_amplitudes'), NEARLY_FULL_SCALE);
 

@@ -83,7 +83,8 @@ export function planFeedback(values: TargetValues, settle = ringDown(values)): F
   const isTurned = Object.hasOwn(values.overlay, 'acquisition_rotations');
   const rotation = isTurned ? angleBetween(zero, one) : values.number('acquisition_rotations');
   const [ground, excited] = project(pointsOf([zero, one]), rotation);
-  const noise = values.number('readout_noises');
+  // A model may have no noise at all.
+  const noise = Math.max(values.number('readout_noises'), 1e-6 * Math.abs(excited - ground));
   const separation = (excited - ground) / noise;
   if (!(separation >= LEAST_SEPARATION)) return undefined;
   const boundary = Math.max(separation / 2, Math.min(2.3, separation));

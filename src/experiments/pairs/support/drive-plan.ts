@@ -12,7 +12,8 @@ const USUAL_SHARE = 0.27;
 const TWO_PHOTON_SHARE = 0.07;
 /** How much harder it may be driven when the gate would otherwise be too long. */
 const HEADROOM = 1.7;
-const HIGHEST_AMPLITUDE = 0.9;
+/** Of the lab's ceiling. */
+const HIGHEST_SHARE = 0.9;
 const SMALLEST_GAP = 10e6;
 
 /** Radians a second for each unit of amplitude, from the π pulse. */
@@ -39,9 +40,10 @@ export function planDrive(values: TargetValues): DrivePlan {
   const twoPhotonGap = max(SMALLEST_GAP, abs(2 * detuning + anharmonicity));
   const rabi = min(USUAL_SHARE * gap, sqrt(TWO_PHOTON_SHARE * SQRT2 * gap * twoPhotonGap));
   const usual = (2 * PI * rabi) / abs(rotationRate(control));
+  const highest = HIGHEST_SHARE * control.number('max_drive_amplitudes');
   return {
-    amplitude: min(usual, HIGHEST_AMPLITUDE),
-    highestAmplitude: min(HEADROOM * usual, HIGHEST_AMPLITUDE),
+    amplitude: min(usual, highest),
+    highestAmplitude: min(HEADROOM * usual, highest),
     rise: onGrid(clamp(2.2 / min(gap, twoPhotonGap), 16e-9, 52e-9)),
     detuning,
   };
