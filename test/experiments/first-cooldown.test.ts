@@ -2,11 +2,17 @@
 
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
+import { BackendLab } from '../../bench/second-model/backend-lab.js';
+import { InProcessBackend } from '../../bench/second-model/backends.js';
+import { designValues } from '../../bench/second-model/chip.js';
+import { drawChip } from '../../bench/second-model/conditions.js';
+import { truthOf } from '../../bench/second-model/truth.js';
 import { sum } from '../../src/common/numbers.js';
 import { actionsIn } from '../../src/compiler/program.js';
 import { magnitude } from '../../src/compiler/swept.js';
 import { matchComb, resonancesOf } from '../../src/experiments/readout/resonator-comb.js';
 import { BenchTop } from '../support/bench-top.js';
+import { wrongValues } from '../support/wrong-values.js';
 
 const MHZ = 1e6;
 const untilRabi = async (top: BenchTop) => {
@@ -58,8 +64,38 @@ test('a qubit that never answers keeps nothing, not even its resonator', async (
   expect(top.set.toData()).toEqual(before);
 });
 
+describe('on the second model', () => {
+  /** The qubits that were refused, and every wrong value. */
+  async function afterRabi(chip, backend = new InProcessBackend(chip)) {
+    const lab = new BackendLab(backend, designValues(chip));
+    const verdicts = await lab.run({ nodes: lab.catalog.graphs.get('bring-up')!.nodes.slice(0, 3) });
+    const { set } = lab;
+    return {
+      refused: chip.qubits.filter(({ name }) => verdicts[name].reason),
+      wrong: chip.qubits.flatMap((qubit) => wrongValues(set.entriesOf(qubit.name), truthOf(chip, qubit, set), false)),
+    };
+  }
+
+  test('no qubit takes a neighbour that it reaches by crosstalk for itself', async () => {
+    const chip = drawChip('crosstalk+shifted-comb+missing-resonator', 3);
+    expect(await afterRabi(chip)).toEqual({ refused: chip.qubits.filter((qubit) => !qubit.hasResonator), wrong: [] });
+  });
+
+  test('a loud readout is found out with next to no noise, and with an offset on the readings', async () => {
+    const chip = { ...drawChip('readout-12db-strong', 1), efficiency: 300 };
+    const backend = new InProcessBackend(chip);
+    const execute = backend.execute.bind(backend);
+    backend.execute = async (...job) => {
+      const result = await execute(...job);
+      for (const { i } of Object.values<any>(result.data)) i.set(i.map((part) => part + 5e-3));
+      return result;
+    };
+    expect(await afterRabi(chip, backend)).toEqual({ refused: [], wrong: [] });
+  });
+});
+
 describe("the lab's ceilings", () => {
-  const ceilings = { 'q0:mw': 0.1, 'q0:res': 0.03 };
+  const ceilings = { 'q0:mw': 0.12, 'q0:res': 0.03 };
   const limited = () => {
     const top = BenchTop.of(1, 3);
     top.edit('q0', 'max_drive_amplitudes', ceilings['q0:mw']);
@@ -73,7 +109,7 @@ describe("the lab's ceilings", () => {
     expect(top.number('q0', 'xy_pulse_durations')).toBeGreaterThan(60e-9);
     const pulses = top.programs.flatMap(({ segments }) => segments.flatMap(({ events }) => actionsIn(events)));
     expect(
-      pulses.filter((pulse) => pulse.kind === 'pulse' && magnitude(pulse.amplitude) > ceilings[pulse.port]),
+      pulses.filter((pulse) => pulse.kind === 'pulse' && magnitude(pulse.amplitude) > ceilings[pulse.port] + 1e-12),
     ).toEqual([]);
   });
 

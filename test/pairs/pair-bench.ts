@@ -8,7 +8,7 @@ export class PairBench extends BenchTop {
   }
 
   async tuneQubits() {
-    await this.walk('bring-up', 'iq-distribution');
+    await this.walk('bring-up', 'echo');
     await this.run('ef-spectroscopy');
   }
 

@@ -30,7 +30,7 @@ const STRENGTHS = [1.17, 0.83];
 const OTHER_STRENGTHS = [1.31, 0.64];
 /** Where the 0→1 line of a transmon lies, seen from its two-photon line or its 1→2 line. */
 const ABOVE = [45e6, 420e6] as const;
-/** Points with no probe end each scan. The qubit may still be excited at the first few. */
+/** Points with no probe follow each wide scan. The qubit may still be excited at the first few. */
 const [DARK_POINTS, UNSETTLED] = [9, 3];
 const CROWDED = 0.15;
 const LADDER = { from: 1 / 30, to: 2.2, points: 16 };
@@ -131,18 +131,19 @@ export function lineSchedule(values: TargetValues, options: LineSearchOptions, l
   const pointsIn = (span: number): number => Math.max(ZOOM_POINTS, Math.ceil(span / step) + 1);
   const shots = Math.ceil((options.shots ?? SHOTS) * (candidate?.shots ?? effort.shots));
 
-  const dark = (wait: number): Section => ({
+  // With the search's wait, so that what the readout itself leaves excited is the same as there.
+  const dark: Section = {
     name: 'dark',
     sweep: over({ point: range(DARK_POINTS) }),
     overlay,
-    body: [idle(onGrid(wait)), ...line.around([])],
-  });
+    body: [idle(onGrid(waits[0])), ...line.around([])],
+  };
 
   if (!candidate) {
     const [centre, span] = [options.centre ?? line.centre, options.span * effort.span];
     const points = options.points && options.effort === 0 ? options.points : pointsIn(span);
     const search = upAndDown(around(centre, span, points), span / (points - 1), drive, waits[0]);
-    return { name, shots, sections: line.isUnknown ? [...search, dark(waits[0])] : search };
+    return { name, shots, sections: line.isUnknown ? [...search, dark] : search };
   }
   const { frequency } = candidate;
   const wait = waits[1] * options.patience;
@@ -163,13 +164,14 @@ export function lineSchedule(values: TargetValues, options: LineSearchOptions, l
     amplitudeFor(LADDER.to * drive, step),
     LADDER.points,
   );
-  const rungs = amplitude.map((own) => Math.min(own, ceiling));
+  // It ends with no drive, so that the next shot starts near state 0.
+  const rungs = [...amplitude.map((own) => Math.min(own, ceiling)), 0];
   const ladder = {
     name: 'ladder',
     sweep: over({ amplitude: rungs, drive: rungs.map((own) => (own * durationFor(step)) / unitArea) }),
     ...play(wait, step, frequency, 'amplitude'),
   };
-  return { name, shots, sections: [...zoom, ...above, ladder, dark(wait)] };
+  return { name, shots, sections: [...zoom, ...above, dark, ladder] };
 }
 
 export type Spectrum = IqPoints & { readonly x: number[] };

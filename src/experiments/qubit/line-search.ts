@@ -121,7 +121,7 @@ function surroundingsOf(readings: Readings, drive: number) {
   const trace = bothWays(readings, [2, 3, 4, 5]);
   const above = humpsIn(readings, trace);
   const rungs = readings.trace('drive', { section: 'ladder' });
-  const [drives, sizes] = [rungs.x, distancesFrom(dark.level, rungs)];
+  const [drives, sizes] = [rungs.x, distancesFrom(dark.level, rungs)].map((all) => all.slice(0, -1));
   const rise = firstRise(drives, sizes, Math.SQRT2 * above.noise);
   const labels = {
     title: 'Response to the drive',

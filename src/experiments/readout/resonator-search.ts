@@ -12,7 +12,7 @@ import { LONGEST_SCAN_SECONDS } from '../toolkit/adapt.js';
 import { readoutCeiling, resonatorFrequency } from '../toolkit/resonator.js';
 import { LARGEST_DEVIATION, LARGEST_OFFSET, matchComb, resonancesOf, type Tooth } from './resonator-comb.js';
 import { type ResonatorOptions as Options, probeAmplitude } from './resonator-options.js';
-import { QUIETEST_AMPLITUDE, zoomSettings } from './resonator-zoom.js';
+import { QUIETEST_AMPLITUDE, traceOf, zoomSettings } from './resonator-zoom.js';
 
 export const COMB_SPAN = 2 * (LARGEST_OFFSET + LARGEST_DEVIATION);
 export const SEARCH_SHOTS = 100;
@@ -50,7 +50,7 @@ const surveys = new WeakMap<Readings, Survey>();
 function surveyOf(readings: Readings): Survey {
   const known = surveys.get(readings);
   if (known) return known;
-  const trace = readings.trace('readout_frequencies');
+  const trace = traceOf(readings);
   const [low, high] = extent(trace.x);
   const lines = findResonances(trace, { interleaved: true }).filter(
     ({ significance, frequency, linewidth }) =>
@@ -148,7 +148,7 @@ export function judgeSearch(round: Round<Options>, context: Context<Options>): V
     .slice(0, MOST_CANDIDATES)
     .flatMap((frequency) => surveyOf(readings).lines.filter((line) => line.frequency.value === frequency));
   const marks = lines.map(({ frequency }) => ({ label: 'candidate', x: frequency.value }));
-  const trace = readings.trace('readout_frequencies');
+  const trace = traceOf(readings);
   const plots = [{ ...curvePlot(LABELS, magnitude(trace)), marks }];
 
   // Had the comb moved by one tooth, all but the last would find a neighbour's resonator where theirs should be.

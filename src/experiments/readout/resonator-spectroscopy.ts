@@ -10,7 +10,15 @@ import { moreShots, withSystematic } from '../toolkit/adapt.js';
 import { around, readoutCeiling, readoutLasting, resonatorFrequency } from '../toolkit/resonator.js';
 import { type ResonatorOptions as Options, probeAmplitude, resonatorOptions } from './resonator-options.js';
 import { COMB_SPAN, judgeSearch, SEARCH_SHOTS, searchAgain } from './resonator-search.js';
-import { probeAt, QUIETEST_AMPLITUDE, type Resonance, readZoom, zoomSections, zoomSettings } from './resonator-zoom.js';
+import {
+  darkSection,
+  probeAt,
+  QUIETEST_AMPLITUDE,
+  type Resonance,
+  readZoom,
+  zoomSections,
+  zoomSettings,
+} from './resonator-zoom.js';
 
 /** A probe of 2 µs makes even the narrowest resonator three of these wide. */
 const SEARCH_STEP = 0.18e6;
@@ -52,7 +60,8 @@ function safeReadout(resonance: Resonance, round: Round<Options>): Record<string
   const duration = Math.max(acquisition, SHORTEST_READOUT / (2 * Math.PI * linewidth.value));
   const ample = options.amplitude * ((AMPLE_SIGNAL * noise) / diameter) * Math.sqrt(options.duration / duration);
   const safe = power.steadyUpTo / (power.hasOnset ? BACK_OFF : 1);
-  const amplitude = Math.min(Math.max(present, ample), safe);
+  // Where the lab's own is too loud, the limit is not approached without need.
+  const amplitude = Math.min(present > 1.1 * safe ? 2 * ample : Math.max(present, ample), safe);
   // The lab's own amplitude is kept where it is nearly right.
   const isKept = present <= Math.min(1.1 * amplitude, ceiling) && present > amplitude / 1.5;
   const settings = {
@@ -208,7 +217,10 @@ export const resonatorSpectroscopy = defineExperiment({
     );
     const sections = options.candidates
       ? zoomSections(values, options, amplitude, readoutCeiling(values, context))
-      : [{ sweep: over({ readout_frequencies: frequencies }), body: probeAt(qubit, amplitude) }];
+      : [
+          { sweep: over({ readout_frequencies: frequencies }), body: probeAt(qubit, amplitude) },
+          darkSection(qubit, amplitude),
+        ];
     return { name: 'resonator-spectroscopy', shots, sections };
   },
 

@@ -1,6 +1,6 @@
 // A zoom at a power too low to move any resonator, and then a ladder of powers that shows where it starts to move.
 
-import { clamp, type Estimate, geomspace, range } from '../../common/numbers.js';
+import { clamp, type Estimate, geomspace, mean, range } from '../../common/numbers.js';
 import type { Readings } from '../../datasets/readings.js';
 import { centreOf } from '../../datasets/signal.js';
 import { type PowerDependence, powerDependence } from '../../fitting/analyses/power-dependence.js';
@@ -38,8 +38,7 @@ const SHOTS = [80, 3000] as const;
 /** The ladder may leave the qubit excited. With T1 unknown, this is five of the longest that bring-up allows for. */
 const BLIND_WAIT = 2.5e-3;
 const RING_DOWN = 3e-6;
-/** Points with next to no probe follow the wait, and give the offset of the readings. */
-const DARK = { points: 8, share: 0.02 };
+const DARK = { points: 8, share: 0.005 };
 
 type Candidates = NonNullable<Options['candidates']>;
 
@@ -54,6 +53,26 @@ export const probeAt = (qubit: string, amplitude: number | string): Section['bod
   idle(RING_DOWN),
   ...measureWith(qubit, { amplitude }),
 ];
+
+/** Points with next to no probe, the first after `wait`. They give the offset of the readings. */
+export function darkSection(qubit: string, amplitude: number, wait = RING_DOWN): Section {
+  return {
+    name: 'dark',
+    sweep: over({ point: range(DARK.points), wait: range(DARK.points).map((point) => (point ? RING_DOWN : wait)) }),
+    body: [idle('wait'), ...measureWith(qubit, { amplitude: DARK.share * amplitude })],
+  };
+}
+
+/** A section's trace, less any offset that stands out of the noise. A cable's delay would turn that against the signal. */
+export function traceOf(readings: Readings, section: string | number = 0): ReturnType<Readings['trace']> {
+  const trace = readings.trace('readout_frequencies', { section });
+  if (!readings.sectionNames.includes('dark')) return trace;
+  const dark = readings.averaged({ section: 'dark' });
+  const { real, imag } = centreOf(dark);
+  const variance = mean(dark.i.map((part, k) => (part - real) ** 2 + (dark.q[k] - imag) ** 2));
+  if (real ** 2 + imag ** 2 < variance) return trace;
+  return { x: trace.x, i: trace.i.map((part) => part - real), q: trace.q.map((part) => part - imag) };
+}
 
 /** The photon number times the efficiency, within a factor of a few: the squared signal over the noise is η n κ T. */
 function brightnessOf({ linewidth, height = 0 }: Candidates[number], { amplitude, duration, noise }: Scan): number {
@@ -102,12 +121,7 @@ export function zoomSections(values: TargetValues, options: Options, quiet: numb
       overlay,
       body: probeAt(values.target, 'amplitude'),
     })),
-    {
-      name: 'dark',
-      sweep: over({ point: range(DARK.points), wait: range(DARK.points).map((point) => (point ? RING_DOWN : wait)) }),
-      overlay,
-      body: [idle('wait'), ...measureWith(values.target, { amplitude: DARK.share * quiet })],
-    },
+    { ...darkSection(values.target, quiet, wait), overlay },
   ];
 }
 
@@ -134,7 +148,7 @@ export interface Zoom {
 function fitZoom(readings: Readings): Zoom {
   const hasLadder = readings.sectionNames.includes('power 0');
   const fits = range(Math.floor(readings.sections.length / 2)).map((candidate) => {
-    const trace = readings.trace('readout_frequencies', { section: hasLadder ? candidate : 2 * candidate });
+    const trace = traceOf(readings, hasLadder ? candidate : 2 * candidate);
     return fitResonator(trace, { near: trace.x[trace.x.length >> 1], interleaved: true });
   });
   const found = fits.flatMap((fit, candidate): Resonance[] => {
@@ -144,12 +158,7 @@ function fitZoom(readings: Readings): Zoom {
     const resonance = { frequency, linewidth, diameter, noise: noise * sqrt(readings.shots), candidate };
     if (!hasLadder) return [resonance];
     const section = `power ${candidate}`;
-    const [{ i, q }, offset] = [readings.averaged({ section }), centreOf(readings.averaged({ section: 'dark' }))];
-    const ladder = {
-      amplitudes: readings.axis('amplitude', { section }),
-      i: i.map((part) => part - offset.real),
-      q: q.map((part) => part - offset.imag),
-    };
+    const ladder = { ...traceOf(readings, section), amplitudes: readings.axis('amplitude', { section }) };
     return [{ ...resonance, power: powerDependence(ladder, diameter, noise) }];
   });
   // The window of a broad mode may hold a sharp one, which then shows twice.
