@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { execa } from 'execa';
@@ -26,13 +26,27 @@ const blocksOf = (page: string, language: string) =>
   [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, 'gms'))].map((match) => match[1]);
 const commandsOf = (page: string) => blocksOf(page, 'sh').filter((block) => block.startsWith('tuneup'));
 
+/** Runs the commands in a new folder, which starts as a copy of `from`, and returns it. */
+async function play(commands: string, from?: string) {
+  const cwd = mkdtempSync(join(root, 'page-'));
+  if (from) cpSync(from, cwd, { recursive: true });
+  const options = { cwd, env, all: true, reject: false, stdin: 'ignore', timeout: 280_000 } as const;
+  const { exitCode, all } = await execa('sh', ['-exc', commands], options);
+  expect(exitCode === 0 ? '' : all.slice(-3000)).toBe('');
+  return cwd;
+}
+
+/** Several pages start so. It is played once. */
+const BRING_UP = 'tuneup init lab --virtual 2\ntuneup run --lab lab\n';
+let broughtUp: Promise<string> | undefined;
+
 test.each(pages.filter((page) => commandsOf(page).length > 0))(
   'the commands of %s run as written',
   async (page) => {
-    const cwd = mkdtempSync(join(root, 'page-'));
-    const options = { cwd, env, all: true, reject: false, stdin: 'ignore', timeout: 280_000 } as const;
-    const { exitCode, all } = await execa('sh', ['-exc', commandsOf(page).join('')], options);
-    expect(exitCode === 0 ? '' : all.slice(-3000)).toBe('');
+    const commands = commandsOf(page).join('');
+    if (!commands.startsWith(BRING_UP)) return void (await play(commands));
+    broughtUp ??= play(BRING_UP);
+    await play(commands.slice(BRING_UP.length), await broughtUp);
   },
   300_000,
 );

@@ -15,6 +15,7 @@ const [LEAST_HAZARD, MOST_HAZARD, STEP] = [log(3e-4), log(1e4), 0.1];
 /** A train whose hazard is this much lower again is taken to do nothing. */
 const NEGLIGIBLE = LEAST_HAZARD - 2;
 const SLICES = 3;
+const LEAST_WEIGHT = 1e-7;
 /** Where a dispersive readout puts level 2, from midway between 0 and 1 and in units of their distance. */
 const LEVEL_2 = { along: { value: 0.8, error: 0.5 }, across: { value: 0, error: 0.5 } };
 /** A χ² of three degrees of freedom that noise exceeds about once in 100,000. */
@@ -87,12 +88,16 @@ function centred(values: readonly number[]): number[] {
   return values.map((value) => value - centre);
 }
 
-/** χ², and −2 ln of the likelihood beyond it, of `data` = slope · `shape` for a slope that is only roughly known. */
-function costOf(data: readonly number[], shape: readonly number[], error: number, slope: Estimate): [number, number] {
-  const rest = data.map((value, k) => value - slope.value * shape[k]);
+/** Sums of products, about their means, of data and of the shape that a law expects of them. */
+type Products = readonly [dataData: number, dataShape: number, shapeShape: number];
+
+/** χ², and −2 ln of the likelihood beyond it, of data = slope · shape for a slope that is only roughly known. */
+function costOf([dataData, dataShape, shapeShape]: Products, error: number, slope: Estimate): [number, number] {
+  const restShape = dataShape - slope.value * shapeShape;
+  const restRest = dataData - slope.value * (dataShape + restShape);
   const freedom = (slope.error / error) ** 2;
-  const widening = 1 + freedom * dot(shape, shape);
-  return [(dot(rest, rest) - (freedom * dot(rest, shape) ** 2) / widening) / error ** 2, log(widening)];
+  const widening = 1 + freedom * shapeShape;
+  return [(restRest - (freedom * restShape ** 2) / widening) / error ** 2, log(widening)];
 }
 
 export function estimateTransitions(scan: TransitionScan): Transitions {
@@ -112,35 +117,50 @@ export function estimateTransitions(scan: TransitionScan): Transitions {
   );
 
   const grid = (from: number): number[] => range(ceil((MOST_HAZARD - from) / STEP)).map((k) => from + k * STEP);
+  const data = [polarisations, alongs, acrosses];
+  const squares = data.map((own) => dot(own, own));
+  const slopes = [{ value: 1, error: errors[0] }, LEVEL_2.along, LEVEL_2.across];
+  const [count, hazards] = [polarisations.length, grid(LEAST_HAZARD)];
+  const [kept, leaked] = [new Float64Array(count), new Float64Array(count)];
   const laws = [2, 1 - state].flatMap((destination) => {
     const table = grid(NEGLIGIBLE).map((hazard) => aftermath(scan, destination, exp(hazard)));
-    const after = (hazard: number) => table[clamp(round((hazard - NEGLIGIBLE) / STEP), 0, table.length - 1)];
-    return POWERS.flatMap((power) =>
-      grid(LEAST_HAZARD).map((hazard) => {
-        const expected = [
-          ...references.map(() => table[0]),
-          ...trials.map(({ amplitude }) => after(hazard + 2 * power * log(amplitude / loudest))),
-        ];
-        const [kept, leaked] = [0, 1].map((part) => centred(expected.map((own) => own[part])));
-        const costs = [
-          costOf(polarisations, kept, errors[0], { value: 1, error: errors[0] }),
-          costOf(alongs, leaked, errors[1], LEVEL_2.along),
-          costOf(acrosses, leaked, errors[2], LEVEL_2.across),
-        ];
-        return { power, hazard, misfit: sum(costs.map(([own]) => own)), rest: sum(costs.map(([, own]) => own)) };
-      }),
-    );
+    return POWERS.flatMap((power) => {
+      const lower = [
+        ...references.map(() => -Infinity),
+        ...trials.map(({ amplitude }) => 2 * power * log(amplitude / loudest)),
+      ];
+      // This runs thousands of times a scan, so it fills the same two arrays.
+      return hazards.map((hazard) => {
+        for (let k = 0; k < count; k++) {
+          const after = table[clamp(round((hazard + lower[k] - NEGLIGIBLE) / STEP), 0, table.length - 1)];
+          kept[k] = after[0];
+          leaked[k] = after[1];
+        }
+        const law = { power, hazard, misfit: 0, rest: 0 };
+        for (let part = 0; part < data.length; part++) {
+          const shape = part ? leaked : kept;
+          const shapeShape = dot(shape, shape) - sum(shape) ** 2 / count;
+          const cost = costOf([squares[part], dot(data[part], shape), shapeShape], errors[part], slopes[part]);
+          law.misfit += cost[0];
+          law.rest += cost[1];
+        }
+        return law;
+      });
+    });
   });
   // Data that no law describes counts as noisier.
   const excess = max(1, extent(laws.map(({ misfit }) => misfit))[0] / (parts.length * (polarisations.length - 1)));
   const scores = laws.map(({ misfit, rest }) => misfit / excess + rest);
   const [least] = extent(scores);
-  const weights = scores.map((score) => exp((least - score) / 2));
+  const likely = laws
+    .map((law, index) => ({ power: law.power, hazard: law.hazard, weight: exp((least - scores[index]) / 2) }))
+    .filter(({ weight }) => weight > LEAST_WEIGHT);
+  const weights = likely.map(({ weight }) => weight);
   const average = (values: readonly number[]): number => dot(values, weights) / sum(weights);
 
   return {
     at(amplitude) {
-      const chances = laws.map(({ power, hazard }) => 1 - exp(-exp(hazard + 2 * power * log(amplitude / loudest))));
+      const chances = likely.map(({ power, hazard }) => 1 - exp(-exp(hazard + 2 * power * log(amplitude / loudest))));
       const value = average(chances);
       const variance = average(chances.map((own) => min(own - value, FURTHEST_TAIL + value) ** 2));
       return { value, error: hypot(sqrt(variance), SYSTEMATIC * value, LEAST_ERROR) };
@@ -148,6 +168,6 @@ export function estimateTransitions(scan: TransitionScan): Transitions {
     amplitudeFor: (probability) =>
       onset < 0
         ? Infinity
-        : loudest * exp(average(laws.map(({ power, hazard }) => (log(probability) - hazard) / (2 * power)))),
+        : loudest * exp(average(likely.map(({ power, hazard }) => (log(probability) - hazard) / (2 * power)))),
   };
 }
