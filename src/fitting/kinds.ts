@@ -65,7 +65,7 @@ function fitShots(trace: ScanTrace): Fit<never, string> {
   const along = project(trace, fit.discriminator.rotation);
   const rows = range(along.length).filter((k) => trace.x[k] <= 1 && Number.isFinite(along[k]));
   const failure = shotOrderCheck(pick(trace.x, rows), pick(along, rows));
-  return failure ? refused(failure, fit.plot) : fit;
+  return failure ? warned(refused(failure, fit.plot), ...(fit.warnings ?? [])) : fit;
 }
 
 const KINDS: Readonly<Record<string, TraceKind>> = {

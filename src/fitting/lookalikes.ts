@@ -106,12 +106,15 @@ function stepMisses(
  * better it follows a walk. Each is about what one simulated walk in a thousand reaches.
  */
 const NEEDED = {
-  curve: { walk: 24, step: 6 },
-  oscillation: { walk: 29, step: 6 },
+  curve: { walk: 29, step: 6 },
+  /** A decay, or a Purcell pair: its own checks already stop nearly every walk. */
+  rigid: { walk: 18, step: 6 },
   line: { walk: 32, step: 16 },
   /** The long, quiet baseline around it is no walk. */
   'lone line': { walk: -Infinity, step: 16 },
 };
+/** A curve with only so many free parameters needs less: a straight line has two, and a Rabi cosine three. */
+const WALK_BY_PARAMETERS: Readonly<Record<number, number>> = { 2: 13, 3: 22, 4: 26 };
 const CLEAR_JUMP = 25;
 
 export interface Rivalry {
@@ -128,7 +131,7 @@ export function baselineCheck(
   solution: Solution<string>,
   { parts = 1, versions = [], form = 'curve' }: Rivalry = {},
 ): CheckResult {
-  const { x, y, omitted = [] } = solution.problem;
+  const { x, y, omitted = [], model, fixed = [] } = solution.problem;
   const count = x.length / parts;
   const rows = range(count).filter((k) => range(parts).every((part) => !omitted.includes(k + part * count)));
   // A line's core alone may be all that was fitted.
@@ -147,10 +150,26 @@ export function baselineCheck(
     .map(({ levels, line, jumping }) => (gainOver(line, jumping) > CLEAR_JUMP ? jumping : levels));
   const overStep = gainOver(min(...stepMiss), ownMiss);
   const isStep = overStep < NEEDED[form].step;
-  if (!isStep && !(rows.length >= FEWEST_POINTS && overWalk < NEEDED[form].walk)) return undefined;
+  const free = model.parameters.filter((name) => !fixed.includes(name)).length;
+  const walk = (form === 'curve' && WALK_BY_PARAMETERS[free]) || NEEDED[form].walk;
+  if (!isStep && !(rows.length >= FEWEST_POINTS && overWalk < walk)) return undefined;
   const reason = `a baseline that ${isStep ? 'jumps once' : 'wanders'} explains the data about as well as any ${what}`;
   const isWeak = contrastOf(solution) < STRONG * solution.noise && !excessOf(solution);
   return isWeak ? { ...failed('contrast'), reason, remedy: 'more-shots' } : { ...failed('shape'), reason };
+}
+
+/** In standard errors of the correlation between neighbours. White noise shows as much once in 500 fits. */
+const CLEAR_PATTERN = 2.7;
+/** In times the noise. Noise alone spans under half of this. */
+const PLAIN_SWING = 12;
+
+/** How many times the white noise the data spans, if it is plain to see and the fit leaves a pattern in it. */
+function misfittedSwing(solution: Solution<string>): number | undefined {
+  const residuals = kept(solution, solution.residuals);
+  if (residuals.length < FEWEST_POINTS) return undefined;
+  const correlation = dot(residuals.slice(1), residuals) / dot(residuals, residuals);
+  const swing = spread(kept(solution, solution.problem.y)) / noiseFloor(residuals);
+  return correlation * sqrt(residuals.length) > CLEAR_PATTERN && swing > PLAIN_SWING ? min(swing, 1e6) : undefined;
 }
 
 /**
@@ -164,15 +183,23 @@ export function lookalikeCheck(
   { interleaved }: FitOptions = {},
   form: Rivalry['form'] = 'curve',
 ): CheckResult {
-  if (!failure) return interleaved ? undefined : baselineCheck(what, solution, { form });
+  if (interleaved) return failure && shapeIfNotNoise(what, solution, failure);
   const swing = contrastOf(solution) / solution.noise;
-  if (interleaved || failure.check !== 'contrast' || !(swing > STRONG)) return shapeIfNotNoise(what, solution, failure);
-  const reason = `the signal moves by ${brief(swing)} times the scatter of its points, but too little of that is a ${what}`;
-  return { ...failed('shape'), reason, remedy: 'widen' };
+  if (failure?.check === 'contrast' && swing > STRONG) {
+    const reason = `the signal moves by ${brief(swing)} times the scatter of its points, but too little of that is a ${what}`;
+    return { ...failed('shape'), reason, remedy: 'widen' };
+  }
+  const refusal = failure ? shapeIfNotNoise(what, solution, failure) : baselineCheck(what, solution, { form });
+  const misfitted = refusal?.remedy === 'more-shots' && misfittedSwing(solution);
+  if (!misfitted) return refusal;
+  const reason = `the signal moves by ${brief(misfitted)} times the scatter of its points, but it is no ${what}: the best fit misses whole runs of them`;
+  return { ...failed('shape'), reason };
 }
 
 /** Successive shots of one state are independent. Beyond chance, they may be correlated by this much. */
 const LARGEST_CORRELATION = 0.3;
+/** The gain in χ² by which two states must beat a walk. */
+const SHOT_WALK = 12;
 
 /**
  * Where all shots of one state come before those of the other, a baseline that moves parts them too. `values` are
@@ -186,8 +213,7 @@ export function shotOrderCheck(states: readonly number[], values: readonly numbe
   const correlation = dot(residuals.slice(1), residuals) / dot(residuals, residuals);
   const isApart = spread([...centres.values()]) > STRONG * sqrt(dot(residuals, residuals) / values.length);
   const isCorrelated = correlation > LARGEST_CORRELATION + 1 / sqrt(values.length);
-  if (isApart || !(isCorrelated || walkDeviance(values) - walkDeviance(residuals) < NEEDED.curve.walk / 2))
-    return undefined;
+  if (isApart || !(isCorrelated || walkDeviance(values) - walkDeviance(residuals) < SHOT_WALK)) return undefined;
   const reason =
     'a baseline that moves from shot to shot could part the states as well: alternate them, or take out the drift';
   return { ...failed('shape'), reason };

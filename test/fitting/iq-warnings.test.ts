@@ -53,3 +53,12 @@ test('rows of higher states are counted in a warning, on a refusal too', () => {
     warnings: [expect.stringMatching(/^800 .*states 2 to 3/)],
   });
 });
+
+test('a near third cloud that holds almost half of a state is reported', () => {
+  for (const seed of range(6)) {
+    const trace = shots({ seed, angle: seed, scale: 1 }, [0, 1], (state, random) =>
+      state === 1 && random.uniform() < 0.44 ? [6, 5] : [7 * state, 0],
+    );
+    expect(fitIqDistribution(trace).warnings).toEqual([expect.stringContaining('third cloud')]);
+  }
+});

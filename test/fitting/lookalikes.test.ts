@@ -58,3 +58,26 @@ test('a refusal never shows a figure that equals its limit', () => {
   );
   fc.assert(property, { seed: 1 });
 });
+
+test('fringes that a magnitude folds near their start are not called noise', () => {
+  const [random, x] = [new Random('folded'), linspace(0, 2e-5, 61)];
+  for (const zero of [0.25, 0.3, 0.35, 0.4]) {
+    const fringe = (at) => 0.5 + 0.5 * Math.exp(-at / 1e-5) * cos(1.3e6 * at);
+    const fit = TRACE_KINDS.ramsey.fit({ x, i: x.map((at) => abs(fringe(at) - zero + 0.015 * random.normal())) });
+    expect(`${fit.reason}, ${fit.remedy}`).not.toMatch(/out of the noise|more-shots/);
+  }
+});
+
+test('a clear straight line is not taken for a walk', () => {
+  const [random, x] = [new Random('straight'), linspace(-2, 2, 21)];
+  const fits = range(40).map(() =>
+    TRACE_KINDS.drag.fit({ x, i: x.map((at) => (at - 0.3) / 4 + 0.04 * random.normal()) }, 'zero-crossing'),
+  );
+  expect(fits.filter(({ status }) => status === 'accepted').length).toBeGreaterThanOrEqual(38);
+});
+
+test('a refusal of shots in blocks keeps the warning of rows left out', () => {
+  const [random, x] = [new Random('kept'), range(900).map((shot) => Math.floor(shot / 300))];
+  const fit = TRACE_KINDS['iq-distribution'].fit({ x, i: x.map((_, shot) => shot / 200 + 0.3 * random.normal()) });
+  expect(fit).toMatchObject({ check: 'shape', warnings: [expect.stringContaining('left out')] });
+});

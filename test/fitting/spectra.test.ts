@@ -99,3 +99,44 @@ describe('quality factors', () => {
     );
   });
 });
+
+describe('beside other features', () => {
+  const filter = (linewidth, coupling) =>
+    resonator(7e9, 1, { linewidth, mismatch: 0, behind: { frequency: 7e9, coupling } });
+
+  test('a strong feature that fits no line is a rival, and is not passed over for a line far from --near', () => {
+    const [random, x] = [new Random('feature'), linspace(4.96e9, 5.06e9, 401)];
+    const box = (f) => (Math.abs(f - 5e9) < 4e6 ? 1 : 0);
+    const trace = { x, i: x.map((f) => box(f) + 0.6 / (1 + ((f - 5.04e9) / 1e6) ** 2) + 0.015 * random.normal()) };
+    expect(fitQubitLine(trace)).toMatchObject({ check: 'rival' });
+    expect(fitQubitLine(trace, { near: 5e9 })).toMatchObject({ check: 'shape' });
+    expectValues(fitQubitLine(trace, { near: 5.04e9 }), { frequency: 5.04e9 });
+  });
+
+  test('the steep flanks of a Purcell pair are no glitches', () => {
+    const trace = scan('notch', [filter(4e6, 1.8e6), resonator(7.04e9, 0.6)], 55e6, 401);
+    expectValues(fitResonator(trace, { near: 7.04e9 }), { frequency: 7.04e9 });
+  });
+
+  test('no standing wave is made up from what a poor subtraction leaves', () => {
+    for (const coupling of [4.2e6, 4.4e6, 4.6e6]) {
+      const fit = fitResonator(scan('reflection', [filter(17.5e6, coupling)], 67e6, 401));
+      expectValues(fit, { coupling, filterLinewidth: 17.5e6 });
+    }
+  });
+
+  test('the drawn curve holds the tail of a neighbour', () => {
+    const { plot } = fitResonator(scan('notch', [resonator(7e9, 0.5), resonator(7.003e9, 0.8)], 10e6), { near: 7e9 });
+    const curve = plot.series.find(({ style }) => style === 'line');
+    const data = plot.series.find(({ name }) => name === 'data');
+    // Both end where the fitted points do, on the neighbour's flank.
+    expect(Math.abs(curve.y.at(-1) - data.y.at(-1))).toBeLessThan(0.03);
+  });
+});
+
+test('an overcoupled reflection that fills most of its scan is accepted', () => {
+  for (const [coupling, reach] of [0.55, 0.65, 0.8].flatMap((own) => [0.6e6, 0.7e6].map((half) => [own, half]))) {
+    const fit = fitResonator(scan('reflection', [resonator(7e9, coupling, { mismatch: 0.24 })], reach, 101));
+    expectValues(fit, { frequency: 7e9, linewidth: 1e6 });
+  }
+});

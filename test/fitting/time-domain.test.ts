@@ -159,7 +159,7 @@ describe('benchmarking', () => {
     const failure = survival(0.25);
     expect(fitBenchmarking({ ...failure, i: failure.i.map((level) => 1 - level) })).toMatchObject({ check: 'floor' });
     expect(missOf(fitBenchmarking(survival(0.27), { dimension: 4 }).values.errorPerClifford, 0.03)).toBeLessThan(4);
-    for (const trace of [survival(0.43), survival(0), survival(0.25, 0.01)])
+    for (const trace of [survival(0.43), survival(0), survival(0.25, 0.01), { ...failure, isMagnitude: true }])
       expect(fitBenchmarking(trace).status).toBe('accepted');
   });
 

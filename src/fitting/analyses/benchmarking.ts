@@ -3,7 +3,7 @@ import { type Estimate, range, sum } from '../../common/numbers.js';
 import { leastBy } from '../../common/statistics.js';
 import { formatMeasured } from '../../common/units.js';
 import { tidy } from '../../datasets/signal.js';
-import type { Trace } from '../../datasets/trace.js';
+import type { ScanTrace, Trace } from '../../datasets/trace.js';
 import { type CheckResult, failed, refused } from '../checks.js';
 import type { Figures, Fit } from '../fit.js';
 import { decayStart, exponential } from '../models/exponential.js';
@@ -42,13 +42,13 @@ function floorCheck(start: number, end: Estimate, dimension: number): CheckResul
   return { ...failed('floor'), reason };
 }
 
-export function fitBenchmarking(trace: Trace, options: BenchmarkingOptions = {}): BenchmarkingFit {
+export function fitBenchmarking(trace: ScanTrace, options: BenchmarkingOptions = {}): BenchmarkingFit {
   const { dimension = 2 } = options;
   const labels = { title: 'Randomized benchmarking', x: { label: 'Cliffords', unit: 'none' } };
   const fit = fitDecayTime(trace, labels, { label: 'the decay depth', unit: 'none' }, options);
   if (fit.status === 'refused') return fit;
   const { start, end } = fit.levels;
-  const isPlain = options.baseline === undefined && !tidy(trace).q;
+  const isPlain = options.baseline === undefined && !trace.isMagnitude && !tidy(trace).q;
   const contradiction = isPlain ? floorCheck(start, end, dimension) : undefined;
   if (contradiction) return refused(contradiction, fit.plot);
 

@@ -129,7 +129,7 @@ export function fitDecayTime(
     coverageCheck(x, time.value, measurand.unit, end !== undefined, clean.noise ? 2 : 3) ??
     errorCheck(measurand, decayTimeOf({ solution, others: [] }), allowed) ??
     errorCheck(measurand, time, options.largestError ?? 2 * allowed);
-  const refusal = lookalikeCheck('decay', solution, failure, options);
+  const refusal = lookalikeCheck('decay', solution, failure, options, 'rigid');
   if (refusal) return refused(refusal, plot);
   const levels = { start: solution.curve(x[0], 0), end: solution.cautiousEstimate('baseline') };
   const figures = {

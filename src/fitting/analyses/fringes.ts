@@ -167,7 +167,7 @@ export function fitFringes(fringes: Fringes, options: FitOptions = {}): FringeFi
       : rivalCheck(measurand, plain, (values) => values.frequency)) ??
     (single && errorCheck(measurand, frequency, options.largestError ?? 0.04));
   const { curve } = solution;
-  const refusal = single ? lookalikeCheck('damped oscillation', solution, failure, options, 'oscillation') : failure;
+  const refusal = single ? lookalikeCheck('damped oscillation', solution, failure, options) : failure;
   if (refusal) return { curve, failure: refusal };
   return { curve, models, beat, frequency: single || tones ? frequency : profiledFrequency(plain) };
 }

@@ -33,10 +33,11 @@ function widthOf(values: readonly number[]): number {
   return robustDeviation(values.map((value) => value - middle));
 }
 
-/** The middle of the main cloud, by mean shift: shots that decayed or leaked hardly pull it. */
-function centreOf({ i, q }: Cloud): Complex {
+const reachOf = ({ i, q }: Cloud): number => 2 * (widthOf(i) ** 2 + widthOf(q) ** 2);
+
+/** The middle of the main cloud, by mean shift: shots that decayed or leaked hardly pull it. `reach` is a squared distance. */
+function centreOf({ i, q }: Cloud, reach: number): Complex {
   let [real, imag] = [median(i), median(q)];
-  const reach = 2 * (widthOf(i) ** 2 + widthOf(q) ** 2);
   for (let round = 0; round < 5 && reach > 0; round++) {
     let [total, sumI, sumQ] = [0, 0, 0];
     for (let k = 0; k < i.length; k++) {
@@ -45,7 +46,7 @@ function centreOf({ i, q }: Cloud): Complex {
       sumI += weight * i[k];
       sumQ += weight * q[k];
     }
-    [real, imag] = [sumI / total, sumQ / total];
+    if (total > 0) [real, imag] = [sumI / total, sumQ / total];
   }
   return { real, imag };
 }
@@ -121,7 +122,10 @@ function overlapCheck(fidelity: number): CheckResult {
 }
 
 /** Shots that decay while they are read fill the line from 1 to 0, so only those that lie off that line count. */
-function thirdCloudWarnings(clouds: Pair<Cloud>, centres: Pair<Complex>): string[] {
+function thirdCloudWarnings(clouds: Pair<Cloud>): string[] {
+  // A state with two clouds looks wide, and by its own width its centre would fall between them.
+  const reach = min(...clouds.map(reachOf));
+  const centres = [centreOf(clouds[0], reach), centreOf(clouds[1], reach)] as const;
   const [along, across] = [0, Math.PI / 2].map((turn) => {
     const angle = angleBetween(...centres) + turn;
     const parts = clouds.map((cloud) => project(cloud, angle));
@@ -180,7 +184,7 @@ export function fitIqDistribution(trace: Trace, options: FitOptions = {}): IqFit
     return warned<IqFit>(refused({ ...failed('points'), reason, remedy: 'more-shots' }, plot), ...leftOut);
   }
 
-  const centres = [centreOf(clouds[0]), centreOf(clouds[1])] as const;
+  const centres = [centreOf(clouds[0], reachOf(clouds[0])), centreOf(clouds[1], reachOf(clouds[1]))] as const;
   const [gapI, gapQ] = [centres[1].real - centres[0].real, centres[1].imag - centres[0].imag];
   const [direct, fisher] = [atan2(gapQ, gapI), fisherAngle(clouds)].map((angle) => splitAlong(clouds, angle));
   const gained = direct.falseOne + direct.falseZero - fisher.falseOne - fisher.falseZero;
@@ -197,7 +201,7 @@ export function fitIqDistribution(trace: Trace, options: FitOptions = {}): IqFit
     contrastCheck('difference between the states', (assignmentFidelity.value - 0.5) / assignmentFidelity.error, 5) ??
     overlapCheck(assignmentFidelity.value) ??
     errorCheck(FIDELITY, assignmentFidelity, options.largestError ?? 0.05);
-  const warnings = [...leftOut, ...thirdCloudWarnings(clouds, centres)];
+  const warnings = [...leftOut, ...thirdCloudWarnings(clouds)];
   if (failure) return warned<IqFit>(refused(failure, plot), ...warnings);
   const fit: IqFit = {
     status: 'accepted',

@@ -98,7 +98,8 @@ function solveIn(points: Points): Solution<PurcellParameter> | undefined {
     mostIterations: 25,
   });
   const isGood =
-    misfitOf(solution) < MISFIT.largest * heightOf(solution) && !baselineCheck('pair', solution, { parts: 2 });
+    misfitOf(solution) < MISFIT.largest * heightOf(solution) &&
+    !baselineCheck('pair', solution, { parts: 2, form: 'rigid' });
   return isGood && isPair(solution.values) ? solution : undefined;
 }
 

@@ -5,7 +5,7 @@ import { curvePlot } from '../curve-plot.js';
 import type { FitOptions } from '../fit.js';
 import { extractLines, tidySpectrum } from '../lines/extract.js';
 import type { Line } from '../lines/line.js';
-import { besideLine, type Explain } from '../lines/other-lines.js';
+import { besideLine, type Explain, featureCheck } from '../lines/other-lines.js';
 import { absorptiveLine } from '../lines/shapes.js';
 import {
   candidatesOf,
@@ -66,5 +66,6 @@ export function fitQubitLine(trace: Trace, options: LineOptions = {}): LineFit {
   if (!line)
     return { ...refused(nothingFound(QUBIT_LINE.what, spectrum), curvePlot(QUBIT_LINE.labels, signal)), lines: [] };
   const { rival, remarks } = besideLine('line', line, lines, explain, options);
-  return { ...judgeLine(QUBIT_LINE, spectrum, line, rival, options), ...remarks };
+  const failure = rival ?? featureCheck('line', line, spectrum, options);
+  return { ...judgeLine(QUBIT_LINE, spectrum, line, failure, options), ...remarks };
 }

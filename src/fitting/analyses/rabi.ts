@@ -81,7 +81,7 @@ function rabiCheck(found: Oscillation, options: FitOptions, ownCheck?: CheckResu
     ownCheck ??
     rivalCheck(measurand, plain, piOf) ??
     errorCheck(measurand, pi, options.largestError ?? 0.04);
-  return lookalikeCheck('Rabi oscillation', solution, failure, options, 'oscillation');
+  return lookalikeCheck('Rabi oscillation', solution, failure, options);
 }
 
 const figuresOf = ({ values, noise }: Solution<RabiParameter>) => ({ contrast: 2 * abs(values.amplitude), noise });

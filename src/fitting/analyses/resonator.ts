@@ -7,7 +7,7 @@ import { type Figures, type Fit, type FitOptions, warned } from '../fit.js';
 import { type Spectrum, tidySpectrum } from '../lines/extract.js';
 import { resonancesIn } from '../lines/feedline.js';
 import { BACKGROUND_WIDTHS, type FittedLine, type Line } from '../lines/line.js';
-import { besideLine, type Explain } from '../lines/other-lines.js';
+import { besideLine, type Explain, featureCheck } from '../lines/other-lines.js';
 import {
   candidatesOf,
   chooseLine,
@@ -79,12 +79,14 @@ function fitSpectrum(
   const pair = trace.q && fitPurcellPair(labels, spectrum, line, lines, options);
   if (pair) return pair;
   const size = magnitude(trace);
+  const ripple = 2 * RIPPLE_DEPTH * median(size.y);
   if (!line) {
-    const refusal = nothingFound(what, spectrum, 2 * RIPPLE_DEPTH * median(size.y));
+    const refusal = nothingFound(what, spectrum, ripple);
     return { ...refused(refusal, curvePlot(labels, size)), lines: [] };
   }
   const { rival, remarks } = besideLine(what, line, lines, explain, options);
-  const fit = { ...judgeLine(RESONANCE, spectrum, line, rippleCheck(line, spectrum) ?? rival, options), ...remarks };
+  const failure = rippleCheck(line, spectrum) ?? rival ?? featureCheck(what, line, spectrum, options, ripple);
+  const fit = { ...judgeLine(RESONANCE, spectrum, line, failure, options), ...remarks };
   if (fit.status === 'refused' || !options.variant) return fit;
   if (!fit.values.linewidth) return warned(fit, 'no Q is given, because the linewidth is not determined');
   const { values, warnings } = qualityFactors(spectrum.inFull(line), options.variant);

@@ -16,7 +16,7 @@ const { abs, max, min, sqrt } = Math;
 
 const CLUTTER_WIDTHS = 25;
 /** A line's tails are faded out over this many widths to each side when it is subtracted. */
-const TAIL_WIDTHS = 100;
+export const TAIL_WIDTHS = 100;
 /** In standard deviations. */
 const WORTH_FITTING = 4.5;
 const WORTH_KEEPING = 4.5;

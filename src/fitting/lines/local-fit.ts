@@ -1,4 +1,5 @@
 // One line, fitted where it lies.
+import { spread } from '../../common/statistics.js';
 import { describeLine, type FittedLine } from './line.js';
 import { around, type Points, thinned } from './points.js';
 import type { Bump } from './scan.js';
@@ -50,7 +51,13 @@ export function fitLocally(
 /** The far tails of a circle are easily confused with a bend in the background. Where there is one, its core places it. */
 export function sharpened(points: Points, line: FittedLine, bump: Bump, fitter: Fitter): FittedLine {
   if (fitter.shape.template !== 'dispersive' || line.fit.solution.correlationLength === 1) return line;
-  const { fit, frequency, linewidth } = fitLocally(points, movedTo(bump, line), fitter, CLOSE_WIDTHS);
+  const core = fitLocally(points, movedTo(bump, line), fitter, CLOSE_WIDTHS);
+  const { fit, frequency, linewidth } = core;
   const isSame = abs(frequency.value - line.frequency.value) < line.linewidth.value / 2;
-  return isSame ? { ...line, fit, frequency, linewidth } : line;
+  if (!isSame) return line;
+  // The core of a line that fills its scan is all of it. Its first fit had only not yet arrived.
+  const isWhole = spread(fit.solution.problem.x) >= spread(line.fit.solution.problem.x);
+  return isWhole && core.misfit < line.misfit && core.significance > line.significance && line.room < 2 * CLOSE_WIDTHS
+    ? core
+    : { ...line, fit, frequency, linewidth };
 }

@@ -29,9 +29,9 @@ export interface LocalFit extends Refined<string> {
   readonly level: number;
   /** What the line adds to the background. */
   signalAt(x: number): Complex;
-  /** For a plot: any points as one real signal, and the fit to that. */
+  /** For a plot: any points as one real signal, and the fit to that, with what `others` add to it there. */
   view(points: Points): Signal;
-  readonly curve: Curve;
+  curveAmid(x: number, others: Complex): number;
 }
 
 export interface LineShape {
@@ -101,7 +101,7 @@ export const absorptiveLine: LineShape = {
         return { real: size * cos(angle), imag: size * sin(angle) };
       },
       view,
-      curve: plain.curve,
+      curveAmid: (x, { real, imag }) => plain.curve(x, 0) + real * cos(angle) + imag * sin(angle),
     };
   },
 };
@@ -137,7 +137,7 @@ export const resonanceCircle: LineShape = {
       level: hypot(values.bReal, values.bImag),
       signalAt: (x) => ({ real: line(x, 0), imag: line(x, count) }),
       view: sizeOf,
-      curve: (x) => hypot(curve(x, 0), curve(x, count)),
+      curveAmid: (x, { real, imag }) => hypot(curve(x, 0) + real, curve(x, count) + imag),
     };
   },
 };
@@ -166,7 +166,7 @@ export const resonanceMagnitude: LineShape = {
       level,
       signalAt: (x) => ({ real: line(x, 0) - level, imag: 0 }),
       view: ({ x, i }) => ({ x, y: i }),
-      curve,
+      curveAmid: (x, { real }) => curve(x, 0) + real,
     };
   },
 };

@@ -21,6 +21,9 @@ const LONGEST_PERIOD = 40;
 /** The share of the variance that the wave may leave, of what a smooth background leaves. Chance rarely makes many periods. */
 const leftOver = (periods: number): number => (abs(periods) < 6 ? 0.5 : 0.8);
 
+/** Taking out a true ripple leaves the magnitude less uneven, or on a steep slope about as uneven as it was. */
+const MOST_UNEVEN = 1.5;
+
 type WaveParameter = 'level' | 'slope' | 'curvature' | 'cosine' | 'sine' | 'periods';
 
 /** A parabola and a sinusoid, on an axis that runs from −½ to ½. */
@@ -50,6 +53,12 @@ function fitWave(signal: Signal) {
   return solution.chiSquared < leftOver(periods) * smooth.chiSquared ? solution : undefined;
 }
 
+function unevenness(points: Points): number {
+  const sizes = magnitude(thinned(points, MOST_POINTS).points).y;
+  const level = median(sizes);
+  return median(sizes.map((size) => abs(size - level)));
+}
+
 /** The points divided by the ripple of their `background`, which is what they are without their lines; nothing if it has none that matters to a line of this width. */
 export function removeStandingWave(points: Points, background: Points, width: number): Points | undefined {
   const coarse = thinned(background, MOST_POINTS).points;
@@ -71,5 +80,7 @@ export function removeStandingWave(points: Points, background: Points, width: nu
   });
   // A reflection ripples the phase as much as the gain, so much more is something else.
   if (dot(turns, turns) > 4 * dot(gains, gains)) turns.fill(0);
-  return divided(points, turns, gains.map(exp));
+  const flat = divided(points, turns, gains.map(exp));
+  // The subtraction of lines that were fitted badly can leave a wave that the points themselves never had.
+  return unevenness(flat) < MOST_UNEVEN * unevenness(points) ? flat : undefined;
 }

@@ -1,5 +1,6 @@
 // What resonators and qubit lines share: from the chosen line of a spectrum to a fit.
 
+import { add, ZERO } from '../../common/complex.js';
 import { extent, leastBy, roughness, spread } from '../../common/statistics.js';
 import { formatQuantity } from '../../common/units.js';
 import { pickRows } from '../../datasets/rows.js';
@@ -18,7 +19,7 @@ import { curvePlot, type PlotLabels } from '../curve-plot.js';
 import type { Figures, Fit, FitOptions, Refusal } from '../fit.js';
 import { baselineCheck, noiseFloor, STRONG, shapeIfNotNoise } from '../lookalikes.js';
 import { stacked } from '../models/resonator.js';
-import type { Spectrum } from './extract.js';
+import { type Spectrum, TAIL_WIDTHS } from './extract.js';
 import { BACKGROUND_WIDTHS, type FittedLine, type Line } from './line.js';
 import { type Points, placeOf } from './points.js';
 
@@ -186,7 +187,9 @@ function strayCheck(what: string, line: FittedLine, { points, lines }: Spectrum)
   const strays = x.filter((at, k) => {
     if (k === 0 || k === x.length - 1) return false;
     const jumps = [k - 1, k + 1].map((other) => hypot(i[k] - i[other], q[k] - q[other]));
-    return min(...jumps) > least && !isOnLine(at);
+    // On the steep flank of another feature, the points go on and do not come back.
+    const comesBack = hypot(i[k + 1] - i[k - 1], q[k + 1] - q[k - 1]) < max(...jumps);
+    return min(...jumps) > least && comesBack && !isOnLine(at);
   });
   const allowed = line.points < FEWEST_POINTS_IN_WIDTH ? 0 : 3;
   if (strays.length <= allowed) return undefined;
@@ -221,7 +224,12 @@ export function judgeLine(
   // What the model misses can have moved the line by as large a share of its half width.
   const frequency = { ...line.frequency, error: hypot(line.frequency.error, (line.misfit * linewidth.value) / 2) };
   const marks = [{ label: what, x: frequency.value }];
-  const plot = curvePlot(labels, fit.view(points), fit.curve, marks, extent(fit.solution.problem.x));
+  // It was fitted with the other lines taken out, and is drawn over points that still hold them.
+  const others = spectrum.lines.filter(
+    (other) => other !== line && abs(other.frequency.value - frequency.value) < TAIL_WIDTHS * other.linewidth.value,
+  );
+  const curve = (at: number) => fit.curveAmid(at, others.map((other) => other.fit.signalAt(at)).reduce(add, ZERO));
+  const plot = curvePlot(labels, fit.view(points), curve, marks, extent(fit.solution.problem.x));
   const failure =
     significanceCheck(what, line, spectrum) ??
     placeCheck(what, line, extent(points.x), widest) ??
