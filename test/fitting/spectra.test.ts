@@ -105,12 +105,13 @@ describe('beside other features', () => {
     resonator(7e9, 1, { linewidth, mismatch: 0, behind: { frequency: 7e9, coupling } });
 
   test('a strong feature that fits no line is a rival, and is not passed over for a line far from --near', () => {
-    const [random, x] = [new Random('feature'), linspace(4.96e9, 5.06e9, 401)];
-    const box = (f) => (Math.abs(f - 5e9) < 4e6 ? 1 : 0);
-    const trace = { x, i: x.map((f) => box(f) + 0.6 / (1 + ((f - 5.04e9) / 1e6) ** 2) + 0.015 * random.normal()) };
-    expect(fitQubitLine(trace)).toMatchObject({ check: 'rival' });
-    expect(fitQubitLine(trace, { near: 5e9 })).toMatchObject({ check: 'shape' });
-    expectValues(fitQubitLine(trace, { near: 5.04e9 }), { frequency: 5.04e9 });
+    for (const coupling of [1.8e6, 2.52e6]) {
+      const { x, i, q } = scan('notch', [filter(6e6, coupling), resonator(7.04e9, 0.6)], 55e6, 601);
+      const magnitude = { x, i: i.map((real, k) => Math.hypot(real, q[k])) };
+      expect(fitResonator(magnitude)).toMatchObject({ check: 'rival' });
+      expect(fitResonator(magnitude, { near: 7e9 })).toMatchObject({ check: 'shape' });
+      expectValues(fitResonator(magnitude, { near: 7.04e9 }), { frequency: 7.04e9 });
+    }
   });
 
   test('the steep flanks of a Purcell pair are no glitches', () => {
@@ -130,7 +131,7 @@ describe('beside other features', () => {
     const curve = plot.series.find(({ style }) => style === 'line');
     const data = plot.series.find(({ name }) => name === 'data');
     // Both end where the fitted points do, on the neighbour's flank.
-    expect(Math.abs(curve.y.at(-1) - data.y.at(-1))).toBeLessThan(0.03);
+    expect(Math.abs(curve.y.at(-1) - data.y.at(-1))).toBeLessThan(0.012);
   });
 });
 

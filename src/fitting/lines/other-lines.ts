@@ -53,8 +53,12 @@ export function featureCheck(
   if (interleaved) return undefined;
   const least = max(STRONG * noise, background, near === undefined ? FEATURE.height * line.height : 0);
   const widest = min(FEATURE.width * spread(points.x), BACKGROUND_WIDTHS * line.linewidth.value);
-  const known = near === undefined ? lines.filter(isClear) : [line];
-  const feature = misshapen.find(
+  const significant = significantOf(lines);
+  const known = near === undefined ? [line, ...significant] : [line];
+  const poorlyFitted = lines
+    .filter((other) => other.points > 1 && !significant.includes(other))
+    .map(({ frequency, linewidth, height }) => ({ centre: frequency.value, width: linewidth.value, strength: height }));
+  const feature = [...misshapen, ...poorlyFitted].find(
     ({ centre, width, strength }) =>
       strength > least &&
       abs(width) < widest &&
