@@ -36,7 +36,7 @@ describeWithShared('bring-up of real chips’ tables', () => {
   test.each(cases)('%s, seed %i', async (name, seed) => {
     const top = await BenchTop.of(table(name), seed).walk();
     expectCalibrated(top);
-    if (name === 'manila-5') expect(top.seconds).toBeLessThan(40);
+    if (name === 'manila-5') expect(top.seconds).toBeLessThan(35);
   });
 
   test('manila-5 on a backend with no feedback', async () => {

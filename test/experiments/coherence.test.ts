@@ -97,6 +97,15 @@ test.each([
   expectNear(top, 't1', t1);
 });
 
+test('an error that just misses its goal gets a few more shots, and no refusal', async () => {
+  const [probe, top] = [changed({}), changed({})];
+  const { value, error } = (await outcomeOf(probe, 't1', { shots: 600, precision: 0.5 })).values.t1;
+  const { status } = await outcomeOf(top, 't1', { shots: 600, precision: error / value / 1.2 });
+  const [first, second] = top.programs.map(({ shots }) => shots);
+  expect([status, top.analyses[0].verdict]).toEqual(['accepted', 'rescan']);
+  expect(second).toBeLessThan(1.5 * first);
+});
+
 test('a T2* with no fringe is sought no farther out, refuses no qubit, and leaves the old one stale', async () => {
   const top = changed({ frequency: qubitOf(calibrated).frequency + 600e6 });
   const { nodes } = top.catalog.graphs.get('bring-up')!;

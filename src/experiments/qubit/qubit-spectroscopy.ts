@@ -9,6 +9,8 @@ import { EFFORTS, lineSchedule, lineSearchOptions } from './line-scans.js';
 import { judgeSearch } from './line-search.js';
 
 const ADVICE = 'check the drive line, and that the resonator moves with power (punch-out), or give another centre';
+const CONTESTED_ADVICE =
+  "its feedline lacks a resonator, and the one tried may be a neighbour's; if its own is not missing, give it as readout_frequencies";
 const SHORTEST_WAIT = 40e-6;
 const FAR_TOO_STRONG = 0.3;
 const LADDER_ERROR = 0.4;
@@ -45,7 +47,7 @@ export const qubitSpectroscopy = defineExperiment({
     judgeSearch(
       { readings, values, options },
       {
-        advice: ADVICE,
+        advice: context.isContested ? CONTESTED_ADVICE : ADVICE,
         // Through a neighbour's resonator, a strong drive would find that neighbour by crosstalk.
         mostEffort: context.isContested ? 1 : EFFORTS.length - 1,
         isUnknown: true,

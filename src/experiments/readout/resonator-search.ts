@@ -20,6 +20,8 @@ const FEWEST_SHOTS = 30;
 const MOST_CANDIDATES = 4;
 const MOST_SEARCHES = 4;
 const LEAST_SIGNIFICANCE = 7;
+/** As a share of the background. The flank of a resonance outside the scan can look like a shallower one. */
+const LEAST_DEPTH = 0.025;
 /** No readout resonator is this wide, and the ripples of a filter are. */
 const WIDEST_RESONATOR = 20e6;
 /** The signal over the noise of one shot that a search aims for. It means a few photons. */
@@ -53,8 +55,9 @@ function surveyOf(readings: Readings): Survey {
   const trace = traceOf(readings);
   const [low, high] = extent(trace.x);
   const lines = findResonances(trace, { interleaved: true }).filter(
-    ({ significance, frequency, linewidth }) =>
+    ({ significance, depth, frequency, linewidth }) =>
       significance >= LEAST_SIGNIFICANCE &&
+      depth >= LEAST_DEPTH &&
       linewidth.value < Math.min(WIDEST_RESONATOR, high - low) &&
       frequency.value > low &&
       frequency.value < high,

@@ -24,6 +24,7 @@ import {
 const SEARCH_STEP = 0.18e6;
 const FEWEST_SEARCH_POINTS = 81;
 const BROADER = 1.6;
+const MOST_ZOOMS = 3;
 /** Two measurements of a resonance agree within this many standard errors. */
 const AGREEMENT = 2;
 /** A zoom is repeated if its power, length or span turns out this far from what it should have been. */
@@ -106,7 +107,8 @@ function betterZoom(resonance: Resonance, { values, options }: Round<Options>): 
 /** What a loud search saw may be the bare resonator, or one whose qubit it had excited: it is repeated quietly. */
 function afterEmptyZoom(round: Round<Options>, context: Context<Options>, plots: Plot[]): Verdict<Options> {
   const { values, options } = round;
-  const reason = readZoom(round.readings).refusal?.reason ?? 'the resonance is not the same at low power';
+  const { refusal } = readZoom(round.readings);
+  const reason = refusal?.reason ?? 'the resonance is not the same at low power';
   const place = context.earlier.findLastIndex((earlier) => !earlier.options.candidates);
   const search = context.earlier[place];
   const quiet = probeAmplitude(values, options, context);
@@ -116,9 +118,19 @@ function afterEmptyZoom(round: Round<Options>, context: Context<Options>, plots:
     const shots = Math.ceil(Number(next.shots) * Math.min((Number(next.amplitude) / amplitude) ** 2, 10));
     return rescan<Options>(reason, { ...next, amplitude, shots }, { plots });
   }
-  const zooms = context.earlier.length - place;
-  if (zooms >= 3) return refuse(`${reason}; look at the scans, and give the resonator as centre`, { plots });
-  return moreShots(reason, round, 4, plots);
+  const { remedy = 'more-shots', near } = refusal ?? {};
+  const [first] = options.candidates ?? [];
+  if (context.earlier.length - place >= MOST_ZOOMS)
+    return refuse(`${reason}; look at the scans, and give the resonator as centre`, { plots });
+  if (remedy === 'more-shots') return moreShots(reason, round, 4, plots);
+  const frequency = near ?? first.frequency;
+  if (search && Math.abs(frequency - first.frequency) > 2 * first.linewidth) {
+    // The candidate was only the flank of a resonance farther off, which the whole comb must place.
+    const span = options.centre === undefined ? Math.max(options.span, COMB_SPAN) : 2 * options.span;
+    return rescan<Options>(reason, searchAgain(search, context, span), { plots });
+  }
+  const linewidth = first.linewidth * (remedy === 'widen' ? 2 : remedy === 'zoom' ? 0.4 : 1);
+  return rescan<Options>(reason, { candidates: [{ ...first, frequency, linewidth }] }, { plots });
 }
 
 /** Of several resonances, the qubit's is the one that moves with power. */
