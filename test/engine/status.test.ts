@@ -326,7 +326,9 @@ describe('a graph', () => {
 
   test('warns when a node needs what an unordered node writes', () => {
     expect(warnings({ experiment: 'rabi' }, { experiment: 't1' })).toEqual([
-      expect.stringMatching(/^t1 needs x180_pulse_amplitudes, xy_pulse_durations, which rabi writes, but neither waits/),
+      expect.stringMatching(
+        /^t1 needs x180_pulse_amplitudes, xy_pulse_durations, which rabi writes, but neither waits/,
+      ),
     ]);
     expect(warnings({ experiment: 'drag' }, { experiment: 'cross-resonance' })).toHaveLength(1);
     expect(warnings({ experiment: 'rabi' }, { experiment: 't1', after: ['rabi'] })).toEqual([]);
