@@ -19,12 +19,12 @@ Message = dict[str, Any]
 
 # Qubex counts in nanoseconds and GHz.
 QUBIT = "q0"
-TRANSMON: Message = dict(label=QUBIT, dimension=3, model="cosine", frequency=5.127, anharmonicity=-0.247)
-LIFETIMES = dict(t1=42_000.0, t2=55_000.0)
+TRANSMON: Message = {"label": QUBIT, "dimension": 3, "model": "cosine", "frequency": 5.127, "anharmonicity": -0.247}
+LIFETIMES = {"t1": 42_000.0, "t2": 55_000.0}
 FULL_SCALE_RABI = 0.69
-SOLVER = dict(method="tsit5", max_step=0)
+SOLVER = {"method": "tsit5", "max_step": 0}
 # A propagator's error adds up over the pulses that use it, and solving one costs as much as several states.
-FINE_SOLVER = dict(method="vern7", max_step=0, atol=1e-10, rtol=1e-8)
+FINE_SOLVER = {"method": "vern7", "max_step": 0, "atol": 1e-10, "rtol": 1e-8}
 USES_WORTH_A_PROPAGATOR = 6
 
 RESONATOR, LINEWIDTH, DEPTH = 7.006e9, 2.5e6, 0.8
